@@ -1,0 +1,1 @@
+"""Trees, scenarios, plans and schedules; their files; event logs and discovery."""

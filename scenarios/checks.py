@@ -1,0 +1,66 @@
+"""The rules that every schedule keeps, whoever wrote it. Overlaps are legal."""
+
+from bisect import bisect_right
+
+from scenarios.errors import InputError, located, suggest
+from scenarios.scenario import Scenario
+from scenarios.schedule import Case, Schedule, Slot
+from scenarios.unrolled import Unrolled
+
+
+def check_schedule(schedule: Schedule) -> None:
+    """Raise an `InputError` at the first broken rule."""
+    seen: set[str] = set()
+    for position, (case, plan) in enumerate(zip(schedule.cases, schedule.unrolled, strict=True)):
+        with located(f"cases[{position}] ({case.id!r})"):
+            if case.id in seen:
+                raise InputError("an earlier case has this id. Give each case its own.")
+            seen.add(case.id)
+            _check_case(schedule.scenario, case, plan)
+
+
+def _check_case(scenario: Scenario, case: Case, plan: Unrolled) -> None:
+    if tuple(slot.activity for slot in case.slots) != plan.activities:
+        raise InputError("the slots do not match the plan. Give each planned activity one slot.")
+    if case.deadline is not None and case.deadline < case.release:
+        raise InputError(
+            f"the deadline {case.deadline} is before the release {case.release}. Move one of them."
+        )
+    for slot, predecessors in zip(case.slots, plan.predecessors, strict=True):
+        fault = _resource_fault(scenario, slot) or _timing_fault(case, slot, predecessors)
+        if fault:
+            raise InputError(
+                f"{slot.activity!r} on {slot.resource!r} at [{slot.start}, {slot.end}) {fault}"
+            )
+
+
+def _resource_fault(scenario: Scenario, slot: Slot) -> str | None:
+    able = scenario.durations[slot.activity]
+    if slot.resource not in able:
+        return f"is on a resource that cannot do it. {suggest(slot.resource, able)}"
+    duration = able[slot.resource]
+    if slot.end - slot.start != duration:
+        return (
+            f"lasts {slot.end - slot.start}, but this resource takes {duration}. "
+            f"Set its end to {slot.start + duration}."
+        )
+    windows = scenario.unavailable.get(slot.resource, ())
+    following = bisect_right(windows, slot.start, key=lambda window: window[1])
+    if following < len(windows) and windows[following][0] < slot.end:
+        start, end = windows[following]
+        return f"overlaps the resource's unavailable window [{start}, {end}). Move it outside."
+    return None
+
+
+def _timing_fault(case: Case, slot: Slot, predecessors: tuple[int, ...]) -> str | None:
+    if slot.start < case.release:
+        return f"starts before the case's release. Start it at {case.release} or later."
+    if case.deadline is not None and slot.end > case.deadline:
+        return f"ends after the case's deadline. End it by {case.deadline}."
+    for earlier in (case.slots[number] for number in predecessors):
+        if slot.start < earlier.end:
+            return (
+                f"breaks precedence: it starts before {earlier.activity!r} ends. "
+                f"Start it at {earlier.end} or later."
+            )
+    return None

@@ -1,0 +1,59 @@
+"""Compiling hot loops: cached on disk, announced, and kept off the clock."""
+
+import logging
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` with numba. It releases the GIL, so plain threads run it in parallel.
+
+    Numba caches beside the source or, where that is read-only, in the user's cache folder.
+    """
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder at all can be written
+        return cast(Function, numba.njit(**options)(function))
+
+
+class _CompileWatch(event.Listener):  # type: ignore[misc]
+    """Adds up compile time. Numba compiles under one lock, so only nesting needs care."""
+
+    def __init__(self) -> None:
+        self.depth = 0
+        self.announced = False
+        # Seconds spent so far, and since when a compilation runs: one value, read by any thread.
+        self.state: tuple[float, float | None] = (0.0, None)
+
+    def on_start(self, _: object) -> None:
+        if not self.announced:
+            self.announced = True
+            logging.getLogger("overbook").warning(
+                "Compiling for this machine. This happens once and is not taken from time limits."
+            )
+        if self.depth == 0:
+            self.state = (self.state[0], time.monotonic())
+        self.depth += 1
+
+    def on_end(self, _: object) -> None:
+        self.depth -= 1
+        spent, since = self.state
+        if self.depth == 0 and since is not None:
+            self.state = (spent + time.monotonic() - since, None)
+
+
+_watch = _CompileWatch()
+event.register("numba:compile", _watch)
+
+
+def working_time() -> float:
+    """Seconds on a monotonic clock that stands still while numba compiles."""
+    spent, since = _watch.state
+    return (time.monotonic() if since is None else since) - spent

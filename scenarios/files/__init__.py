@@ -1,0 +1,1 @@
+"""Checked reading and atomic writing of everything that users store."""

@@ -1,0 +1,11 @@
+"""Sizes beyond which Overbook refuses at once. All are far above real use."""
+
+MAX_UNPACKED_BYTES = 4 * 1024**3
+MAX_DOCUMENT_BYTES = 1024**3
+MAX_TREE_DEPTH = 100
+MAX_CASES = 100_000
+MAX_SLOTS = 2_000_000
+MAX_PLAN_NODES = 200_000
+MAX_RUNS = 10**10
+# Sums of this many times a duration stay exact in 64-bit integers.
+MAX_TIME = 10**12

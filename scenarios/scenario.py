@@ -1,0 +1,93 @@
+"""A scenario: a stochastic process tree, and who can do which activity in how long."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from immutabledict import immutabledict
+
+from scenarios.errors import InputError, suggest
+from scenarios.tree import Node, activities
+
+TimeUnit = Literal["ms", "s", "min", "h", "d"]
+UNIT_SECONDS: Mapping[TimeUnit, float] = {"ms": 0.001, "s": 1, "min": 60, "h": 3600, "d": 86400}
+
+Window = tuple[int, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Spread:
+    """What a log showed of one resource's durations for one activity."""
+
+    observations: int
+    cv: float  # standard deviation over mean
+
+
+@dataclass(frozen=True, repr=False)
+class Scenario:
+    """A process and the people who work in it.
+
+    `resources[resource][activity]` is a duration in `time_unit`. No slot may overlap a resource's
+    half-open `unavailable` windows, which are kept sorted and merged.
+    """
+
+    name: str
+    time_unit: TimeUnit
+    tree: Node
+    resources: Mapping[str, Mapping[str, int]]
+    unavailable: Mapping[str, tuple[Window, ...]] = field(default_factory=dict)
+    spread: Mapping[str, Mapping[str, Spread]] = field(default_factory=dict)
+    source: str | None = None  # where the figures come from, with any credit
+
+    def __post_init__(self) -> None:
+        windows = {name: merge_windows(spans) for name, spans in self.unavailable.items()}
+        object.__setattr__(self, "unavailable", immutabledict(windows))
+        for key in ("resources", "spread"):
+            table = {name: immutabledict(row) for name, row in getattr(self, key).items()}
+            object.__setattr__(self, key, immutabledict(table))
+        self._check_names()
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.durations)} activities, {len(self.resources)} resources"
+        return f"<Scenario {self.name!r}: {sizes}>"
+
+    @cached_property
+    def durations(self) -> Mapping[str, Mapping[str, int]]:
+        """For each activity of the tree, who can do it and in how long."""
+        able: dict[str, dict[str, int]] = {activity: {} for activity in activities(self.tree)}
+        for resource, skills in self.resources.items():
+            for activity in filter(able.__contains__, skills):
+                able[activity][resource] = skills[activity]
+        return immutabledict({activity: immutabledict(row) for activity, row in able.items()})
+
+    def _check_names(self) -> None:
+        offered = {activity for skills in self.resources.values() for activity in skills}
+        for activity, able in self.durations.items():
+            if not able:
+                unused = sorted(offered - set(self.durations))
+                hint = f" {suggest(activity, unused)}" if unused else ""
+                raise InputError(
+                    f"resources: nobody can do {activity!r}. "
+                    f"Give at least one resource a duration for it.{hint}"
+                )
+        for key in ("unavailable", "spread"):
+            for resource in getattr(self, key):
+                if resource not in self.resources:
+                    raise InputError(
+                        f"{key}: {resource!r} is not a resource. "
+                        + suggest(resource, self.resources)
+                    )
+
+
+def merge_windows(windows: Iterable[Window]) -> tuple[Window, ...]:
+    """The same stretch of time as sorted windows that neither overlap nor touch."""
+    merged: list[Window] = []
+    for start, end in sorted(windows):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
+        else:
+            merged.append((start, end))
+    return tuple(merged)

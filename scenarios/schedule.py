@@ -1,0 +1,87 @@
+"""A schedule: every case's plan with its slots."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from scenarios.clock import Clock
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.unrolled import Unrolled, unroll
+
+# Sums of probabilities are inexact, so a figure this close below its target has met it.
+TARGET_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    """One planned activity with its resource and its half-open time [start, end)."""
+
+    activity: str
+    resource: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True, slots=True)
+class CaseRequest:
+    """A case that is still to be booked."""
+
+    id: str
+    release: int = 0
+    deadline: int | None = None
+    min_feasibility: float | None = None
+
+    def booked(self, plan: Plan, slots: tuple[Slot, ...]) -> Case:
+        return Case(self.id, plan, slots, self.release, self.deadline, self.min_feasibility)
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    """A booked case. `slots` follow the plan's activities left to right, which is by priority."""
+
+    id: str
+    plan: Plan
+    slots: tuple[Slot, ...]
+    release: int = 0
+    deadline: int | None = None
+    min_feasibility: float | None = None
+
+    @property
+    def end(self) -> int:
+        """When the last booked slot ends."""
+        return max((slot.end for slot in self.slots), default=self.release)
+
+
+@dataclass(frozen=True, repr=False)
+class Schedule:
+    """Booked cases in priority order. `expected_feasible` is the author's claim."""
+
+    scenario: Scenario
+    cases: tuple[Case, ...]
+    target: float | None = None
+    expected_feasible: float | None = None
+    clock: Clock | None = None
+
+    def __repr__(self) -> str:
+        return (
+            f"<Schedule for {self.scenario.name!r}: {len(self.cases)} cases, "
+            f"{self.slot_count} slots, makespan {self.makespan} {self.scenario.time_unit}>"
+        )
+
+    @cached_property
+    def makespan(self) -> int:
+        """When the last slot ends."""
+        return max((case.end for case in self.cases if case.slots), default=0)
+
+    @cached_property
+    def slot_count(self) -> int:
+        return sum(len(case.slots) for case in self.cases)
+
+    @cached_property
+    def unrolled(self) -> tuple[Unrolled, ...]:
+        """Each case's plan laid out flat. Cases with equal plans share one object."""
+        plans = {case.plan for case in self.cases}
+        laid_out = {plan: unroll(self.scenario.tree, plan) for plan in plans}
+        return tuple(laid_out[case.plan] for case in self.cases)

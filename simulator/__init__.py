@@ -1,0 +1,1 @@
+"""Draws, engines, intervals, stress tests and backtests. Never imports the solvers."""

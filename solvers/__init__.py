@@ -1,0 +1,1 @@
+"""Planning, the analytic bound and scheduling. Never imports the simulator."""

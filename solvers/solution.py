@@ -1,0 +1,62 @@
+"""What a solver gives back."""
+
+from dataclasses import dataclass
+
+from scenarios.bound import Bound
+from scenarios.files.fields import Record
+from scenarios.schedule import Case, Schedule
+from solvers.problem import Method, PlanKind
+
+
+@dataclass(frozen=True)
+class Booking:
+    """Booked cases, with a proven lower bound on the makespan of the problem they solve."""
+
+    cases: tuple[Case, ...]
+    makespan_bound: int
+
+    @property
+    def makespan(self) -> int:
+        return max((case.end for case in self.cases if case.slots), default=0)
+
+    @property
+    def optimal(self) -> bool:
+        return self.makespan <= self.makespan_bound
+
+
+class SolveSummary(Record):
+    """The figures of one solve. `superfluous` is the paper's s, summed over the cases."""
+
+    method: Method
+    plan: PlanKind
+    target: float
+    makespan: int
+    makespan_bound: int
+    gap: float  # (makespan - makespan_bound) / makespan
+    optimal: bool
+    expected_feasible: float
+    expected_feasible_upper: float
+    case_feasibility: tuple[float, ...]
+    case_feasibility_upper: tuple[float, ...]
+    sacrificed: tuple[str, ...]  # ids of the cases under half the average feasibility
+    slots: int
+    superfluous: float
+    seconds: float
+    planning_seconds: float
+    time_limit: float
+    seed: int
+    workers: int
+    interrupted: bool
+    warnings: tuple[str, ...]
+
+    @property
+    def bound(self) -> Bound:
+        return Bound(self.case_feasibility, self.case_feasibility_upper)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A checked schedule and its figures."""
+
+    schedule: Schedule
+    summary: SolveSummary
