@@ -9,3 +9,5 @@ MAX_PLAN_NODES = 200_000
 MAX_RUNS = 10**10
 # Sums of this many times a duration stay exact in 64-bit integers.
 MAX_TIME = 10**12
+# A sweep's error rate is shared among this many cells, so changing it changes stored verdicts.
+MAX_CELLS = 10_000
