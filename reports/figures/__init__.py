@@ -1,0 +1,1 @@
+"""Figures, one a module. Each returns a matplotlib figure and shows nothing."""

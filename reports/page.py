@@ -1,0 +1,45 @@
+"""The shell that every HTML page is poured into."""
+
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from reports import quantities, text
+from reports.figures.canvas import inline_svg
+from reports.figures.style import METHOD_COLOURS
+
+
+def render_page(template: str, **context: object) -> str:
+    """Fill a template, named by its path below this package. Every value in it is escaped."""
+    return _environment().get_template(template).render(context)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_printable,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals["method_colours"] = METHOD_COLOURS
+    environment.filters.update(
+        brief=quantities.brief,
+        counted=quantities.counted,
+        duration=quantities.duration,
+        number=quantities.number,
+        percent=quantities.percent,
+        signed=quantities.signed,
+        listing=text.listing,
+        svg=inline_svg,
+    )
+    return environment
+
+
+def _printable(value: object) -> object:
+    is_text = isinstance(value, str) and not isinstance(value, Markup)
+    return text.printable(str(value)) if is_text else value

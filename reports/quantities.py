@@ -1,0 +1,49 @@
+"""Numbers as a reader wants to see them."""
+
+from scenarios.scenario import UNIT_SECONDS, TimeUnit
+
+
+def number(value: float, places: int = 2) -> str:
+    """Such as "1,234.50", with a true minus sign."""
+    return f"{value:z,.{places}f}".replace("-", "−")
+
+
+def signed(value: float, places: int = 2) -> str:
+    """A difference, such as "+0.25"."""
+    return ("+" if round(value, places) > 0 else "") + number(value, places)
+
+
+def brief(value: float) -> str:
+    """A number without trailing zeros, such as "40" or "0.95"."""
+    return number(value, 4).rstrip("0").removesuffix(".")
+
+
+def percent(share: float, places: int = 1) -> str:
+    """Such as "80.4%". Only what is impossible shows as 0%, and only what is certain as 100%."""
+    points, least = round(100 * share, 10), 10.0**-places
+    if points in (0, 100):
+        return f"{points:.0f}%"
+    if 0 < points < least:
+        return f"<{number(least, places)}%"
+    if 100 - least < points < 100:
+        return f">{number(100 - least, places)}%"
+    return f"{number(points, places)}%"
+
+
+def counted(count: float, noun: str, plural: str = "") -> str:
+    """Such as "1 case" or "2,500 slots"."""
+    return f"{brief(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def duration(time: float, unit: TimeUnit) -> str:
+    """A length of time in its two largest units, such as "21 min 12 s"."""
+    units = [name for name in reversed(UNIT_SECONDS) if UNIT_SECONDS[name] >= UNIT_SECONDS[unit]]
+    sizes = [round(UNIT_SECONDS[name] / UNIT_SECONDS[unit]) for name in units]
+    for position, size in enumerate(sizes[:-1]):
+        smaller = sizes[position + 1]
+        large, small = divmod(round(time / smaller), size // smaller)
+        if large:
+            return f"{large:,} {units[position]}" + (
+                f" {small} {units[position + 1]}" * (small > 0)
+            )
+    return f"{brief(round(time, 1))} {unit}"
