@@ -3,6 +3,7 @@
 from bisect import bisect_right
 
 from scenarios.errors import InputError, located, suggest
+from scenarios.limits import MAX_TIME
 from scenarios.scenario import Scenario
 from scenarios.schedule import Case, Schedule, Slot
 from scenarios.unrolled import Unrolled
@@ -17,6 +18,11 @@ def check_schedule(schedule: Schedule) -> None:
                 raise InputError("an earlier case has this id. Give each case its own.")
             seen.add(case.id)
             _check_case(schedule.scenario, case, plan)
+    latest = max((max(case.end, case.deadline or 0) for case in schedule.cases), default=0)
+    if latest > MAX_TIME:
+        raise InputError(f"time {latest} is over {MAX_TIME:,}, the limit. Use a larger time unit.")
+    if schedule.clock and latest > schedule.clock.last_time:
+        raise InputError(f"time {latest} is thousands of years away. Check the time unit.")
 
 
 def _check_case(scenario: Scenario, case: Case, plan: Unrolled) -> None:

@@ -6,6 +6,7 @@ MAX_TREE_DEPTH = 100
 MAX_CASES = 100_000
 MAX_SLOTS = 2_000_000
 MAX_PLAN_NODES = 200_000
+MAX_CALENDAR_DAYS = 50 * 366
 MAX_RUNS = 10**10
 # Sums of this many times a duration stay exact in 64-bit integers.
 MAX_TIME = 10**12

@@ -9,6 +9,7 @@ from typing import Literal
 
 from immutabledict import immutabledict
 
+from scenarios.calendars.calendar import Calendar
 from scenarios.errors import InputError, suggest
 from scenarios.tree import Node, activities
 
@@ -31,7 +32,8 @@ class Scenario:
     """A process and the people who work in it.
 
     `resources[resource][activity]` is a duration in `time_unit`. No slot may overlap a resource's
-    half-open `unavailable` windows, which are kept sorted and merged.
+    half-open `unavailable` windows, which are kept sorted and merged. A `calendar` is expanded into
+    such windows before solving, so a schedule's scenario has none.
     """
 
     name: str
@@ -41,6 +43,7 @@ class Scenario:
     unavailable: Mapping[str, tuple[Window, ...]] = field(default_factory=dict)
     spread: Mapping[str, Mapping[str, Spread]] = field(default_factory=dict)
     source: str | None = None  # where the figures come from, with any credit
+    calendar: Calendar | None = None
 
     def __post_init__(self) -> None:
         windows = {name: merge_windows(spans) for name, spans in self.unavailable.items()}
@@ -73,8 +76,14 @@ class Scenario:
                     f"resources: nobody can do {activity!r}. "
                     f"Give at least one resource a duration for it.{hint}"
                 )
-        for key in ("unavailable", "spread"):
-            for resource in getattr(self, key):
+        calendar = self.calendar or Calendar()
+        named = {
+            "unavailable": [*self.unavailable, *calendar.absences],
+            "spread": [*self.spread],
+            "calendar.resources": [*calendar.resources],
+        }
+        for key, resources in named.items():
+            for resource in resources:
                 if resource not in self.resources:
                     raise InputError(
                         f"{key}: {resource!r} is not a resource. "

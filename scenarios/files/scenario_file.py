@@ -7,8 +7,13 @@ from typing import Any
 
 from scenarios.errors import InputError, located, suggest
 from scenarios.files.atomic import PathLike
+from scenarios.files.calendar_json import (
+    availability_from_json,
+    calendar_to_json,
+    unavailable_to_json,
+)
 from scenarios.files.documents import body, header, read_json, write_json
-from scenarios.files.fields import Amount, Count, Duration, Name, Record, Time, parse
+from scenarios.files.fields import Amount, Count, Duration, Name, Record, parse
 from scenarios.files.tree_json import tree_from_json, tree_to_json
 from scenarios.scenario import Scenario, Spread, TimeUnit
 
@@ -28,7 +33,8 @@ class _ScenarioEntry(Record):
     time_unit: TimeUnit
     tree: Any
     resources: dict[Name, dict[Name, Duration]]
-    unavailable: dict[Name, list[tuple[Time, Time]]] = {}  # noqa: RUF012 (pydantic copies it)
+    unavailable: dict[Name, list[Any]] = {}  # noqa: RUF012 (pydantic copies it)
+    calendar: Any = None
     spread: dict[Name, dict[Name, _SpreadEntry]] = {}  # noqa: RUF012
 
 
@@ -59,34 +65,27 @@ def write_scenario(scenario: Scenario, path: PathLike) -> None:
 
 def scenario_from_json(document: Any) -> Scenario:
     entry = parse(_ScenarioEntry, body(document, "scenario"))
-    for resource, windows in entry.unavailable.items():
-        for position, (start, end) in enumerate(windows):
-            if end <= start:
-                raise InputError(
-                    f"unavailable.{resource}[{position}]: [{start}, {end}] is empty. "
-                    "Write [start, end] with the end after the start."
-                )
+    unavailable, calendar = availability_from_json(entry.calendar, entry.unavailable)
     return Scenario(
         name=entry.name,
         time_unit=entry.time_unit,
         tree=tree_from_json(entry.tree),
         resources=entry.resources,
-        unavailable={resource: tuple(spans) for resource, spans in entry.unavailable.items()},
+        unavailable=unavailable,
         spread={
             resource: {name: Spread(seen.observations, seen.cv) for name, seen in row.items()}
             for resource, row in entry.spread.items()
         },
         source=entry.source,
+        calendar=calendar,
     )
 
 
 def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
     optional = {
         "source": scenario.source,
-        "unavailable": {
-            resource: [list(window) for window in windows]
-            for resource, windows in scenario.unavailable.items()
-        },
+        "calendar": scenario.calendar and calendar_to_json(scenario.calendar),
+        "unavailable": unavailable_to_json(scenario),
         "spread": {
             resource: {activity: asdict(seen) for activity, seen in row.items()}
             for resource, row in scenario.spread.items()

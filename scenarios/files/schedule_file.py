@@ -1,10 +1,14 @@
 """The schedule file."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 from pydantic import Field
 
+from scenarios.calendars.horizon import horizon_after
+from scenarios.calendars.windows import expand
 from scenarios.checks import check_schedule
+from scenarios.clock import Clock, parse_moment
 from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
 from scenarios.files.documents import body, header, read_json, write_json
@@ -13,6 +17,7 @@ from scenarios.files.plan_json import plan_from_json, plan_to_json
 from scenarios.files.scenario_file import scenario_from_json, scenario_to_json
 from scenarios.limits import MAX_CASES, MAX_SLOTS
 from scenarios.plan import Plan
+from scenarios.scenario import Scenario
 from scenarios.schedule import Case, Schedule, Slot
 from scenarios.tree import Node
 
@@ -25,8 +30,14 @@ class _CaseEntry(Record):
     plan: Any
 
 
+class _ClockEntry(Record):
+    start: str
+    time_zone: Name | None = None
+
+
 class _ScheduleEntry(Record):
     scenario: Any
+    clock: _ClockEntry | None = None
     target: Amount | None = None
     expected_feasible: Amount | None = None
     cases: Annotated[list[_CaseEntry], Field(min_length=1, max_length=MAX_CASES)]
@@ -48,9 +59,27 @@ def schedule_from_json(document: Any) -> Schedule:
     with located("scenario"):
         scenario = scenario_from_json(entry.scenario)
     cases = _read_cases(scenario.tree, entry.cases)
-    schedule = Schedule(scenario, cases, entry.target, entry.expected_feasible)
+    with located("clock"):
+        clock = _read_clock(entry.clock, scenario)
+    schedule = Schedule(scenario, cases, entry.target, entry.expected_feasible, clock)
+    if clock and scenario.calendar:
+        expanded = expand(scenario, clock, horizon_after(schedule.makespan, clock))
+        schedule = replace(schedule, scenario=expanded)
     check_schedule(schedule)
     return schedule
+
+
+def _read_clock(entry: _ClockEntry | None, scenario: Scenario) -> Clock | None:
+    calendar = scenario.calendar
+    if entry is not None:
+        time_zone = entry.time_zone or (calendar.time_zone if calendar else None)
+        return Clock.starting(parse_moment(entry.start), time_zone, scenario.time_unit)
+    if calendar is not None:
+        raise InputError(
+            "is missing, though the scenario uses clock times. "
+            'Say when time 0 is: "clock": {"start": "2027-01-11T08:00"}.'
+        )
+    return None
 
 
 def _read_cases(tree: Node, entries: list[_CaseEntry]) -> tuple[Case, ...]:
@@ -71,10 +100,11 @@ def _read_cases(tree: Node, entries: list[_CaseEntry]) -> tuple[Case, ...]:
 
 
 def schedule_to_json(schedule: Schedule) -> dict[str, Any]:
-    tree = schedule.scenario.tree
+    tree, clock = schedule.scenario.tree, schedule.clock
     return {
         **header("schedule"),
         "scenario": scenario_to_json(schedule.scenario),
+        **_given(clock=clock and {"start": clock.start.isoformat(), "time_zone": clock.time_zone}),
         **_given(target=schedule.target, expected_feasible=schedule.expected_feasible),
         "cases": [
             {

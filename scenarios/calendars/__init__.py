@@ -1,0 +1,1 @@
+"""Weekly working hours, and the unavailable windows that they come to."""
