@@ -3,9 +3,11 @@
 import io
 import re
 import warnings
+from collections.abc import Sequence
 
 import matplotlib
 from markupsafe import Markup
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -34,6 +36,19 @@ def new_axes(width: float = WIDE, height: float = 3.0) -> tuple[Figure, Axes]:
     """A figure with one plot in it."""
     figure = new_figure(width, height)
     return figure, figure.add_subplot()
+
+
+def add_legend(figure: Figure, handles: Sequence[Artist], columns: int = 8) -> None:
+    """A legend above the plot, from artists that carry their labels."""
+    labels = [str(handle.get_label()) for handle in handles]
+    figure.legend(
+        handles,
+        labels,
+        loc="outside upper left",
+        ncols=columns,
+        handlelength=1.3,
+        columnspacing=1.4,
+    )
 
 
 def inline_svg(figure: Figure, label: str) -> Markup:

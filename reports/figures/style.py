@@ -16,7 +16,17 @@ GRID = "#e6eaef"
 ACCENT = "#1f5fa8"
 ALARM = "#c62f2f"
 OVERLAP = "#e8710a"
+UNAVAILABLE = "#d9d6d0"
 METHOD_COLOURS = {"baseline": "#7d8894", "decomposed": "#2f77c4", "integrated": "#0d8f72"}
+
+# A slot's shade is the first whose chance of being needed it reaches.
+NEED_SHADES = (
+    (1 - 1e-9, "always", "#0c2f5e"),
+    (0.5, "50% or more", "#1f5fa8"),
+    (0.2, "20–50%", "#5b9bd5"),
+    (0.05, "5–20%", "#9cc4e8"),
+    (0.0, "under 5%", "#cfe2f5"),
+)
 
 # Widths in inches that fill the page, or one of its two columns.
 WIDE = 10.4
@@ -41,6 +51,11 @@ _FALLBACK_FONTS = (
 def method_colour(name: str) -> str:
     """The colour of a method, or of a schedule that none of ours made."""
     return METHOD_COLOURS.get(name, ACCENT)
+
+
+def need_shade(need: float) -> int:
+    """The position in `NEED_SHADES` for a slot's chance of being needed."""
+    return next(shade for shade, (least, _, _) in enumerate(NEED_SHADES) if need >= least)
 
 
 @contextmanager

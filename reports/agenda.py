@@ -1,0 +1,90 @@
+"""A schedule turned round: what each resource is booked for."""
+
+from bisect import bisect, insort
+from dataclasses import dataclass
+from heapq import nsmallest
+from typing import NamedTuple
+
+from scenarios.scenario import Window, merge_windows
+from scenarios.schedule import Schedule
+
+
+class Entry(NamedTuple):
+    """A slot in a resource's agenda. `case` and `slot` are positions."""
+
+    start: int
+    end: int
+    case: int
+    slot: int
+    need: float
+
+
+@dataclass(frozen=True)
+class Agenda:
+    """One resource's time. All three lists are in order of time."""
+
+    resource: str
+    entries: list[Entry]
+    overbooked: tuple[Window, ...]  # where two slots overlap that may both be needed
+    unavailable: tuple[Window, ...]
+
+    def lanes(self) -> list[int]:
+        """A lane for each entry, so that none hides another. The likeliest lie in the first."""
+        taken: list[list[Window]] = []
+        lanes = [0] * len(self.entries)
+        for position, entry in sorted(enumerate(self.entries), key=lambda item: -item[1].need):
+            window = (entry.start, entry.end)
+            lane = next((n for n, used in enumerate(taken) if _is_free(used, window)), len(taken))
+            if lane == len(taken):
+                taken.append([])
+            insort(taken[lane], window)
+            lanes[position] = lane
+        return lanes
+
+
+def agendas(schedule: Schedule, window: Window) -> list[Agenda]:
+    """The agenda of each resource that has a slot within `window`, in the scenario's order."""
+    start, end = window
+    booked: dict[str, list[Entry]] = {resource: [] for resource in schedule.scenario.resources}
+    for position, (case, plan) in enumerate(zip(schedule.cases, schedule.unrolled, strict=True)):
+        for number, (slot, need) in enumerate(zip(case.slots, plan.need, strict=True)):
+            if slot.start < end and start < slot.end:
+                booked[slot.resource].append(Entry(slot.start, slot.end, position, number, need))
+    found = []
+    for resource, entries in booked.items():
+        if entries:
+            entries.sort()
+            away = schedule.scenario.unavailable.get(resource, ())
+            within = tuple(span for span in away if span[0] < end and start < span[1])
+            found.append(Agenda(resource, entries, _overbooked(schedule, entries), within))
+    return found
+
+
+def opening(schedule: Schedule, span: Window, slots: int) -> Window:
+    """As much of `span`, from its start, as holds about `slots` slots."""
+    if schedule.slot_count <= slots:
+        return span
+    starts = nsmallest(slots + 1, (slot.start for case in schedule.cases for slot in case.slots))
+    return span[0], max(starts[-1], starts[0] + 1)
+
+
+def _is_free(used: list[Window], window: Window) -> bool:
+    after = bisect(used, window)
+    return (after == 0 or used[after - 1][1] <= window[0]) and (
+        after == len(used) or window[1] <= used[after][0]
+    )
+
+
+def _overbooked(schedule: Schedule, entries: list[Entry]) -> tuple[Window, ...]:
+    windows = []
+    earlier: list[Entry] = []  # by their ends, so the first rival found overlaps the longest
+    for entry in entries:
+        for other in reversed(earlier):
+            if other.end <= entry.start:
+                break
+            plan = schedule.unrolled[entry.case]
+            if other.case != entry.case or not plan.exclusive(entry.slot, other.slot):
+                windows.append((entry.start, min(entry.end, other.end)))
+                break
+        insort(earlier, entry, key=lambda booked: booked.end)
+    return merge_windows(windows)
