@@ -1,0 +1,1 @@
+"""What the simulator gives back: frozen records that are light to import."""

@@ -1,0 +1,82 @@
+"""The results of validating one schedule and of comparing several."""
+
+from typing import Literal
+
+from scenarios.files.fields import Record
+from simulator.options import EngineName, Policy
+from simulator.results.estimates import Estimate
+
+Verdict = Literal["holds", "refuted"]
+TargetVerdict = Literal["met", "missed", "undecided"]
+
+
+class Failures(Record):
+    """Mean failures a run, by the first thing that went wrong for the case."""
+
+    unplanned_branch: float
+    too_many_iterations: float
+    blocked: float
+    preempted: float
+
+
+class CaseValidation(Estimate):
+    """The share of runs in which one case was feasible, beside its analytic bracket."""
+
+    id: str
+    bound: float
+    bound_upper: float
+    refuted: bool
+    failures: Failures
+
+
+class CrossCheck(Record):
+    """Runs that both engines made on the same draws. An outcome is one case in one run."""
+
+    runs: int
+    outcomes: int
+    disagreements: int
+
+
+class Validation(Record):
+    """A schedule's promise beside its runs. `simulated` counts the feasible cases of a run."""
+
+    runs: int
+    expected_feasible: float
+    expected_feasible_upper: float
+    simulated: Estimate
+    cases: tuple[CaseValidation, ...]
+    all_feasible: Estimate
+    verdict: Verdict
+    target_verdict: TargetVerdict | None
+    simulation_seconds: float
+    refutations: tuple[str, ...]  # a sentence for each contradiction
+    target: float | None
+    claim: float | None  # the file's own `expected_feasible`
+    failures: Failures
+    feasible_runs: tuple[int, ...]  # how many runs had 0, 1, … feasible cases
+    needed_slots: float  # mean a run
+    policy: Policy
+    engine: EngineName
+    seed: int
+    confidence: float
+    error_rate: float
+    half_width: float | None
+    pilot_runs: int  # made only to learn how many runs `half_width` takes
+    cross_check: CrossCheck | None
+
+
+class Difference(Estimate):
+    """Feasible cases under the schedule `first`, less those under `second`."""
+
+    first: str
+    second: str
+
+
+class Comparison(Record):
+    """Every pair of some schedules, on common random numbers."""
+
+    runs: int
+    differences: tuple[Difference, ...]
+    policy: Policy
+    seed: int
+    confidence: float

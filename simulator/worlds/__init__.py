@@ -1,0 +1,1 @@
+"""Worlds that differ from the model that a schedule was made for."""
