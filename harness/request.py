@@ -1,0 +1,140 @@
+"""What the user asks to have booked, whichever method is to book it."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import dataclass, replace
+from datetime import datetime
+from decimal import Decimal
+from numbers import Integral
+from typing import TYPE_CHECKING
+
+from scenarios.cases.case_file import read_cases
+from scenarios.clock import Clock, parse_moment, zone
+from scenarios.errors import InputError, UnreachableError, located
+from scenarios.files.atomic import PathLike
+from scenarios.limits import MAX_CASES
+from scenarios.scenario import Scenario
+from scenarios.schedule import CaseRequest
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+logger = logging.getLogger("overbook")
+
+DEFAULT_CASES = 10
+DEFAULT_TARGET = "80%"
+
+
+@dataclass(frozen=True)
+class Request:
+    """Cases in priority order and a target in cases. The scenario may still have a calendar."""
+
+    scenario: Scenario
+    cases: tuple[CaseRequest, ...]
+    target: float
+    clock: Clock | None = None
+
+
+def make_request(
+    scenario: Scenario,
+    *,
+    cases: int | PathLike | DataFrame = DEFAULT_CASES,
+    target: float | str = DEFAULT_TARGET,
+    min_case_feasibility: float = 0.0,
+    start: datetime | str | None = None,
+    time_zone: str | None = None,
+) -> Request:
+    """Check and combine the flags that say what to book."""
+    if not 0 <= min_case_feasibility <= 1:
+        raise InputError(
+            f"--min-case-feasibility is {min_case_feasibility}. Use a probability such as 0.5."
+        )
+    clock = _clock(scenario, start, time_zone)
+    listed = _cases(cases, clock)
+    if min_case_feasibility:
+        listed = tuple(
+            replace(case, min_feasibility=max(case.min_feasibility or 0.0, min_case_feasibility))
+            for case in listed
+        )
+    wanted = parse_target(target, len(listed))
+    if 0 < wanted < 1 < len(listed) and "%" not in str(target):
+        logger.warning(
+            f"--target {target} asks for less than one of the {len(listed)} cases. "
+            f"For a share, write --target {100 * wanted:g}%."
+        )
+    return Request(scenario, listed, wanted, clock)
+
+
+def numbered_cases(count: int) -> tuple[CaseRequest, ...]:
+    """`count` cases that are all released at time 0."""
+    if not 1 <= count <= MAX_CASES:
+        raise InputError(f"--cases is {count}. Use a number from 1 to {MAX_CASES:,}, or a file.")
+    return tuple(CaseRequest(f"case-{number}") for number in range(1, count + 1))
+
+
+def parse_target(target: float | str, cases: int) -> float:
+    """A target such as 8 or "80%" as a number of cases."""
+    amount = _amount(target, whole=cases)
+    if amount is None or amount < 0 or (amount > cases and "%" in str(target)):
+        raise InputError(
+            f"--target is {target!r}. Use a number of cases such as 8, or a share up to 100%."
+        )
+    if amount > cases:
+        hint = f" For a share, write --target {amount:g}%." if amount <= 100 else ""
+        raise UnreachableError(
+            f"A target of {amount:g} cannot be reached, because at most all {cases} of the cases "
+            f"can be feasible. Lower --target or raise --cases.{hint}"
+        )
+    return amount
+
+
+def parse_holdout(holdout: float | str) -> float:
+    """A share such as 0.2 or "20%"."""
+    share = _amount(holdout, whole=1)
+    if share is None or not 0 < share < 1:
+        raise InputError(f"--holdout is {holdout!r}. Use a share of the cases, such as 20%.")
+    return share
+
+
+def _amount(given: float | str, whole: int) -> float | None:
+    text = str(given).strip()
+    try:
+        # In decimals, so that 80% of 3 is 2.4 and not a hair more.
+        number = Decimal(text.removesuffix("%"))
+        amount = number * whole / 100 if text.endswith("%") else number
+    except ArithmeticError:
+        return None
+    return float(amount) if amount.is_finite() else None
+
+
+def _cases(cases: int | PathLike | DataFrame, clock: Clock | None) -> tuple[CaseRequest, ...]:
+    if isinstance(cases, int | Integral):
+        return numbered_cases(int(cases))
+    if isinstance(cases, str) and cases.strip().removeprefix("-").isdecimal() and len(cases) < 20:
+        return numbered_cases(int(cases))
+    if isinstance(cases, float | list | tuple):
+        raise InputError(f"--cases is {cases!r}. Use a whole number, a file or a DataFrame.")
+    return read_cases(cases, clock)
+
+
+def _clock(scenario: Scenario, start: datetime | str | None, time_zone: str | None) -> Clock | None:
+    if start is None:
+        if scenario.calendar is not None or time_zone is not None:
+            cause = "--time-zone is given" if time_zone else f"{scenario.name!r} uses clock times"
+            raise InputError(f"{cause}. Say when time 0 is, like --start 2027-01-11T08:00.")
+        return None
+    if time_zone is not None:
+        with located("--time-zone"):
+            zone(time_zone)
+    elif scenario.calendar is not None:
+        time_zone = scenario.calendar.time_zone
+    with located("--start"):
+        moment = start if isinstance(start, datetime) else parse_moment(str(start))
+        clock = Clock.starting(moment, time_zone, scenario.time_unit)
+    if time_zone is None and "/" not in clock.time_zone:
+        logger.warning(
+            f"Clock times are in {clock.time_zone}, without daylight saving. "
+            "For local time, add a zone like --time-zone Europe/Vienna."
+        )
+    return clock

@@ -1,0 +1,106 @@
+"""Solving a request. Solvers see integer windows only, so calendars are expanded here."""
+
+import logging
+from dataclasses import dataclass, replace
+from math import inf
+from typing import get_args
+
+from solvers.solve import solve
+
+from harness.request import Request
+from scenarios.calendars.horizon import first_horizon, horizon_after
+from scenarios.calendars.windows import expand
+from scenarios.checks import check_schedule
+from scenarios.clock import Clock
+from scenarios.cores import worker_count
+from scenarios.errors import InputError, suggest
+from scenarios.scenario import Scenario
+from solvers.problem import DEFAULT_PLAN, Method, PlanKind, Problem
+from solvers.solution import Solution
+
+METHODS: tuple[Method, ...] = get_args(Method)
+DEFAULT_TIME_LIMIT = 10.0
+
+
+@dataclass(frozen=True)
+class SolveOptions:
+    """How to solve. Without a `plan`, each method takes its default."""
+
+    plan: PlanKind | None = None
+    max_iterations: int | None = None
+    time_limit: float = DEFAULT_TIME_LIMIT
+    workers: int | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.plan is not None and self.plan not in get_args(PlanKind):
+            raise InputError(f"--plan is {self.plan!r}. {suggest(self.plan, get_args(PlanKind))}")
+        if self.max_iterations is not None and self.max_iterations < 1:
+            raise InputError(
+                f"--max-iterations is {self.max_iterations}. Use 1 or more, or leave it out."
+            )
+        if not 0 < self.time_limit < inf:
+            raise InputError(f"--time-limit is {self.time_limit}. Use a number of seconds above 0.")
+        if not 0 <= self.seed < 2**63:
+            raise InputError(f"--seed is {self.seed}. Use a whole number from 0 to {2**63 - 1}.")
+        worker_count(self.workers)
+
+
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"--method is {method!r}. {suggest(method, METHODS)}")
+
+
+def solve_request(
+    request: Request, method: Method, options: SolveOptions, start: Solution | None = None
+) -> Solution:
+    """Book the request's cases. `integrated` may `start` from a decomposed solution for it."""
+    check_method(method)
+    if request.clock is not None and request.scenario.calendar is not None:
+        return _solve_in_working_hours(request, request.clock, method, options, start)
+    return _solve(request, request.scenario, method, options, start)
+
+
+def _solve_in_working_hours(
+    request: Request, clock: Clock, method: Method, options: SolveOptions, start: Solution | None
+) -> Solution:
+    """Weekly hours never end, but windows must. Only a schedule that ends within them is kept."""
+    latest_release = max(case.release for case in request.cases)
+    horizon = first_horizon(request.scenario, clock, len(request.cases), latest_release)
+    if start is not None:
+        horizon = max(horizon, start.schedule.makespan)
+    while True:
+        solution = _solve(request, expand(request.scenario, clock, horizon), method, options, start)
+        reached, horizon = horizon, horizon_after(solution.schedule.makespan, clock)
+        if solution.schedule.makespan <= reached:
+            return _with_scenario(solution, expand(request.scenario, clock, horizon))
+        if solution.summary.interrupted:
+            raise KeyboardInterrupt
+        logging.getLogger("overbook").info("Solving again with more weeks of working hours")
+
+
+def _solve(
+    request: Request,
+    scenario: Scenario,
+    method: Method,
+    options: SolveOptions,
+    start: Solution | None,
+) -> Solution:
+    plan = options.plan or DEFAULT_PLAN[method]
+    solution = solve(
+        Problem(scenario, request.cases, request.target, plan, options.max_iterations),
+        method,
+        time_limit=options.time_limit,
+        workers=options.workers,
+        seed=options.seed,
+        start=start and _with_scenario(start, scenario),
+    )
+    if request.clock is None:
+        return solution
+    schedule = replace(solution.schedule, clock=request.clock)
+    check_schedule(schedule)
+    return replace(solution, schedule=schedule)
+
+
+def _with_scenario(solution: Solution, scenario: Scenario) -> Solution:
+    return replace(solution, schedule=replace(solution.schedule, scenario=scenario))

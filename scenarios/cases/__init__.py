@@ -1,0 +1,1 @@
+"""The case file: the cases to book, as planners keep them in a spreadsheet."""
