@@ -1,0 +1,58 @@
+"""The times at which slots can lie."""
+
+from collections import Counter
+from collections.abc import Sequence
+from math import gcd
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.scenario import Scenario, Window
+from solvers.problem import Problem
+
+# Later than any schedule ends: the makespan bound of a problem that has no schedule.
+NEVER = 2**53
+
+Times = NDArray[np.int64]
+
+
+def time_grain(problem: Problem) -> int:
+    """A unit of which some optimal schedule's times are all multiples.
+
+    Shifted left with no new overlap, a slot starts at a release or where a slot or window ends.
+    """
+    scenario = problem.scenario
+    durations = (duration for able in scenario.durations.values() for duration in able.values())
+    reopenings = (end for windows in scenario.unavailable.values() for _, end in windows)
+    return gcd(*durations, *reopenings, *{case.release for case in problem.cases}) or 1
+
+
+class OpenTime:
+    """The stretches of time between sorted unavailable windows."""
+
+    def __init__(self, windows: Sequence[Window]) -> None:
+        self.starts: Times = np.array([0, *(end for _, end in windows)], dtype=np.int64)
+        self.ends: Times = np.array([*(start for start, _ in windows), NEVER], dtype=np.int64)
+        lengths = self.ends - self.starts
+        self._before = np.cumsum(lengths) - lengths
+
+    @classmethod
+    def of_anyone(cls, scenario: Scenario) -> "OpenTime":
+        """The time in which at least one useful resource is available."""
+        useful = {resource for able in scenario.durations.values() for resource in able}
+        changes: Counter[int] = Counter()
+        for resource in useful:
+            for start, end in scenario.unavailable.get(resource, ()):
+                changes[start] += 1
+                changes[end] -= 1
+        times = sorted(changes)
+        away = np.cumsum([changes[time] for time in times])
+        return cls([(times[i], times[i + 1]) for i in np.flatnonzero(away == len(useful))])
+
+    def between(self, starts: Times, ends: Times) -> Times:
+        """How much open time lies in each `[start, end)`."""
+        return np.maximum(self._until(ends) - self._until(starts), 0)
+
+    def _until(self, times: Times) -> Times:
+        stretch = np.maximum(np.searchsorted(self.starts, times, side="right") - 1, 0)
+        return self._before[stretch] + np.minimum(times, self.ends[stretch]) - self.starts[stretch]

@@ -1,0 +1,92 @@
+"""The integrated optimum by trying every plan, resource and start time. For tiny problems only."""
+
+from dataclasses import replace
+from math import fsum
+
+from scenarios.schedule import TARGET_TOLERANCE, CaseRequest, Schedule, Slot
+from scenarios.unrolled import unroll
+from solvers.problem import Problem
+from tests.support.generate import random_scenario
+from tests.support.paper import all_plans, case_feasibilities
+
+
+class TooManySchedulesError(Exception):
+    pass
+
+
+def timetables(scenario, request, plan, horizon):
+    """Every legal way to book `plan` by `horizon`, overlaps included."""
+    unrolled = unroll(scenario.tree, plan)
+    latest = horizon if request.deadline is None else min(horizon, request.deadline)
+
+    def extend(slots):
+        if len(slots) == len(unrolled.activities):
+            yield request.booked(plan, slots)
+            return
+        activity = unrolled.activities[len(slots)]
+        ready = max([request.release, *(slots[i].end for i in unrolled.predecessors[len(slots)])])
+        for resource, duration in scenario.durations[activity].items():
+            windows = scenario.unavailable.get(resource, ())
+            for start in range(ready, latest - duration + 1):
+                if all(start + duration <= away or back <= start for away, back in windows):
+                    yield from extend((*slots, Slot(activity, resource, start, start + duration)))
+
+    return extend(())
+
+
+def meets_request(problem, cases):
+    feasibilities = case_feasibilities(Schedule(problem.scenario, cases))
+    return fsum(feasibilities) >= problem.target - TARGET_TOLERANCE and all(
+        reached >= floor - TARGET_TOLERANCE
+        for reached, floor in zip(feasibilities, problem.floors, strict=True)
+    )
+
+
+def integrated_optimum(problem, horizon, iterations=3, most_schedules=3000):
+    """A shortest schedule that meets the request and ends by `horizon`, or None.
+
+    Loops get `iterations` at most where the problem sets no limit of its own.
+    """
+    scenario = problem.scenario
+    cap = problem.max_iterations or iterations
+    plans = all_plans(scenario.tree, cap, problem.plan == "per-iteration")
+    tried = 0
+
+    def complete(cases, reached, makespan):
+        nonlocal tried
+        if reached + len(problem.cases) - len(cases) < problem.target - TARGET_TOLERANCE:
+            return None
+        if len(cases) == len(problem.cases):
+            return Schedule(scenario, cases, problem.target)
+        for plan in [cases[0].plan] if cases and problem.plan == "uniform" else plans:
+            for case in timetables(scenario, problem.cases[len(cases)], plan, makespan):
+                tried += 1
+                if tried > most_schedules:
+                    raise TooManySchedulesError
+                # A case's feasibility depends only on the cases before it.
+                own = case_feasibilities(Schedule(scenario, (*cases, case)))[-1]
+                if own >= problem.floors[len(cases)] - TARGET_TOLERANCE and (
+                    found := complete((*cases, case), reached + own, makespan)
+                ):
+                    return found
+        return None
+
+    return next(filter(None, (complete((), 0.0, end) for end in range(horizon + 1))), None)
+
+
+def random_problem(rng, cases=2, leaves=3):
+    """Has floors, releases, deadlines, windows, and targets that some plan meets exactly."""
+    scenario = random_scenario(rng, leaves, resources=rng.randint(1, 2), longest=2)
+    if rng.random() < 0.3:
+        starts = {name: rng.randint(0, 3) for name in scenario.resources}
+        windows = {name: ((start, start + rng.randint(1, 2)),) for name, start in starts.items()}
+        scenario = replace(scenario, unavailable=windows)
+    requests = []
+    for number in range(cases):
+        release = rng.choice([0, 0, 0, 1, 2])
+        deadline = rng.choice([None, None, None, release + rng.randint(0, 4)])
+        floor = rng.choice([None, None, None, rng.uniform(0, 0.7)])
+        requests.append(CaseRequest(f"case-{number + 1}", release, deadline, floor))
+    target = cases * rng.choice([rng.uniform(0.2, 1), rng.uniform(0.5, 0.95), 0.5, 0.75, 0.9, 1.0])
+    kind = rng.choice(["uniform", "per-case", "per-iteration"])
+    return Problem(scenario, tuple(requests), target, kind, rng.choice([None, 1, 2, 2]))
