@@ -1,0 +1,40 @@
+"""Which of several schedules gets more cases through, on common random numbers."""
+
+from collections.abc import Mapping
+from itertools import combinations
+
+from scenarios.errors import InputError
+from scenarios.schedule import Schedule
+from simulator.engines.fast import FastEngine
+from simulator.options import SimulationOptions
+from simulator.results.validation import Comparison, Difference
+from simulator.sizes import suited_runs
+from simulator.statistics.paired import pair_runs
+
+
+def compare(schedules: Mapping[str, Schedule], options: SimulationOptions) -> Comparison:
+    """Each schedule against each earlier one.
+
+    The case at one position takes the same path in all of them, so the difference is known far
+    more closely than their own intervals suggest.
+    """
+    if not schedules:
+        raise InputError("there is no schedule to compare. Give two or more.")
+    names, booked = list(schedules), list(schedules.values())
+    runs = options.runs or min(
+        suited_runs(schedule, steps=2e10, least=10_000, most=100_000) for schedule in booked
+    )
+    engines = [FastEngine.of(schedule, options.policy, options.seed) for schedule in booked]
+    pairs = [(later, earlier) for earlier, later in combinations(range(len(names)), 2)]
+    cases = max(len(schedule.cases) for schedule in booked)
+    counted = pair_runs(engines, pairs, cases, runs, options.workers)
+    return Comparison(
+        runs=runs,
+        differences=tuple(
+            Difference(**dict(paired.change(options.confidence)), first=names[a], second=names[b])
+            for (a, b), paired in zip(pairs, counted, strict=True)
+        ),
+        policy=options.policy,
+        seed=options.seed,
+        confidence=options.confidence,
+    )

@@ -1,0 +1,122 @@
+"""The random decisions of a run, as a pure function of seed, run, case and place.
+
+A *place* names one copy of a node in the endlessly unrolled tree, so it does not depend on any
+plan. Two schedules, two engines or two worlds therefore see the same random numbers.
+
+Every decision is a *split* in two: a loop goes round again or not, and a choice offers its
+branches one by one. A split is taken if a uniform 64-bit number lies below its threshold. The
+numbers of 64 runs are made together, one binary digit a word, for as long as any is undecided.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import accumulate
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.tree import Choice, Loop, Node, walk
+
+Bits = NDArray[np.uint64]  # the last axis holds 64 runs a word, the first run in the lowest bit
+Key = TypeVar("Key", int, Bits)
+
+WORD = 64
+ALL_BITS = 2**WORD - 1
+ROOT_PLACE = 0
+
+# SplitMix64 (Steele, Lea and Flood 2014), whose n-th output needs none of the earlier ones.
+GAMMA = 0x9E3779B97F4A7C15
+MULTIPLIERS = (0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
+
+
+def mix(key: Key) -> Key:
+    """Scramble 64 bits."""
+    key = (key ^ (key >> 30)) * MULTIPLIERS[0] & ALL_BITS
+    key = (key ^ (key >> 27)) * MULTIPLIERS[1] & ALL_BITS
+    return key ^ (key >> 31)
+
+
+@lru_cache(maxsize=2**16)
+def place_in(parent: int, position: int) -> int:
+    """The place of the part at `position` of the node at `parent`, counted as in a plan."""
+    return mix(parent + (position + 1) * GAMMA & ALL_BITS)
+
+
+def case_keys(seed: int, cases: int) -> Bits:
+    """A key for each case position. Mixed with a place, it starts that place's random stream."""
+    return mix(
+        np.arange(cases, dtype=np.uint64) * np.uint64(GAMMA) + np.uint64(mix(~int(seed) & ALL_BITS))
+    )
+
+
+def split_chances(node: Node) -> tuple[float, ...]:
+    """The chance of taking each split of `node`, once the earlier ones were passed over."""
+    if isinstance(node, Loop):
+        return (node.q,)
+    if isinstance(node, Choice):
+        remaining = list(accumulate(reversed(node.p)))[::-1]
+        return tuple(
+            p / rest if p else 0.0 for p, rest in zip(node.p[:-1], remaining, strict=False)
+        )
+    return ()
+
+
+def thresholds(chances: NDArray[np.float64]) -> Bits:
+    """Chances as 64-bit fractions."""
+    scaled = np.ldexp(np.where(chances < 1, chances, 0), WORD).astype(np.uint64)
+    return np.where(chances < 1, scaled, np.uint64(ALL_BITS))
+
+
+class Draws:
+    """The decisions of one case in one run. Nodes are given by their index in `walk(tree)`."""
+
+    __slots__ = ("_key", "_lane", "_taken", "_thresholds", "_word")
+
+    def __init__(self, limits: list[list[int]], key: int, run: int, taken: dict[int, int]) -> None:
+        self._thresholds = limits
+        self._key = key
+        self._word, self._lane = divmod(run, WORD)
+        self._taken = taken  # by place, shared among the runs of one word
+
+    def branch(self, index: int, place: int) -> int:
+        """The branch that the choice at `place` takes."""
+        for position, threshold in enumerate(self._thresholds[index]):
+            if self._takes(place_in(place, position), threshold):
+                return position
+        return len(self._thresholds[index])
+
+    def repeats(self, index: int, place: int, position: int) -> bool:
+        """Whether the loop at `place` goes on to the redo-part at `position`."""
+        return self._takes(place_in(place, position), self._thresholds[index][0])
+
+    def _takes(self, place: int, threshold: int) -> bool:
+        taken = self._taken.get(place)
+        if taken is None:
+            taken = self._taken[place] = self._runs_below(place, threshold)
+        return taken >> self._lane & 1 == 1
+
+    def _runs_below(self, place: int, threshold: int) -> int:
+        stream = mix(self._key ^ place)
+        below, undecided = 0, ALL_BITS
+        for digit in range(WORD):
+            ones = mix(stream + (self._word * WORD + digit) * GAMMA & ALL_BITS)
+            if threshold >> (WORD - 1 - digit) & 1:
+                below |= undecided & ~ones
+                undecided &= ones
+            else:
+                undecided &= ~ones
+            if not undecided:
+                break
+        return below
+
+
+def draw_runs(tree: Node, cases: int, seed: int, runs: range) -> Iterator[list[Draws]]:
+    """For each of `runs`, the draws of every case."""
+    limits = [thresholds(np.array(split_chances(node))).tolist() for node in walk(tree)]
+    keys = case_keys(seed, cases).tolist()
+    shared: list[dict[int, int]] = []
+    for run in runs:
+        if not shared or run % WORD == 0:
+            shared = [{} for _ in keys]
+        yield [Draws(limits, key, run, taken) for key, taken in zip(keys, shared, strict=True)]

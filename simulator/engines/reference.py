@@ -1,0 +1,104 @@
+"""The rules of a run, stated plainly in SimPy. The fast engine is held to this one."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import simpy
+from simpy.events import ProcessGenerator
+
+from scenarios.schedule import Schedule, Slot
+from simulator.draws import WORD, Draws, draw_runs
+from simulator.engines.outcomes import Failure, Outcomes, pack
+from simulator.engines.route import Route, Setback, Visit
+from simulator.options import Policy
+
+# At one instant slots end, then cases leave their plans, then slots start. SimPy knows no such
+# order, so each instant takes three ticks of its clock.
+PHASES = END, LEAVE, START = range(3)
+
+
+class Claim(NamedTuple):
+    """A needed slot's claim on its resource. The lesser claim has priority."""
+
+    case: int
+    visit: Visit
+
+
+class Run:
+    """One run of a schedule, made on construction."""
+
+    def __init__(self, schedule: Schedule, draws: list[Draws], policy: Policy) -> None:
+        self.routes = list(map(Route, schedule.cases, schedule.unrolled, draws))
+        self.setbacks: list[Setback | None] = [None] * len(schedule.cases)
+        self.started: list[Claim] = []
+        self._policy = policy
+        self._claims: defaultdict[str, list[Claim]] = defaultdict(list)
+        self._env = simpy.Environment()
+        # SimPy wakes the processes of one tick in the order they are made here: by priority.
+        for position, (case, route) in enumerate(zip(schedule.cases, self.routes, strict=True)):
+            for visit in route.needed:
+                self._env.process(self._work(Claim(position, visit), case.slots[visit.number]))
+            if route.leaves:
+                self._env.process(self._leave_plan(position, route.leaves))
+        self._env.run()
+
+    def _work(self, claim: Claim, slot: Slot) -> ProcessGenerator:
+        yield self._until(slot.start, START)
+        if self._has_stopped(claim.case):
+            return
+        claims = self._claims[slot.resource]
+        rivals = [rival for rival in claims if not self._has_stopped(rival.case)]
+        if rivals and min(rivals) < claim:
+            self._fail(claim.case, Setback(slot.start, Failure.BLOCKED))
+            if self._has_stopped(claim.case):
+                return
+        for rival in rivals:
+            if claim < rival:
+                self._fail(rival.case, Setback(slot.start, Failure.PREEMPTED))
+        self.started.append(claim)
+        claims.append(claim)
+        yield self._until(slot.end, END)
+        claims.remove(claim)
+
+    def _leave_plan(self, case: int, setback: Setback) -> ProcessGenerator:
+        yield self._until(setback.time, LEAVE)
+        self._fail(case, setback)
+
+    def _fail(self, case: int, setback: Setback) -> None:
+        if self.setbacks[case] is None:
+            self.setbacks[case] = setback
+
+    def _has_stopped(self, case: int) -> bool:
+        """Under `release` a failed case drops its slots; under `hold`, failure frees nothing."""
+        return self._policy == "release" and self.setbacks[case] is not None
+
+    def _until(self, time: int, phase: int) -> simpy.Timeout:
+        return self._env.timeout(time * len(PHASES) + phase - self._env.now)
+
+
+@dataclass(frozen=True)
+class SimpyEngine:
+    """Executes a schedule one run at a time."""
+
+    schedule: Schedule
+    policy: Policy
+    seed: int
+    batch_size: int = WORD
+
+    def each_run(self, runs: range) -> Iterator[Run]:
+        schedule = self.schedule
+        for draws in draw_runs(schedule.scenario.tree, len(schedule.cases), self.seed, runs):
+            yield Run(schedule, draws, self.policy)
+
+    def run(self, runs: range) -> Outcomes:
+        failed = np.zeros((len(Failure), len(self.schedule.cases), len(runs)), bool)
+        needed_slots = 0
+        for column, run in enumerate(self.each_run(runs)):
+            needed_slots += sum(len(route.needed) for route in run.routes)
+            for case, setback in enumerate(run.setbacks):
+                if setback:
+                    failed[setback.reason, case, column] = True
+        return Outcomes(len(runs), pack(~failed.any(axis=0)), pack(failed), needed_slots)

@@ -1,0 +1,69 @@
+"""Where one case's drawn control flow takes it through its plan."""
+
+from typing import NamedTuple
+
+from scenarios.schedule import Case
+from scenarios.tree import Activity, Choice, Loop, Parallel
+from scenarios.unrolled import Unrolled
+from simulator.draws import ROOT_PLACE, Draws, place_in
+from simulator.engines.outcomes import Failure
+
+
+class Visit(NamedTuple):
+    """A needed slot."""
+
+    number: int  # in `Case.slots`
+    place: int
+    enabled: int  # when the last needed slot before it ends, or else the case's release
+
+
+class Setback(NamedTuple):
+    """When and why a case fails."""
+
+    time: int
+    reason: Failure
+
+
+class Route:
+    """The slots that a case needs, by priority, and when it first leaves its plan.
+
+    Control flow carries on past an unplanned branch or an exhausted loop. Whether the slots
+    beyond that point claim their resources is the policy's business.
+    """
+
+    def __init__(self, case: Case, plan: Unrolled, draws: Draws) -> None:
+        self.needed: list[Visit] = []
+        self.leaves: Setback | None = None
+        self._slots, self._steps, self._draws = case.slots, plan.steps, draws
+        self._follow(0, ROOT_PLACE, case.release)
+
+    def _follow(self, part: int | None, place: int, now: int) -> int:
+        """Visit a part of the plan that is enabled `now`, and return when it is done."""
+        if part is None:
+            self._leave(now, Failure.UNPLANNED_BRANCH)
+            return now
+        step = self._steps[part]
+        node, parts = step.node, step.parts
+        if isinstance(node, Activity):
+            self.needed.append(Visit(step.slots.start, place, now))
+            return self._slots[step.slots.start].end
+        if not parts:
+            return now
+        if isinstance(node, Choice):
+            branch = self._draws.branch(step.index, place)
+            return self._follow(parts[branch], place_in(place, branch), now)
+        if isinstance(node, Parallel):
+            return max(self._follow(p, place_in(place, i), now) for i, p in enumerate(parts))
+        is_loop = isinstance(node, Loop)
+        for position, part in enumerate(parts):
+            if is_loop and position % 2 and not self._draws.repeats(step.index, place, position):
+                return now
+            now = self._follow(part, place_in(place, position), now)
+        if is_loop and self._draws.repeats(step.index, place, len(parts)):
+            self._leave(now, Failure.TOO_MANY_ITERATIONS)
+        return now
+
+    def _leave(self, time: int, reason: Failure) -> None:
+        # Of two points at the same time, the one further left counts.
+        if self.leaves is None or time < self.leaves.time:
+            self.leaves = Setback(time, reason)

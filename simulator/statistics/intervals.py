@@ -1,0 +1,88 @@
+"""Confidence intervals that keep their coverage when some outcomes are too rare to have come up."""
+
+from math import sqrt
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import stats
+
+from simulator.results.estimates import Distribution, Estimate
+
+Floats = NDArray[np.float64]
+
+
+def share_limits(hits: ArrayLike, trials: float, confidence: float) -> tuple[Floats, Floats]:
+    """Clopper and Pearson's exact limits for the chance of a hit."""
+    count, tail = np.asarray(hits, float), (1 - confidence) / 2
+    low = np.where(count > 0, stats.beta.ppf(tail, count, trials - count + 1), 0.0)
+    high = np.where(count < trials, stats.beta.isf(tail, count + 1, trials - count), 1.0)
+    return low, high
+
+
+def share(hits: float, trials: float, confidence: float) -> Estimate:
+    """The chance of a hit."""
+    low, high = share_limits(hits, trials, confidence)
+    return Estimate(mean=hits / trials, low=float(low), high=float(high))
+
+
+def bounded_mean(
+    values: NDArray[Any], counts: NDArray[Any], span: tuple[float, float], confidence: float
+) -> Estimate:
+    """The mean of something that lies within `span` and took each of `values` `counts` times.
+
+    Each limit is a quantile of the sample's mean under random (Dirichlet) weights, after one more
+    observation is put at that end of the span (Gaffke's bound). For a sample that lies at the two
+    ends, this is Clopper and Pearson's interval; for a large one it is the usual normal interval;
+    and it has width even if all observations agree.
+    """
+    values, counts = values[counts > 0].astype(float), counts[counts > 0].astype(float)
+    mean = float(values @ counts / counts.sum())
+    least, most = span
+    if least == most:
+        return certain(mean)
+    if np.isin(values, span).all():
+        limits = share_limits(counts[values == most].sum(), counts.sum(), confidence)
+        low, high = (least + (most - least) * float(limit) for limit in limits)
+    else:
+        weights, tail = np.append(counts, 1), (1 - confidence) / 2
+        low = max(least, _weighted_mean_quantile(np.append(values, least), weights, tail))
+        high = min(most, -_weighted_mean_quantile(-np.append(values, most), weights, tail))
+    return Estimate(mean=mean, low=min(low, mean), high=max(high, mean))
+
+
+def _weighted_mean_quantile(values: Floats, counts: Floats, tail: float) -> float:
+    """From the first three moments of the mean under Dirichlet weights."""
+    size = counts.sum()
+    mean = values @ counts / size
+    variance = (values - mean) ** 2 @ counts / size / (size + 1)
+    third = 2 * (values - mean) ** 3 @ counts / size / (size + 1) / (size + 2)
+    return float(stats.pearson3.ppf(tail, third / variance**1.5, mean, sqrt(variance)))
+
+
+def count_mean(histogram: NDArray[Any], span: tuple[int, int], confidence: float) -> Estimate:
+    """The mean of a count that was 0, 1, … as often as `histogram` says."""
+    return bounded_mean(np.arange(len(histogram)), histogram, span, confidence)
+
+
+def time_mean(times: Floats, confidence: float) -> Estimate:
+    """The mean of a time, which has no upper limit, by Student's t. It takes two runs or more."""
+    mean = float(times.mean())
+    error = float(times.std(ddof=1)) / sqrt(len(times))
+    reach = float(stats.t.isf((1 - confidence) / 2, len(times) - 1)) * error
+    return Estimate(mean=mean, low=mean - reach, high=mean + reach)
+
+
+def time_distribution(times: Floats, confidence: float) -> Distribution:
+    """The mean and the percentiles of a time."""
+    percentiles = np.percentile(times, range(101), method="inverted_cdf")
+    return Distribution(**dict(time_mean(times, confidence)), percentiles=percentiles.tolist())
+
+
+def certain(value: float) -> Estimate:
+    return Estimate(mean=value, low=value, high=value)
+
+
+def scaled(estimate: Estimate, factor: float) -> Estimate:
+    """The same estimate in another unit."""
+    return Estimate(**{key: figure * factor for key, figure in estimate})

@@ -1,0 +1,104 @@
+"""Whether runs contradict a promise.
+
+Every test is exact or conservative at any sample size, and the error rate is divided among them,
+so it holds however the cases depend on each other. Half goes to the total and half to the cases.
+"""
+
+from dataclasses import dataclass
+from math import ceil, log, log2, sqrt
+
+import numpy as np
+from scipy import special, stats
+
+from scenarios.bound import Bound
+from scenarios.schedule import TARGET_TOLERANCE, Schedule
+from simulator.engines.outcomes import Integers
+from simulator.options import Policy
+from simulator.results.estimates import Estimate
+from simulator.results.validation import TargetVerdict
+from simulator.statistics.tally import Tally
+
+_CASES_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The contradictions, in words and by case position."""
+
+    of_bound: tuple[str, ...]
+    of_claim: tuple[str, ...]
+    cases: frozenset[int]
+
+
+def find_contradictions(
+    schedule: Schedule, bound: Bound, tally: Tally, policy: Policy, error_rate: float
+) -> Findings:
+    """Test the bound and the file's claim. Only under `hold` can a mean be too high."""
+    count, claim = len(schedule.cases), schedule.expected_feasible
+    sides = 2 if policy == "hold" else 1
+    level = error_rate / 2 / (sides + (claim is not None))
+    mean = tally.feasible.sum() / tally.runs
+    seen = f"{tally.runs:,} runs gave {mean:.6g} feasible cases on average"
+    of_bound, of_claim = [], []
+    if mean_is_below(tally.histogram, bound.lower, level):
+        of_bound.append(f"The bound promises at least {bound.lower:.6g}, but {seen}.")
+    if policy == "hold" and mean_is_below(tally.histogram[::-1], count - bound.upper, level):
+        of_bound.append(f"Under hold the bound allows at most {bound.upper:.6g}, but {seen}.")
+    if claim is not None and mean_is_below(tally.histogram, claim, level):
+        of_claim.append(f"The file claims {claim:.6g}, but {seen}.")
+    cases = _refuted_cases(bound, tally, policy, error_rate / 2 / sides / count)
+    for case in cases[:_CASES_NAMED]:
+        share = tally.feasible[case] / tally.runs
+        too_low = share < bound.case_lower[case]
+        limit = (
+            f"least {bound.case_lower[case]:.6g}"
+            if too_low
+            else f"most {bound.case_upper[case]:.6g}"
+        )
+        of_bound.append(
+            f"The bound gives case {schedule.cases[case].id!r} a chance of at {limit}, "
+            f"but it was feasible in {share:.6g} of the runs."
+        )
+    if len(cases) > _CASES_NAMED:
+        of_bound.append(f"The runs contradict the bounds of {len(cases):,} cases in all.")
+    return Findings(tuple(of_bound), tuple(of_claim), frozenset(cases))
+
+
+def _refuted_cases(bound: Bound, tally: Tally, policy: Policy, level: float) -> list[int]:
+    lower = np.clip(np.array(bound.case_lower) - TARGET_TOLERANCE, 0, 1)
+    upper = np.clip(np.array(bound.case_upper) + TARGET_TOLERANCE, 0, 1)
+    refuted = stats.binom.cdf(tally.feasible, tally.runs, lower) <= level
+    if policy == "hold":
+        refuted |= stats.binom.sf(tally.feasible - 1, tally.runs, upper) <= level
+    return [int(case) for case in np.flatnonzero(refuted)]
+
+
+def mean_is_below(histogram: Integers, promise: float, level: float) -> bool:
+    """Whether a count from 0 to `len(histogram) - 1` has a mean below `promise`.
+
+    Bet a fixed share of one's wealth on each run falling short. If the promise is true, the
+    expected wealth is at most 1, so by Markov's inequality it reaches 1 / `level` with a chance of
+    at most `level`. The best stake depends on the spread, so the wealth is divided among several.
+    """
+    most, promise = len(histogram) - 1, promise - TARGET_TOLERANCE
+    if promise >= most:
+        return True
+    needed = -log(level)
+    boldest = 0.9 / (most - promise)  # still leaves something after the best possible run
+    most_timid = sqrt(2 * needed / histogram.sum()) / (most / 2)  # best at the widest spread
+    stakes = boldest / 2.0 ** np.arange(max(ceil(log2(boldest / most_timid)), 0) + 1)
+    counts = np.flatnonzero(histogram)
+    log_wealth = np.log1p(np.outer(stakes, promise - counts)) @ histogram[counts]
+    return bool(special.logsumexp(log_wealth) - log(len(stakes)) >= needed)
+
+
+def judge_target(
+    target: float | None, simulated: Estimate, bound: float = 0.0, bound_holds: bool = False
+) -> TargetVerdict | None:
+    """Whether the target is met, by a bound that holds or else by the interval."""
+    if target is None:
+        return None
+    least = target - TARGET_TOLERANCE
+    if (bound_holds and bound >= least) or simulated.low >= least:
+        return "met"
+    return "missed" if max(simulated.high, bound) < least else "undecided"
