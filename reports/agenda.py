@@ -1,6 +1,7 @@
 """A schedule turned round: what each resource is booked for."""
 
 from bisect import bisect, insort
+from collections.abc import Sequence
 from dataclasses import dataclass
 from heapq import nsmallest
 from typing import NamedTuple
@@ -27,6 +28,10 @@ class Agenda:
     entries: list[Entry]
     overbooked: tuple[Window, ...]  # where two slots overlap that may both be needed
     unavailable: tuple[Window, ...]
+
+    def is_overbooked(self, entry: Entry) -> bool:
+        """Whether the resource is overbooked at some time during `entry`."""
+        return not _is_free(self.overbooked, (entry.start, entry.end))
 
     def lanes(self) -> list[int]:
         """A lane for each entry, so that none hides another. The likeliest lie in the first."""
@@ -68,7 +73,7 @@ def opening(schedule: Schedule, span: Window, slots: int) -> Window:
     return span[0], max(starts[-1], starts[0] + 1)
 
 
-def _is_free(used: list[Window], window: Window) -> bool:
+def _is_free(used: Sequence[Window], window: Window) -> bool:
     after = bisect(used, window)
     return (after == 0 or used[after - 1][1] <= window[0]) and (
         after == len(used) or window[1] <= used[after][0]

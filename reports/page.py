@@ -33,8 +33,11 @@ def _environment() -> Environment:
         duration=quantities.duration,
         number=quantities.number,
         percent=quantities.percent,
+        small=quantities.small,
         signed=quantities.signed,
         listing=text.listing,
+        shorten=text.shorten,
+        rounded_down=quantities.rounded_down,
         svg=inline_svg,
     )
     return environment

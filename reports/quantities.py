@@ -1,11 +1,19 @@
 """Numbers as a reader wants to see them."""
 
+from math import floor, log10
+
 from scenarios.scenario import UNIT_SECONDS, TimeUnit
+from scenarios.schedule import TARGET_TOLERANCE
 
 
 def number(value: float, places: int = 2) -> str:
     """Such as "1,234.50", with a true minus sign."""
     return f"{value:z,.{places}f}".replace("-", "−")
+
+
+def rounded_down(value: float, places: int = 2) -> float:
+    """For a figure that follows "at least"."""
+    return round(floor((value + TARGET_TOLERANCE) * 10**places) / 10.0**places, places)
 
 
 def signed(value: float, places: int = 2) -> str:
@@ -16,6 +24,13 @@ def signed(value: float, places: int = 2) -> str:
 def brief(value: float) -> str:
     """A number without trailing zeros, such as "40" or "0.95"."""
     return number(value, 4).rstrip("0").removesuffix(".")
+
+
+def small(value: float) -> str:
+    """A figure that may be tiny, to two significant digits or more, such as "0.00042"."""
+    if 0 < value < 1e-6:
+        return "<0.000001"
+    return number(value, max(3, 1 - floor(log10(value)))) if value > 0 else "0"
 
 
 def percent(share: float, places: int = 1) -> str:

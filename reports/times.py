@@ -1,6 +1,6 @@
 """A schedule's times as they are shown: on its clock if it has one, else in its time unit."""
 
-from datetime import UTC, datetime, time
+from datetime import datetime, time
 from functools import cached_property
 
 from matplotlib.dates import AutoDateLocator, num2date
@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from reports.quantities import brief
 from scenarios.clock import Clock
-from scenarios.scenario import UNIT_SECONDS, Window
+from scenarios.scenario import Window
 from scenarios.schedule import Schedule
 
 _DAY = "%a %d %b"
@@ -80,8 +80,4 @@ def _clock_ticks(clock: Clock, window: Window, most: int) -> dict[float, str]:
     else:
         seconds = ":%S" if any(moment.second for moment in moments) else ""
         pattern = f"{'%a ' if first.date() != last.date() else ''}%H:%M{seconds}"
-    origin, unit = clock.start.astimezone(UTC), UNIT_SECONDS[clock.time_unit]
-    return {
-        (moment.astimezone(UTC) - origin).total_seconds() / unit: moment.strftime(pattern)
-        for moment in moments
-    }
+    return {(moment - clock.start) / clock.unit: moment.strftime(pattern) for moment in moments}

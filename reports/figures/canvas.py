@@ -10,9 +10,11 @@ from markupsafe import Markup
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.container import Container
 from matplotlib.figure import Figure
 
 from reports.figures.style import WIDE
+from simulator.results.estimates import Estimate
 
 _PIXELS_PER_INCH = 100
 _LEAST_SCALE = 0.66  # below it the type is too small to read, so the figure scrolls instead
@@ -38,17 +40,23 @@ def new_axes(width: float = WIDE, height: float = 3.0) -> tuple[Figure, Axes]:
     return figure, figure.add_subplot()
 
 
-def add_legend(figure: Figure, handles: Sequence[Artist], columns: int = 8) -> None:
+def add_legend(figure: Figure, handles: Sequence[Artist | Container]) -> None:
     """A legend above the plot, from artists that carry their labels."""
     labels = [str(handle.get_label()) for handle in handles]
     figure.legend(
         handles,
         labels,
         loc="outside upper left",
-        ncols=columns,
+        ncols=8,
         handlelength=1.3,
         columnspacing=1.4,
     )
+
+
+def draw_estimate(axes: Axes, estimate: Estimate, row: float, colour: str) -> None:
+    """A mean as a dot on its interval."""
+    axes.hlines(row, estimate.low, estimate.high, colour, lw=3, zorder=3)
+    axes.plot(estimate.mean, row, "o", color=colour, ms=7, mec="white", zorder=4)
 
 
 def inline_svg(figure: Figure, label: str) -> Markup:

@@ -18,6 +18,7 @@ ALARM = "#c62f2f"
 OVERLAP = "#e8710a"
 UNAVAILABLE = "#d9d6d0"
 METHOD_COLOURS = {"baseline": "#7d8894", "decomposed": "#2f77c4", "integrated": "#0d8f72"}
+TARGET_LINE: dict[str, Any] = {"color": INK, "ls": "--", "lw": 1, "label": "target"}
 
 # A slot's shade is the first whose chance of being needed it reaches.
 NEED_SHADES = (

@@ -1,0 +1,57 @@
+"""The bound against the simulated interval, case by case."""
+
+import numpy as np
+import seaborn as sns
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import PercentFormatter
+
+from reports.figures.canvas import add_legend, new_axes
+from reports.figures.style import ACCENT, ALARM, INK, WIDE, styled
+from reports.text import figure_text, width
+from simulator.results.validation import Validation
+
+_MOST_SHAPES = 300  # more cases are drawn as pixels, which keeps the page small
+_LETTERS_ACROSS = 110
+
+
+@styled()
+def cases_chart(validation: Validation) -> Figure:
+    """Each case's promised chance of being feasible, and the share of runs in which it was."""
+    figure, axes = new_axes(WIDE, 2.9)
+    cases = validation.cases
+    places = np.arange(len(cases))
+    bound, mean, low, high = np.array([(c.bound, c.mean, c.low, c.high) for c in cases]).T
+    refuted = np.array([case.refuted for case in cases])
+    many = len(cases) > _MOST_SHAPES
+
+    reach = min(0.42, 0.02 * len(cases))
+    axes.vlines(places, low, high, np.where(refuted, ALARM, ACCENT), lw=1.2, rasterized=many)
+    for chosen, colour in ((~refuted, ACCENT), (refuted, ALARM)):
+        size = 3 if many and colour == ACCENT else 22
+        sns.scatterplot(
+            x=places[chosen], y=mean[chosen], color=colour, s=size, lw=0, rasterized=many, ax=axes
+        )
+    axes.hlines(bound, places - reach, places + reach, INK, lw=1.3, rasterized=many, zorder=3)
+
+    longest = min(max(width(case.id) for case in cases), 20)
+    step = -(-len(cases) * (longest + 3) // _LETTERS_ACROSS)
+    axes.set_xticks(places[::step], [figure_text(case.id, 20) for case in cases[::step]])
+    margin = 0.6 + 0.005 * len(cases)
+    axes.set(xlim=(-margin, len(cases) - 1 + margin), xlabel="cases, highest priority first")
+    axes.set_ylabel("chance of being feasible")
+    pad = max(0.08 * np.ptp([bound, low, high]), 0.02)
+    axes.set_ylim(
+        max(min(bound.min(), low.min()) - pad, -pad / 2),
+        min(max(bound.max(), high.max()) + pad, 1 + pad / 2),
+    )
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.grid(visible=False, axis="x")
+    handles = [
+        Line2D([], [], color=INK, label="promised (bound)"),
+        Line2D([], [], color=ACCENT, marker="o", ms=5, ls="", label="simulated, with interval"),
+    ]
+    if refuted.any():
+        handles.append(Line2D([], [], color=ALARM, marker="o", ms=5, ls="", label="refuted"))
+    add_legend(figure, handles)
+    return figure

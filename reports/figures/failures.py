@@ -1,0 +1,40 @@
+"""Why cases fail."""
+
+from collections.abc import Mapping
+
+from matplotlib.figure import Figure
+
+from reports.figures.canvas import add_legend, new_axes
+from reports.figures.style import INK, OVERLAP, WIDE, styled
+from reports.quantities import number
+from reports.text import figure_text
+from simulator.results.validation import Validation
+
+REASONS = {
+    "unplanned_branch": "an unplanned branch",
+    "too_many_iterations": "too many iterations",
+    "blocked": "being blocked",
+    "preempted": "being pre-empted",
+}
+_COLOURS = ("#c9b8e8", "#8fb8e0", "#fbd2a0", OVERLAP)
+
+
+@styled()
+def failures_chart(validations: Mapping[str, Validation]) -> Figure:
+    """For each named schedule, the mean number of cases that fail for each reason."""
+    figure, axes = new_axes(WIDE, 1.0 + 0.4 * len(validations))
+    amounts = [dict(validation.failures) for validation in validations.values()]
+    longest = max(sum(row.values()) for row in amounts) or 1.0
+    rows, left = range(len(amounts)), [0.0] * len(amounts)
+    for (reason, words), colour in zip(REASONS.items(), _COLOURS, strict=True):
+        widths = [row[reason] for row in amounts]
+        bars = axes.barh(rows, widths, 0.65, left, color=colour, label=words)
+        labels = [number(width) if width > 0.04 * longest else "" for width in widths]
+        axes.bar_label(bars, labels, label_type="center", color=INK)
+        left = [before + width for before, width in zip(left, widths, strict=True)]
+    axes.set_yticks(rows, [figure_text(name, 16) for name in validations])
+    axes.set(xlim=(0, 1.02 * longest), ylim=(len(rows) - 0.5, -0.5))
+    axes.set_xlabel("failed cases in an average run")
+    axes.grid(visible=False, axis="y")
+    add_legend(figure, axes.containers)
+    return figure

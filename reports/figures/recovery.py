@@ -1,0 +1,36 @@
+"""When all cases are done, with the schedule and without one."""
+
+import numpy as np
+import seaborn as sns
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter, StrMethodFormatter
+
+from reports.figures.canvas import add_legend, new_axes
+from reports.figures.style import ACCENT, MUTED, OVERLAP, WIDE, styled
+from scenarios.scenario import TimeUnit
+from simulator.results.recovery import Recovery
+
+
+@styled()
+def recovery_chart(recovery: Recovery, unit: TimeUnit) -> Figure:
+    """The share of runs in which every case is done, as time passes."""
+    figure, axes = new_axes(WIDE, 2.7)
+    ways = (
+        ("schedule, failed cases in idle time", recovery.scheduled, ACCENT),
+        ("no schedule, online dispatcher", recovery.dispatched, OVERLAP),
+    )
+    for label, completion, colour in ways:
+        # The slowest run can lie far out, and would squeeze all the others into a corner.
+        times = completion.all_done.percentiles[:100]
+        shares = np.arange(len(times)) / 100
+        sns.lineplot(
+            x=times, y=shares, estimator=None, color=colour, label=label, legend=False, ax=axes
+        )
+    axes.axvline(recovery.makespan, color=MUTED, ls=":", label="booked makespan")
+    axes.set(
+        xlim=(0, None), ylim=(0, 1), xlabel=f"time ({unit})", ylabel="runs with all cases done"
+    )
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    add_legend(figure, axes.lines)
+    return figure

@@ -1,0 +1,55 @@
+"""Feasible cases as the world drifts away from the model."""
+
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from reports.figures.canvas import add_legend, new_figure
+from reports.figures.style import ACCENT, HALF, TARGET_LINE, WIDE, styled
+from simulator.results.stress import Stress, StressResult
+
+# The stresses whose level is a scale: the title of each, and what its level measures.
+_SCALES = {
+    "loops": ("Loops repeat more often", "rise in the odds of repeating"),
+    "branches": ("Unplanned branches get likelier", "rise in their odds"),
+    "durations": ("Durations vary (cases on time)", "coefficient of variation"),
+}
+
+
+def curves(stress: Stress) -> dict[str, list[StressResult]]:
+    """The stresses that were tried at several levels of a scale, each from its lowest level."""
+    ordered = sorted(stress.results, key=lambda result: result.level)
+    found = {name: [result for result in ordered if result.stress == name] for name in _SCALES}
+    return {name: results for name, results in found.items() if len(results) > 1}
+
+
+@styled()
+def stress_chart(stress: Stress) -> Figure:
+    """One panel for each stress that was tried at several levels."""
+    panels = curves(stress)
+    figure = new_figure(WIDE if len(panels) > 1 else HALF, 2.7)
+    if not panels:
+        figure.text(0.5, 0.5, "No stress was tried at more than one level.", ha="center")
+        return figure
+    row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for axes, (name, results) in zip(row, panels.items(), strict=True):
+        _draw(axes, name, results)
+    row[0].set_ylabel("feasible cases")
+    if stress.target is not None:
+        add_legend(figure, [axes.axhline(stress.target, **TARGET_LINE) for axes in row][:1])
+    return figure
+
+
+def _draw(axes: Axes, name: str, results: list[StressResult]) -> None:
+    levels = [result.level for result in results]
+    means, lows, highs = zip(
+        *((r.simulated.mean, r.simulated.low, r.simulated.high) for r in results), strict=True
+    )
+    axes.fill_between(levels, lows, highs, color=ACCENT, alpha=0.2, lw=0)
+    sns.lineplot(x=levels, y=means, color=ACCENT, marker="o", errorbar=None, ax=axes)
+    title, scale = _SCALES[name]
+    axes.set(title=title, xlabel=scale)
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+    axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.yaxis.set_major_locator(MaxNLocator(5))

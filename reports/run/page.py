@@ -1,0 +1,57 @@
+"""The run report as one self-contained page."""
+
+from reports.figures import style
+from reports.figures.backtest import backtest_chart
+from reports.figures.bound import bound_chart
+from reports.figures.cases import cases_chart
+from reports.figures.failures import failures_chart
+from reports.figures.gantt import gantt_chart
+from reports.figures.makespans import makespans_chart
+from reports.figures.outcomes import outcomes_chart
+from reports.figures.recovery import recovery_chart
+from reports.figures.stress import curves, stress_chart
+from reports.figures.threats import threats_chart
+from reports.figures.tree import planned_tree_chart
+from reports.page import render_page
+from reports.run import readings
+from reports.run.results import RunReport
+from reports.run.timeline import Timeline
+from reports.times import Times
+
+_CHARTS = {
+    "backtest": backtest_chart,
+    "bound": bound_chart,
+    "cases": cases_chart,
+    "failures": failures_chart,
+    "gantt": gantt_chart,
+    "makespans": makespans_chart,
+    "outcomes": outcomes_chart,
+    "recovery": recovery_chart,
+    "stress": stress_chart,
+    "threats": threats_chart,
+    "tree": planned_tree_chart,
+}
+
+
+def render(report: RunReport) -> str:
+    """The HTML of `report`. The same results always give the same text."""
+    best = report.best
+    return render_page(
+        "run/templates/page.html",
+        report=report,
+        best=best,
+        scenario=best.schedule.scenario,
+        unit=best.schedule.scenario.time_unit,
+        cases=len(best.schedule.cases),
+        places=3 if len(best.schedule.cases) < 5 else 2,
+        several=len(report.methods) > 1,
+        schedules={result.name: result.schedule for result in report.methods},
+        validations={result.name: result.validation for result in report.methods},
+        backtests={result.name: result.backtest for result in report.methods if result.backtest},
+        charts=_CHARTS,
+        curves=curves,
+        read=readings,
+        style=style,
+        Timeline=Timeline,
+        Times=Times,
+    )

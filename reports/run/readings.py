@@ -1,0 +1,77 @@
+"""Sorting and picking among the results, for the page's sentences and tables."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+from math import ceil
+from typing import TYPE_CHECKING, NamedTuple
+
+from reports.figures.failures import REASONS
+from simulator.results.estimates import Estimate
+from simulator.results.validation import Failures, Validation
+
+if TYPE_CHECKING:
+    from solvers.overlaps import Overlap
+
+
+class Threatened(NamedTuple):
+    """A case, the summed price of the overlaps that threaten it, and its rivals, worst first."""
+
+    case: int
+    price: float
+    rivals: list[int]
+
+
+def usual_range(validation: Validation) -> tuple[int, int]:
+    """The numbers of feasible cases between which at least nine runs in ten ended."""
+    runs = list(accumulate(validation.feasible_runs))
+    return bisect_left(runs, 0.05 * runs[-1]), bisect_left(runs, 0.95 * runs[-1])
+
+
+def fair_floor(validation: Validation) -> float:
+    """A round least feasibility to suggest, at which no case would count as sacrificed."""
+    average = validation.expected_feasible / len(validation.cases)
+    return round(0.6 * average + 0.005, 2) if average < 0.4 else ceil(5.5 * average) / 10
+
+
+def is_bracketed(validations: Iterable[Validation]) -> bool:
+    """Whether any bound is only known to lie within a bracket."""
+    return any(v.expected_feasible_upper - v.expected_feasible > 1e-6 for v in validations)
+
+
+def lies_below(validations: Iterable[Validation]) -> bool:
+    """Whether any interval lies wholly below its bound."""
+    return any(v.simulated.high < v.expected_feasible - 1e-6 for v in validations)
+
+
+def any_failed(validations: Iterable[Validation]) -> bool:
+    return any(main_reason(validation.failures) for validation in validations)
+
+
+def loss_share(change: Estimate, worst: Estimate) -> float:
+    """A loss as a share of the worst one, for the length of its bar."""
+    return max(change.mean / worst.mean, 0.0) if worst.mean < 0 else 0.0
+
+
+def main_reason(failures: Failures) -> tuple[str, float] | None:
+    """The commonest reason to fail and its share of all failures, if there were any."""
+    amounts = dict(failures)
+    worst = max(amounts, key=amounts.__getitem__)
+    return (REASONS[worst], amounts[worst] / sum(amounts.values())) if amounts[worst] else None
+
+
+def most_threatened(overlaps: Sequence[Overlap]) -> list[Threatened]:
+    """The cases that overlaps cost something, the dearest first."""
+    prices: defaultdict[int, defaultdict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for overlap in overlaps:
+        prices[overlap.case][overlap.rival_case] += overlap.price
+    found = [
+        Threatened(
+            case, sum(rivals.values()), [rival for rival, _ in Counter(rivals).most_common()]
+        )
+        for case, rivals in prices.items()
+    ]
+    return sorted(found, key=lambda threatened: -threatened.price)

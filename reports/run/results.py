@@ -1,0 +1,77 @@
+"""What the run report is drawn from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from scenarios.calibration import Calibration
+from scenarios.schedule import Schedule
+from simulator.results.backtest import Backtest
+from simulator.results.recovery import Recovery
+from simulator.results.stress import Stress
+from simulator.results.validation import Comparison, Validation
+from solvers.solution import SolveSummary
+
+if TYPE_CHECKING:
+    from scenarios.discovery import DiscoverySummary
+    from solvers.overlaps import Overlap
+
+
+@dataclass(frozen=True)
+class MethodResult:
+    """A schedule and all that is known of it. One that we did not solve has no `summary`."""
+
+    name: str
+    schedule: Schedule
+    validation: Validation
+    summary: SolveSummary | None = None
+    overlaps: tuple[Overlap, ...] = ()
+    stress: Stress | None = None
+    backtest: Backtest | None = None
+    calibration: Calibration | None = None
+
+    @property
+    def holds(self) -> bool:
+        return self.validation.verdict == "holds"
+
+    @property
+    def meets_target(self) -> bool:
+        return self.holds and self.validation.target_verdict == "met"
+
+    @property
+    def recovery(self) -> Recovery | None:
+        return self.stress.recovery if self.stress else None
+
+    @property
+    def sacrificed(self) -> tuple[str, ...]:
+        return self.summary.sacrificed if self.summary else ()
+
+
+@dataclass(frozen=True)
+class RunReport:
+    """One or more schedules, with different names, for the same scenario and cases."""
+
+    methods: tuple[MethodResult, ...]
+    discovery: DiscoverySummary | None = None
+    comparison: Comparison | None = None
+    unsolved: tuple[tuple[str, str], ...] = ()  # methods without a schedule, and why
+    versions: Mapping[str, str] = field(default_factory=dict)
+    back_link: tuple[str, str] | None = None  # address and text
+
+    @property
+    def best(self) -> MethodResult:
+        """The shortest schedule that meets the target, or else the one that does most cases."""
+        if good := [result for result in self.methods if result.meets_target]:
+            return min(
+                good,
+                key=lambda result: (
+                    result.schedule.makespan,
+                    len(result.sacrificed),
+                    -round(result.validation.expected_feasible, 6),
+                ),
+            )
+        return max(
+            self.methods, key=lambda result: (result.holds, result.validation.simulated.mean)
+        )

@@ -1,0 +1,49 @@
+"""The page's own Gantt chart, whose slots can be pointed at, and the agendas below it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from reports.agenda import Agenda, agendas, opening
+from reports.times import Times
+from scenarios.scenario import Window
+from scenarios.schedule import Schedule
+
+MOST_SLOTS = 4000  # a longer schedule shows its opening, which keeps the page small
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The stretch of a schedule that the page shows slot by slot."""
+
+    schedule: Schedule
+
+    @cached_property
+    def times(self) -> Times:
+        return Times(self.schedule)
+
+    @cached_property
+    def window(self) -> Window:
+        return opening(self.schedule, self.times.span, MOST_SLOTS)
+
+    @property
+    def is_whole(self) -> bool:
+        return self.window == self.times.span
+
+    @cached_property
+    def rows(self) -> list[Agenda]:
+        return agendas(self.schedule, self.window)
+
+    def place(self, time: float) -> float:
+        """Where `time` lies, in percent of the chart's width."""
+        start, end = self.window
+        return round(100 * (min(max(time, start), end) - start) / (end - start), 3)
+
+    def extent(self, start: int, end: int) -> float:
+        """The width of a stretch of time, in percent of the chart's."""
+        return round(self.place(end) - self.place(start), 3)
+
+    def outline(self, spans: tuple[Window, ...]) -> str:
+        """An SVG path, 100 wide and 1 high, that covers `spans`."""
+        return "".join(
+            f"M{self.place(a):g} 0H{self.place(b):g}V1H{self.place(a):g}Z" for a, b in spans
+        )
