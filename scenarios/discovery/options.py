@@ -1,0 +1,45 @@
+"""How to discover a scenario."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from scenarios.errors import InputError, suggest
+from scenarios.files.atomic import PathLike
+from scenarios.scenario import UNIT_SECONDS, TimeUnit
+
+
+@dataclass(frozen=True, slots=True)
+class DiscoveryOptions:
+    """`resources` is "representative", "all" or a day such as "2024-01-31".
+
+    A `model` (PTML or BPMN) gives the tree instead of the miner. `name` and `source` label the
+    scenario; they default to the log's name and to a line on how it was made.
+    """
+
+    noise: float = 0.0
+    min_observations: int = 1
+    resources: str = "representative"
+    model: PathLike | None = None
+    time_unit: TimeUnit = "s"
+    name: str | None = None
+    source: str | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.noise <= 1:
+            raise InputError(f"--noise: found {self.noise}. Give a share from 0 to 1, such as 0.2.")
+        if self.noise and self.model is not None:
+            raise InputError("--noise is for mining a tree, and --model gives one. Leave one out.")
+        if self.min_observations < 1:
+            raise InputError(f"--min-observations: found {self.min_observations}. Give 1 or more.")
+        if self.time_unit not in UNIT_SECONDS:
+            raise InputError(
+                f"--time-unit: found {self.time_unit!r}. {suggest(self.time_unit, UNIT_SECONDS)}"
+            )
+        if self.resources not in ("representative", "all"):
+            try:
+                date.fromisoformat(self.resources)
+            except ValueError:
+                raise InputError(
+                    f"--resources: found {self.resources!r}. "
+                    "Give representative, all, or a day such as 2024-01-31."
+                ) from None

@@ -1,0 +1,152 @@
+"""Explaining real traces on a tree."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from heapq import heappop, heappush
+from itertools import count
+
+from scenarios import limits
+from scenarios.discovery.automaton import AGAIN, DEVIATION, Decision, Route, State, build
+from scenarios.errors import InputError
+from scenarios.plan import LEAF, Plan
+from scenarios.tree import Choice, Loop, Node, child_indices
+
+# A trace that does not fit is aligned by following this many states at each of its events.
+_BEAM = 100
+_END = -1  # the state after the tree's end
+
+_Path = tuple["_Path", Route] | None  # a linked list, the last step first
+
+
+@dataclass(frozen=True, slots=True)
+class Alignment:
+    """The path through the tree that is closest to a trace.
+
+    `deviations` counts the trace's events that are not on it, and its activities that the trace
+    lacks. `decisions` are the branches and loop decisions taken, by the index of their node.
+    """
+
+    plan: Plan
+    deviations: int
+    decisions: tuple[Decision, ...]
+
+
+class Replayer:
+    """Explains traces on `tree`, each distinct trace once.
+
+    A trace can have several explanations where labels repeat or loops nest; the likeliest wins.
+    With `within`, only explanations that stay inside that plan count.
+    """
+
+    def __init__(self, tree: Node, within: Plan | None = None) -> None:
+        self._tree = tree
+        self._children = child_indices(tree)
+        self._machine = build(tree, within)
+        self._states: list[State] = [None]
+        self._numbers: dict[State, int] = {None: 0}
+        self._moves: dict[tuple[int, str | None], list[tuple[int, Route]]] = {}
+        self._fits: dict[tuple[str, ...], Alignment | None] = {}
+
+    @property
+    def shortest(self) -> int:
+        """The fewest activities of any case."""
+        return self._machine.skip.cost // DEVIATION
+
+    def explain(self, trace: Sequence[str]) -> Plan | None:
+        """The plan of exactly the branches and iterations that `trace` ran, or None."""
+        fit = self._fit(tuple(trace))
+        return None if fit is None else fit.plan
+
+    def align(self, trace: Sequence[str]) -> Alignment:
+        """The explanation with the fewest deviations found: none, if the trace fits."""
+        known = tuple(label for label in trace if label in self._machine.labels)
+        best = self._fit(known) or self._search(known, deviate=True)
+        assert best is not None  # passing over every event always works
+        return Alignment(best.plan, best.deviations + len(trace) - len(known), best.decisions)
+
+    def _fit(self, trace: tuple[str, ...]) -> Alignment | None:
+        if trace not in self._fits:
+            known = self._machine.labels.issuperset(trace)
+            self._fits[trace] = self._search(trace, deviate=False) if known else None
+        return self._fits[trace]
+
+    def _search(self, trace: tuple[str, ...], deviate: bool) -> Alignment | None:
+        """Dijkstra's search over (events taken, state)."""
+        labels = (*trace, None)
+        order = count()
+        queue: list[tuple[int, int, int, int, _Path]] = [(0, next(order), 0, 0, None)]
+        visited: list[set[int]] = [set() for _ in labels]
+        while queue:
+            cost, _, position, state, path = heappop(queue)
+            if state == _END:
+                return self._alignment(cost, path)
+            seen = visited[position]
+            if state in seen or (deviate and len(seen) >= _BEAM):
+                continue
+            seen.add(state)
+            _check_states(len(seen), trace)
+            for after, route in self._moves_from(state, labels[position]):
+                if deviate or route.cost < DEVIATION:
+                    step = (cost + route.cost, next(order), position + 1, after, (path, route))
+                    heappush(queue, step)
+            if deviate and position < len(trace):
+                heappush(queue, (cost + DEVIATION, next(order), position + 1, state, path))
+        return None
+
+    def _moves_from(self, state: int, label: str | None) -> list[tuple[int, Route]]:
+        """The cheapest route to each state that `label` leads to; no label leads to the end."""
+        if (moves := self._moves.get((state, label))) is not None:
+            return moves
+        best: dict[int, Route] = {}
+        if label is None:
+            best[_END] = self._machine.rest(self._states[state])
+        else:
+            for after, route in self._machine.advance(self._states[state], label):
+                number = self._numbers.setdefault(after, len(self._states))
+                if number == len(self._states):
+                    self._states.append(after)
+                if number not in best or route.cost < best[number].cost:
+                    best[number] = route
+        moves = self._moves[state, label] = list(best.items())
+        return moves
+
+    def _alignment(self, cost: int, path: _Path) -> Alignment:
+        routes = []
+        while path is not None:
+            path, route = path
+            routes.append(route)
+        decisions = tuple(decision for route in reversed(routes) for decision in route.decisions)
+        return Alignment(self._plan(decisions), cost // DEVIATION, decisions)
+
+    def _plan(self, decisions: Iterable[Decision]) -> Plan:
+        # Parallel branches interleave, but the decisions of any one node are in order.
+        options = defaultdict(list)
+        for index, option in decisions:
+            options[index].append(option)
+        upcoming = {index: iter(taken) for index, taken in options.items()}
+
+        def plan(node: Node, index: int) -> Plan:
+            below = list(zip(node.children, self._children[index], strict=True))
+            if isinstance(node, Choice):
+                taken = next(upcoming[index])
+                return Plan(tuple(plan(*b) if at == taken else None for at, b in enumerate(below)))
+            if isinstance(node, Loop):
+                parts = [plan(*below[0])]
+                while next(upcoming[index]) == AGAIN:
+                    parts += [plan(*below[1]), plan(*below[0])]
+                return Plan(tuple(parts))
+            return Plan(tuple(plan(*child) for child in below)) if below else LEAF
+
+        return plan(self._tree, 0)
+
+
+def _check_states(states: int, trace: tuple[str, ...]) -> None:
+    if states > limits.MAX_REPLAY_STATES:
+        raise InputError(
+            f"a trace of {len(trace)} events that starts with {trace[0]!r} can be read in over "
+            f"{limits.MAX_REPLAY_STATES:,} ways on this tree, the limit. Give activities in "
+            "parallel branches different names, or use a simpler tree."
+        )

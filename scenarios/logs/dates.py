@@ -1,0 +1,112 @@
+"""Timestamps in their many spellings. The order of day and month is decided for a whole log."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from scenarios.errors import InputError
+from scenarios.logs.date_fields import split_dates
+from scenarios.logs.notes import Notes
+
+_MOST_UNREADABLE = 0.05
+_BLANKS = ["", "-", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"]
+# Excel's serial days, then Unix seconds, milli-, micro- and nanoseconds: (least, most, µs a unit).
+_EXCEL_DAYS = (10_000, 100_000, 86_400e6)
+_EPOCHS = [(1e8 * 1000**power, 1e10 * 1000**power, 1e6 / 1000**power) for power in range(4)]
+_EXCEL_DAYS_TO_1970 = 25_569
+
+
+def read_dates(
+    columns: Mapping[str, pd.Series], day_first: bool | None, notes: Notes
+) -> dict[str, pd.DataFrame]:
+    """For each named column of text, the `utc` and `local` times; NaT where there is none."""
+    texts = {name: column.str.strip() for name, column in columns.items()}
+    texts = {name: text[~text.str.lower().isin(_BLANKS)] for name, text in texts.items()}
+    fields = {name: split_dates(text) for name, text in texts.items()}
+    if day_first is None:
+        day_first = _day_comes_first(texts, fields, notes)
+    usual_offset = _usual_offset(texts, fields, notes)
+    times = {}
+    for name, text in texts.items():
+        local = _local_times(fields[name], day_first)
+        utc = local - pd.to_timedelta(fields[name]["offset"].fillna(usual_offset), unit="min")
+        counted = _counted_times(text[local.isna()], notes)
+        frame = pd.DataFrame({"utc": utc.fillna(counted), "local": local.fillna(counted)})
+        _check_readable(name, text, frame["utc"].isna(), notes)
+        times[name] = frame.astype("datetime64[us]").reindex(columns[name].index)
+    return times
+
+
+def _day_comes_first(
+    texts: Mapping[str, pd.Series], fields: Mapping[str, pd.DataFrame], notes: Notes
+) -> bool:
+    def where(condition: str) -> pd.Series:
+        return pd.concat(
+            texts[name][parts["open"] & parts.eval(condition)] for name, parts in fields.items()
+        )
+
+    days, months = where("month > 12 >= day"), where("day > 12 >= month")
+    remedy = "Say which comes first with --day-first or --month-first."
+    if len(days) and len(months):
+        raise InputError(
+            f"{notes.quote(days)} has the day first, but {notes.quote(months)} has the month "
+            "first. Write all dates one way, best as 2024-01-31."
+        )
+    if not len(days) and not len(months) and len(unclear := where("day != month")):
+        raise InputError(f"{notes.quote(unclear)} could be day/month or month/day. {remedy}")
+    return bool(len(days))
+
+
+def _usual_offset(
+    texts: Mapping[str, pd.Series], fields: Mapping[str, pd.DataFrame], notes: Notes
+) -> float:
+    offsets = pd.concat(parts["offset"].dropna() for parts in fields.values())
+    if offsets.empty:
+        return 0
+    usual = float(offsets.mode().iloc[0])
+    bare = pd.concat(
+        texts[name][parts["offset"].isna() & parts["year"].notna()]
+        for name, parts in fields.items()
+    )
+    message = f"Times without an offset, given the log's usual one (UTC{usual / 60:+g})"
+    notes.add_values("missing_offset", message, bare)
+    return usual
+
+
+def _local_times(parts: pd.DataFrame, day_first: bool) -> pd.Series:
+    swap = parts["open"] & day_first
+    month, day = parts["month"].mask(swap, parts["day"]), parts["day"].mask(swap, parts["month"])
+    # Exports write years such as 1900 and 9999 for "never".
+    valid = parts["year"].between(1901, 2999) & month.between(1, 12) & parts["micros"].notna()
+    months = ((parts["year"] - 1970) * 12 + month - 1).where(valid, 0).to_numpy("int64")
+    first = months.astype("datetime64[M]")
+    date = first + (day - 1).where(valid, 0).to_numpy("int64").astype("timedelta64[D]")
+    moment = date + parts["micros"].where(valid, 0).to_numpy("int64").astype("timedelta64[us]")
+    return pd.Series(moment, index=parts.index).where(valid & (date.astype(first.dtype) == first))
+
+
+def _counted_times(text: pd.Series, notes: Notes) -> pd.Series:
+    """The times among `text` that are written as a count of days or seconds."""
+    # A spreadsheet's 1.48E+12 has lost its minutes, so an exponent needs enough digits.
+    digits = text[text.str.fullmatch(r"\d+([.,]\d+)?|\d[.,]\d{9,}[eE]\+?\d+")]
+    numbers = digits.str.replace(",", ".").astype("float64")
+    micros = pd.Series(np.nan, index=digits.index)
+    for least, most, unit in _EPOCHS:
+        micros = micros.mask(numbers.between(least, most), numbers * unit)
+    least, most, unit = _EXCEL_DAYS
+    serial = numbers.between(least, most)
+    notes.add_values("excel_dates", "Numbers read as Excel dates", digits[serial])
+    micros = micros.mask(serial, ((numbers - _EXCEL_DAYS_TO_1970) * unit).round(-3))
+    return pd.to_datetime(micros.dropna().round().astype("int64"), unit="us")
+
+
+def _check_readable(name: str, text: pd.Series, unreadable: pd.Series, notes: Notes) -> None:
+    bad = text[unreadable]
+    if len(bad) > _MOST_UNREADABLE * len(text):
+        raise InputError(
+            f"column {name!r}: {len(bad):,} of {len(text):,} values are not dates, such as "
+            f"{notes.quote(bad)}. Write them like 2024-01-31 14:30:00, check --day-first or "
+            "--month-first, or name another column with --start-column or --end-column."
+        )
+    notes.add_values("unreadable_times", f"Values of {name!r} that are not dates, ignored", bad)

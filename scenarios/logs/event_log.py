@@ -1,0 +1,102 @@
+"""An event log with one row for each time that an activity was carried out."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from immutabledict import immutabledict
+
+from scenarios.errors import InputError
+from scenarios.logs.notes import Note
+
+Trace = tuple[str, ...]
+
+EVENT_COLUMNS = ["case", "activity", "resource", "start", "end", "seconds", "day"]
+
+
+class Event(NamedTuple):
+    """One activity as it was carried out. Times without an offset count as UTC."""
+
+    case: str
+    activity: str
+    resource: str
+    start: datetime
+    end: datetime
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EventLog:
+    """`events` has the earliest case first, and each case's events together in start order.
+
+    Its columns are `case`, `activity`, `resource` (empty if unknown), `start` and `end` (UTC),
+    `seconds` of work (NaN if unknown) and the `day` of the start on the log's own clock.
+    """
+
+    name: str
+    events: pd.DataFrame
+    columns: Mapping[str, str] = field(default_factory=dict)  # the source's column for each role
+    notes: tuple[Note, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<EventLog {self.name!r}: {len(self.traces)} cases, {len(self.events)} events>"
+
+    @classmethod
+    def from_events(cls, name: str, events: Iterable[Event]) -> EventLog:
+        """The log of `events`. Those that start and end together keep their order."""
+        listed = list(events)
+        frame = pd.DataFrame(listed, columns=list(Event._fields), dtype=object)
+        frame = frame.astype({"case": "str", "activity": "str", "resource": "str"})
+        for column in ("start", "end"):
+            frame[column] = pd.to_datetime(frame[column], utc=True).dt.as_unit("us")
+        frame["seconds"] = (frame["end"] - frame["start"]).dt.total_seconds()
+        frame["day"] = pd.to_datetime([event.start.date() for event in listed])
+        return cls(name, in_case_order(frame))
+
+    @cached_property
+    def traces(self) -> Mapping[str, Trace]:
+        """Each case's activities in the order of their starts."""
+        numbers, cases = pd.factorize(self.events["case"])
+        codes, names = pd.factorize(self.events["activity"])
+        # Millions of events share a few string objects.
+        activities = names.to_numpy(dtype=object)[codes].tolist()
+        edges = np.searchsorted(numbers, np.arange(len(cases) + 1)).tolist()
+        traces = (tuple(activities[first:last]) for first, last in pairwise(edges))
+        return immutabledict(zip(cases.tolist(), traces, strict=True))
+
+    @property
+    def variants(self) -> Counter[Trace]:
+        """How many cases have each distinct trace."""
+        return Counter(self.traces.values())
+
+    def split(self, share: float) -> tuple[EventLog, EventLog]:
+        """The earlier cases, and the `share` of cases that began last."""
+        numbers, cases = pd.factorize(self.events["case"])
+        latest = round(share * len(cases)) if 0 < share < 1 else 0
+        if not 0 < latest < len(cases):
+            raise InputError(
+                f"--holdout: a share of {share:g} of {len(cases):,} cases leaves one side empty. "
+                "Give a share between 0 and 1 that leaves cases on both sides."
+            )
+        earlier = numbers < len(cases) - latest
+        return (
+            replace(self, events=self.events[earlier]),
+            replace(self, events=self.events[~earlier]),
+        )
+
+
+def in_case_order(events: pd.DataFrame) -> pd.DataFrame:
+    """`events` in the columns and order of an `EventLog`. Ties keep the order that they have."""
+    keyed = events.assign(
+        began=events.groupby("case", sort=False)["start"].transform("min"),
+        number=pd.factorize(events["case"], sort=True)[0],
+    )
+    keys = [keyed[key].astype("int64") for key in ("end", "start", "number", "began")]
+    return events[EVENT_COLUMNS].iloc[np.lexsort(keys)].reset_index(drop=True)

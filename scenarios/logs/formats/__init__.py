@@ -1,0 +1,48 @@
+"""Every kind of log file, read into one table of text."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from scenarios.errors import InputError
+from scenarios.files.atomic import PathLike
+from scenarios.logs.formats.decoding import first_character
+from scenarios.logs.formats.delimited import read_delimited
+from scenarios.logs.formats.frames import read_parquet, table_from_frame
+from scenarios.logs.formats.packing import LOG_SUFFIXES, is_workbook, peek, unpacked
+from scenarios.logs.formats.table import Table, TableOptions
+from scenarios.logs.formats.workbook import read_workbook
+from scenarios.logs.formats.xes import read_xes
+from scenarios.logs.notes import Notes
+
+
+def is_log(path: PathLike) -> bool:
+    """Whether `path` is meant as an event log, and not as a scenario or a built-in name."""
+    suffix = Path(path).suffix.lower()
+    if suffix == ".json":
+        return False
+    try:
+        with Path(path).open("rb") as file:
+            return first_character(peek(file)) not in ("{", "") or suffix in LOG_SUFFIXES
+    except OSError:
+        return suffix in LOG_SUFFIXES
+
+
+def read_table(source: PathLike | pd.DataFrame, options: TableOptions, notes: Notes) -> Table:
+    """The table in a frame, or in a file whose content tells its format whatever its name is."""
+    if isinstance(source, pd.DataFrame):
+        return table_from_frame(source)
+    with unpacked(source) as file:
+        head = peek(file)
+        if is_workbook(file):
+            return read_workbook(file, options, notes)
+        if options.sheet is not None:
+            raise InputError("is not a workbook, so it has no sheets. Leave out --sheet.")
+        if head.startswith(b"PAR1"):
+            return read_parquet(file)
+        if head.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError("is an old or encrypted Excel file. Save it as plain .xlsx or CSV.")
+        if first_character(head) == "{":
+            raise InputError("is JSON, not an event log. Give a CSV, XES, xlsx or Parquet file.")
+        reader = read_xes if first_character(head) == "<" else read_delimited
+        return reader(file, options, notes)

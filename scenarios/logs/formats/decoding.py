@@ -1,0 +1,62 @@
+"""The text in a stream of bytes, which may be too large to hold."""
+
+import codecs
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+
+from scenarios.errors import InputError
+from scenarios.files.text import marked_encoding
+from scenarios.logs.formats.packing import peek
+from scenarios.logs.notes import Notes
+
+_BLOCK = 1 << 20
+
+
+def first_character(head: bytes) -> str:
+    """The first visible character of a file that starts with `head`, if any."""
+    return head.decode(marked_encoding(head) or "utf-8", errors="replace").lstrip()[:1]
+
+
+@contextmanager
+def decoded(file: IO[bytes], encoding: str | None, notes: Notes) -> Iterator[IO[str]]:
+    """`file` as text: by its byte-order mark, in `encoding`, or else as UTF-8 or Windows-1252."""
+    encoding = marked_encoding(peek(file)) or encoding or _unmarked_encoding(file, notes)
+    file.seek(0)
+    text = io.TextIOWrapper(file, encoding, newline="")
+    try:
+        yield text
+    except UnicodeError:
+        raise InputError(
+            f"is not readable as {encoding} text. Name its code page with --encoding, "
+            "or export it again as CSV in UTF-8."
+        ) from None
+    finally:
+        text.detach()
+
+
+def _unmarked_encoding(file: IO[bytes], notes: Notes) -> str:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    lines, has_unicode = 1, False
+    try:
+        while block := file.read(_BLOCK):
+            has_unicode |= not decoder.decode(block).isascii()
+            lines += block.count(b"\n")
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        before, after = error.object[: error.start], error.object[error.start :]
+        line = lines + before.count(b"\n")
+        sample = before.rpartition(b"\n")[2][-15:] + after.partition(b"\n")[0][:15]
+        example = f"line {line}: {sample.decode('cp1252', errors='replace').strip()!r}"
+        # Western text has its accented letters singly; Cyrillic, Greek or Japanese has runs.
+        foreign = any(min(sample[at : at + 4]) > 127 for at in range(len(sample) - 3))
+        if foreign or has_unicode or not before.isascii():
+            raise InputError(
+                f"{example} is neither UTF-8 nor Western text throughout. Name its code page with "
+                "--encoding (such as cp1251 or shift_jis), or export it again as CSV in UTF-8."
+            ) from None
+        message = "Files not in UTF-8, read as Windows-1252 (see --encoding if names look wrong)"
+        notes.add("legacy_encoding", message, 1, example)
+        return "cp1252"
+    return "utf-8"

@@ -1,0 +1,57 @@
+"""CSV and its kin."""
+
+import csv
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain, islice
+from typing import IO
+
+from scenarios.errors import InputError
+from scenarios.logs.formats.decoding import decoded
+from scenarios.logs.formats.table import (
+    TOP_ROWS,
+    Row,
+    Table,
+    TableOptions,
+    likeness,
+    table_from_rows,
+)
+from scenarios.logs.notes import Notes
+
+_SEPARATORS = ",;\t|"
+_LONGEST_LINE = 1 << 22
+
+
+def read_delimited(file: IO[bytes], options: TableOptions, notes: Notes) -> Table:
+    notes.place = "line"
+    with decoded(file, options.encoding, notes) as text:
+        lines = _lines(text)
+        top = list(islice(lines, TOP_ROWS))
+        separator = max(_SEPARATORS, key=partial(_best_likeness, top, options))
+        return table_from_rows(_rows(chain(top, lines), separator), options, notes)
+
+
+def _lines(text: IO[str]) -> Iterator[str]:
+    while line := text.readline(_LONGEST_LINE):
+        if len(line) == _LONGEST_LINE or "\0" in line:
+            raise InputError("is not a table of text. Give a CSV, XES, xlsx or Parquet file.")
+        yield line
+
+
+def _best_likeness(lines: list[str], options: TableOptions, separator: str) -> tuple[int, int]:
+    return max((likeness(line.split(separator), options) for line in lines), default=(0, 0))
+
+
+def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    # Strict, since a stray quote would otherwise swallow the rows after it in silence.
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for cells in reader:
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"line {line}: a quoted cell does not end where it should ({error}). "
+            'Close the quote, and write a quote inside a cell as "".'
+        ) from None

@@ -1,0 +1,78 @@
+"""A table of text, and finding it among a sheet's titles and empty rows."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+
+import pandas as pd
+
+from scenarios import limits
+from scenarios.errors import InputError
+from scenarios.logs.notes import Notes
+
+Row = tuple[int, list[str]]  # with its place in the file
+
+TOP_ROWS = 50  # the header is among these
+CHUNK_ROWS = 20_000  # Python's strings take far more room than a frame's
+
+
+@dataclass(frozen=True, slots=True)
+class TableOptions:
+    """`header_score` says how much a row looks like the header; 0 for not at all."""
+
+    header_score: Callable[[list[str]], int]
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """`cells` is text. Its columns are positions in `header`; its index is each row's place."""
+
+    header: Sequence[str]
+    cells: pd.DataFrame
+    guarded: bool = False  # whether an apostrophe may shield a cell from spreadsheets
+
+
+def check_rows(count: int) -> None:
+    if count > limits.MAX_LOG_ROWS:
+        raise InputError(
+            f"has over {limits.MAX_LOG_ROWS:,} rows, the limit. Export a shorter period."
+        )
+
+
+def likeness(cells: list[str], options: TableOptions) -> tuple[int, int]:
+    """How much a row looks like the header: by the names in it, else by its width."""
+    return options.header_score(cells), sum(bool(cell.strip()) for cell in cells)
+
+
+def table_from_rows(rows: Iterable[Row], options: TableOptions, notes: Notes) -> Table:
+    """The table below the row that looks most like a header."""
+    filled = (row for row in rows if any(row[1]) and "".join(row[1]).strip())
+    top = list(islice(filled, TOP_ROWS))
+    if not top:
+        raise InputError("is empty. Give a table with a header and rows below it.")
+    position = max(range(len(top)), key=lambda at: likeness(top[at][1], options))
+    if position:
+        example = f"{notes.place} {top[0][0]}: {' '.join(top[0][1]).strip()[:80]!r}"
+        notes.add("title_rows", "Rows above the header, skipped", position, example)
+    header = [name.strip() for name in top[position][1]]
+    body = _squared(chain(top[position + 1 :], filled), len(header), notes)
+    chunks = [pd.DataFrame(columns=range(len(header)), dtype="str")]
+    while chunk := list(islice(body, CHUNK_ROWS)):
+        places, cells = zip(*chunk, strict=True)
+        chunks.append(pd.DataFrame(list(cells), index=list(places), dtype="str"))
+        check_rows(sum(map(len, chunks)))
+    return Table(header, pd.concat(chunks[1:] or chunks), guarded=True)
+
+
+def _squared(rows: Iterable[Row], width: int, notes: Notes) -> Iterator[Row]:
+    for place, cells in rows:
+        if len(cells) != width:
+            if "".join(cells[width:]).strip():
+                raise InputError(
+                    f"{notes.place} {place} has {len(cells)} cells, but the header has {width}. "
+                    "Put quotes around a name that holds the separator, or name every column."
+                )
+            cells = cells[:width] + [""] * (width - len(cells))
+        yield place, cells

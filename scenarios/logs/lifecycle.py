@@ -1,0 +1,169 @@
+"""Pairing the start, suspend, resume and complete events of one piece of work."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import IntEnum
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from scenarios.errors import InputError
+from scenarios.logs.notes import Notes
+
+
+class Step(IntEnum):
+    """What a transition does to the work. Steps at one instant are tried in this order."""
+
+    SUSPEND = 0
+    RESUME = 1
+    COMPLETE = 2
+    ABORT = 3
+    START = 4
+    NO_WORK = 5
+
+
+_WORDS = {
+    Step.SUSPEND: "suspend suspended pause paused",
+    Step.RESUME: "resume resumed",
+    Step.COMPLETE: "complete completed end ended finish finished done stop",
+    Step.ABORT: "ate_abort pi_abort abort aborted abort_activity abort_case",
+    Step.START: "start started begin",
+    Step.NO_WORK: "schedule scheduled assign assigned reassign withdraw withdrawn autoskip "
+    "manualskip enable enabled",
+}
+_STEPS = {word: step for step, words in _WORDS.items() for word in words.split()} | {
+    "": Step.COMPLETE,
+    "unknown": Step.COMPLETE,
+}
+
+
+def looks_like_lifecycle(cells: pd.Series) -> bool:
+    """Whether a column, whatever its name, holds transitions that tell starts from ends."""
+    steps = {_STEPS.get(word.strip().lower()) for word in cells.head(10_000).unique()}
+    return None not in steps and {Step.START, Step.COMPLETE} <= steps
+
+
+def read_steps(transitions: pd.Series, notes: Notes) -> pd.Series:
+    """The `Step` of each transition."""
+    steps = transitions.str.lower().map(_STEPS)
+    if len(unknown := transitions[steps.isna()]):
+        raise InputError(
+            f"{notes.quote(unknown)} is not a lifecycle transition such as start, suspend, resume "
+            "or complete. Rename it, or give --lifecycle-column none to take every row as work."
+        )
+    return steps.astype("int64")
+
+
+class _Mark(NamedTuple):
+    group: int  # of one case, activity and instance
+    time: int  # in microseconds
+    step: int
+    resource: str
+    row: int
+
+
+@dataclass(slots=True)
+class _Work:
+    first: _Mark
+    last: _Mark
+    running: bool = True
+    worked: Counter[str] = field(default_factory=Counter)  # microseconds by resource
+
+    def take(self, mark: _Mark) -> None:
+        if self.running:
+            self.worked[self.last.resource or mark.resource] += mark.time - self.last.time
+        self.last, self.running = mark, mark.step in (Step.START, Step.RESUME)
+
+    def accepts(self, mark: _Mark) -> bool:
+        if mark.step in (Step.START, Step.RESUME):
+            return not self.running and mark.step == Step.RESUME
+        return self.running or mark.step != Step.SUSPEND
+
+
+def pair_steps(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """One row for each piece of work, from rows with a `step` at their `end`."""
+    works = [work for marks in _groups(rows) for work in _pair(marks)]
+    begun = np.array([work.first.step in (Step.START, Step.RESUME) for work in works], dtype=bool)
+    closing = np.array([work.last.step for work in works], dtype=int)
+    closed = np.isin(closing, (Step.COMPLETE, Step.ABORT))
+    events = rows.iloc[[work.first.row for work in works]].assign(
+        start=lambda frame: frame["end"].where(begun),
+        end=rows["end"].array.take([work.last.row for work in works]),
+        resource=pd.array([_main_resource(work) for work in works], dtype="str"),
+        seconds=np.where(begun & closed, [work.worked.total() / 1e6 for work in works], np.nan),
+    )
+    stray = ~begun & (closing != Step.COMPLETE)
+    notes.add_rows(
+        "never_started", "Work suspended or aborted but never begun, dropped", events[stray]
+    )
+    notes.add_rows(
+        "unfinished", "Starts without an end, kept with no duration", events[begun & ~closed]
+    )
+    aborted = events[begun & (closing == Step.ABORT)]
+    notes.add_rows("aborted", "Aborted work, kept with the time worked so far", aborted)
+    return events[~stray].sort_index()
+
+
+def _groups(rows: pd.DataFrame) -> Iterator[list[_Mark]]:
+    keys = [key for key in ("case", "activity", "instance") if key in rows]
+    marks = pd.DataFrame(
+        {
+            "group": rows.groupby(keys, sort=False).ngroup(),
+            "time": rows["end"].astype("int64"),
+            "step": rows["step"],
+            "resource": rows["resource"].astype("category"),
+            "row": np.arange(len(rows)),
+        }
+    ).sort_values(list(_Mark._fields))
+    for _, group in groupby(map(_Mark._make, marks.itertuples(index=False)), lambda m: m.group):
+        yield list(group)
+
+
+def _pair(marks: list[_Mark]) -> Iterator[_Work]:
+    unfinished: list[_Work] = []
+    for _, together in groupby(marks, lambda mark: mark.time):
+        waiting = list(together)
+        while waiting:
+            mark, work = _next_mark(waiting, unfinished)
+            waiting.remove(mark)
+            if work is None:
+                work = _Work(mark, mark)
+                unfinished.append(work)
+            else:
+                work.take(mark)
+            if mark.step in (Step.COMPLETE, Step.ABORT):
+                unfinished.remove(work)
+                yield work
+            elif mark.step == Step.SUSPEND:
+                work.running = False
+    yield from unfinished
+
+
+def _next_mark(waiting: list[_Mark], unfinished: list[_Work]) -> tuple[_Mark, _Work | None]:
+    """Of the marks at one instant, the one to take next and the work that it continues.
+
+    A resource continues its own work first, and the oldest of it. Starts come before a
+    hand-over, since work that takes no time must not close somebody else's.
+    """
+    for mark in waiting:
+        for work in unfinished:
+            if work.last.resource == mark.resource and work.accepts(mark):
+                return mark, work
+    for mark in waiting:
+        if mark.step == Step.START:
+            return mark, None
+    for mark in waiting:
+        for work in unfinished:
+            if work.accepts(mark):
+                return mark, work
+    return waiting[0], None
+
+
+def _main_resource(work: _Work) -> str:
+    named = [resource for resource, _ in work.worked.most_common() if resource]
+    return named[0] if named else work.last.resource or work.first.resource

@@ -1,0 +1,95 @@
+"""Reading a log: table, typed rows, pieces of work, durations, filters, order."""
+
+import logging
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from scenarios.errors import InputError, located
+from scenarios.files.atomic import PathLike
+from scenarios.logs.columns import header_score
+from scenarios.logs.durations import estimate_durations
+from scenarios.logs.event_log import EventLog, in_case_order
+from scenarios.logs.filters import apply_filters
+from scenarios.logs.formats import read_table
+from scenarios.logs.formats.packing import LOG_SUFFIXES
+from scenarios.logs.formats.table import TableOptions
+from scenarios.logs.lifecycle import Step, pair_steps, read_steps
+from scenarios.logs.notes import Notes
+from scenarios.logs.options import LogOptions
+from scenarios.logs.rows import typed_rows
+from scenarios.logs.ties import order_ties
+
+
+def read_log(source: PathLike | pd.DataFrame, options: LogOptions | None = None) -> EventLog:
+    """Read a CSV, XES, xlsx or Parquet file, which may be gzipped or zipped, or a data frame."""
+    options, notes = options or LogOptions(), Notes()
+    logger = logging.getLogger("overbook")
+    place = "the data frame" if isinstance(source, pd.DataFrame) else source
+    name = "log" if isinstance(source, pd.DataFrame) else _stem(Path(source))
+    layout = TableOptions(partial(header_score, options=options), options.encoding, options.sheet)
+    logger.info(f"Reading {place}")
+    with located(place):
+        rows, columns = typed_rows(read_table(source, layout, notes), options, notes)
+        logger.info("Columns: " + ", ".join(f"{role} {used!r}" for role, used in columns.items()))
+        events = estimate_durations(_pieces_of_work(rows, notes), notes)
+        events = apply_filters(events, options, notes)
+    _note_oddities(events, notes)
+    events = in_case_order(order_ties(events, notes))
+    events = events.assign(**{key: events[key].dt.tz_localize("UTC") for key in ("start", "end")})
+    return EventLog(name, events, columns, notes.announce())
+
+
+def _stem(path: Path) -> str:
+    while path.suffix.lower() in LOG_SUFFIXES:
+        path = path.with_suffix("")
+    return path.name
+
+
+def _pieces_of_work(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Rows with an `end` and `seconds`; the `start` is NaT where the log does not tell it."""
+    if "lifecycle" not in rows:
+        return _intervals(rows, notes)
+    rows = rows.assign(step=read_steps(rows["lifecycle"], notes))
+    idle = rows["step"] == Step.NO_WORK
+    notes.add_rows("no_work", "Events that only schedule, assign or skip, dropped", rows[idle])
+    rows = rows[~idle]
+    if not rows["step"].isin([Step.START, Step.RESUME, Step.COMPLETE]).any():
+        raise InputError(
+            "has no start or complete event. Give --lifecycle-column none to take all rows as work."
+        )
+    whole = (rows["step"] == Step.COMPLETE) & (rows["start"] < rows["end"])
+    if (rows["step"] == Step.COMPLETE).all() or (whole.any() and rows["step"].ne(Step.START).all()):
+        return _intervals(rows, notes)
+    opening = rows["step"].isin([Step.START, Step.RESUME]) & rows["start"].notna()
+    return pair_steps(rows.assign(end=rows["end"].mask(opening).fillna(rows["start"])), notes)
+
+
+def _intervals(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    if rows["end"].isna().all():  # the only timestamp stands in a column named for starts
+        rows = rows.assign(start=rows["end"], end=rows["start"])
+    seconds = (rows["end"] - rows["start"]).dt.total_seconds()
+    unfinished, backwards = rows["end"].isna(), seconds < 0
+    if backwards.sum() > (seconds > 0).sum():
+        raise InputError(
+            f"most rows end before they start, such as {notes.place} {rows.index[backwards][0]}. "
+            "Name the right columns with --start-column and --end-column."
+        )
+    notes.add_rows("unfinished", "Starts without an end, kept with no duration", rows[unfinished])
+    message = "Rows that end before they start, kept with no duration"
+    notes.add_rows("ends_before_start", message, rows[backwards])
+    return rows.assign(
+        seconds=seconds.mask(backwards), end=rows["end"].mask(unfinished | backwards, rows["start"])
+    )
+
+
+def _note_oddities(events: pd.DataFrame, notes: Notes) -> None:
+    notes.add_rows("zero_durations", "Events that take no time", events[events["seconds"] == 0])
+    repeats = events[events.duplicated(["case", "activity", "resource", "start", "end"])]
+    notes.add_rows("duplicates", "Exact repeats of an earlier event, kept as rework", repeats)
+    for column in ("activity", "resource"):
+        names = pd.Series(events[column].unique())
+        alike = names[names.str.casefold().str.replace(" ", "").duplicated(keep=False)]
+        message = f"Names of {column} that differ only in capitals or spaces, kept apart"
+        notes.add_names(f"similar_{column}_names", message, alike)

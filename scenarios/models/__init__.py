@@ -1,0 +1,6 @@
+"""Process models of other tools: PTML and block-structured BPMN."""
+
+from scenarios.models.ptml import write_ptml
+from scenarios.models.reading import read_model
+
+__all__ = ["read_model", "write_ptml"]

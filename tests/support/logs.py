@@ -1,0 +1,63 @@
+"""Playing trees out to traces and logs. Each function takes a `random.Random`."""
+
+from datetime import datetime, timedelta
+
+from scenarios.logs import Event, EventLog
+from scenarios.plan import Plan, planned_parts
+from scenarios.tree import Activity, Choice, Loop, Parallel
+
+MONDAY = datetime(2027, 1, 11, 8)
+
+
+def draw_path(rng, node):
+    """The plan of exactly what one case does."""
+    if isinstance(node, Choice):
+        (taken,) = rng.choices(range(len(node.p)), node.p)
+        return Plan(
+            tuple(draw_path(rng, c) if at == taken else None for at, c in enumerate(node.children))
+        )
+    parts = [
+        draw_path(rng, child) for child in node.children[: 1 if isinstance(node, Loop) else None]
+    ]
+    while isinstance(node, Loop) and rng.random() < node.q:
+        parts += [draw_path(rng, node.redo), draw_path(rng, node.do)]
+    return Plan(tuple(parts))
+
+
+def draw_trace(rng, node, path=None):
+    """One case's activities, with parallel branches interleaved at random."""
+    if isinstance(node, Activity):
+        return (node.name,)
+    parts = planned_parts(node, path or draw_path(rng, node))
+    traces = [draw_trace(rng, child, part) for child, part in parts if part is not None]
+    turns = [at for at, trace in enumerate(traces) for _ in trace]
+    if isinstance(node, Parallel):
+        rng.shuffle(turns)
+    pending = [iter(trace) for trace in traces]
+    return tuple(next(pending[at]) for at in turns)
+
+
+def play_out(rng, scenario, cases, cases_a_day=20):
+    """A log of working days in which durations scatter around the scenario's."""
+    events, free = [], {}
+    for number in range(cases):
+        day, turn = divmod(number, cases_a_day)
+        now = MONDAY + timedelta(days=day + day // 5 * 2, minutes=turn * 20 + rng.randrange(20))
+        for activity in draw_trace(rng, scenario.tree):
+            resource, duration = rng.choice(sorted(scenario.durations[activity].items()))
+            start = max(now, free.get(resource, now)) + timedelta(seconds=rng.randint(1, 120))
+            seconds = max(1, round(duration * rng.lognormvariate(0, 0.2)))
+            now = free[resource] = start + timedelta(seconds=seconds)
+            events.append(Event(f"R-{number + 1:04}", activity, resource, start, now))
+    return EventLog.from_events(scenario.name, events)
+
+
+def log_of(*traces):
+    """A log in which Ann does each activity, one letter long, in a minute."""
+    starts = lambda case, step: MONDAY + timedelta(hours=case, minutes=step)  # noqa: E731
+    events = (
+        Event(f"c{case}", activity, "Ann", starts(case, step), starts(case, step + 1))
+        for case, trace in enumerate(traces)
+        for step, activity in enumerate(trace)
+    )
+    return EventLog.from_events("log", events)
