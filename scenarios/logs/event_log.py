@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -18,6 +18,7 @@ from scenarios.errors import InputError
 from scenarios.logs.notes import Note
 
 Trace = tuple[str, ...]
+Value = str | int | datetime
 
 EVENT_COLUMNS = ["case", "activity", "resource", "start", "end", "seconds", "day"]
 
@@ -30,6 +31,7 @@ class Event(NamedTuple):
     resource: str
     start: datetime
     end: datetime
+    extra: Mapping[str, Value] = immutabledict()  # further columns of a written log
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +49,10 @@ class EventLog:
 
     def __repr__(self) -> str:
         return f"<EventLog {self.name!r}: {len(self.traces)} cases, {len(self.events)} events>"
+
+    def __iter__(self) -> Iterator[Event]:
+        rows = self.events[["case", "activity", "resource", "start", "end"]]
+        return (Event(*row) for row in rows.itertuples(index=False))
 
     @classmethod
     def from_events(cls, name: str, events: Iterable[Event]) -> EventLog:
