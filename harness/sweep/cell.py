@@ -1,0 +1,68 @@
+"""One point of a grid, and the name that its inputs give it."""
+
+import hashlib
+import json
+import re
+from typing import Annotated, Any
+
+from anyascii import anyascii
+from pydantic import Field
+
+from harness.sweep.experiment import Settings
+from scenarios.files.fields import Record
+from scenarios.files.scenario_file import scenario_to_json
+from scenarios.limits import MAX_CELLS
+from scenarios.scenario import Scenario, TimeUnit
+from simulator.options import ValidationOptions
+from solvers.problem import Method
+
+# A sweep as a whole wrongly refutes no more often than a single validation does. Each cell gets
+# the share that it would have in the largest grid allowed, so a stored verdict stays right
+# however the grid grows, and never changes because of other cells.
+SWEEP_ERROR_RATE = ValidationOptions.error_rate
+CELL_ERROR_RATE = SWEEP_ERROR_RATE / MAX_CELLS
+
+# The settings that leave the schedule as it is.
+_VALIDATION_SETTINGS = {"runs", "policy", "confidence"}
+
+
+class Cell(Record):
+    """`key` names its folder, and ends in digests of the solve's and the validation's inputs."""
+
+    scenario: str  # its label, unique in the grid
+    time_unit: TimeUnit
+    cases: int
+    target: float
+    method: Method
+    seed: int
+    key: Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_.-]*$")]
+
+
+def cell_key(
+    scenario_key: str, cases: int, target: float, method: Method, seed: int, settings: Settings
+) -> str:
+    """Such as "shop-n5-e4-decomposed-s0-1f0c9a7be2d4-5b8e01c7"."""
+    # Settings at None are left out, so that a setting added later keeps the old keys valid.
+    solve = settings.model_dump(exclude=_VALIDATION_SETTINGS, exclude_none=True)
+    validate = settings.model_dump(include=_VALIDATION_SETTINGS, exclude_none=True)
+    name = scenario_key.rpartition("-")[0]
+    solving = _digest([scenario_key, cases, target, method, seed, solve])[:12]
+    validating = _digest([validate, CELL_ERROR_RATE])[:8]
+    return f"{name}-n{cases}-e{target:.6f}".rstrip("0").rstrip(".") + (
+        f"-{method}-s{seed}-{solving}-{validating}"
+    )
+
+
+def scenario_key(scenario: Scenario) -> str:
+    """A scenario's name as any file system takes it, and a digest of all that is in it."""
+    name = "-".join(re.findall("[a-z0-9]+", anyascii(scenario.name).lower()))[:24].rstrip("-")
+    return f"{name or 'scenario'}-{_digest(scenario_to_json(scenario))}"
+
+
+def solve_key(key: str) -> str:
+    """The part of a cell's key that cells with the same schedule share."""
+    return key.rpartition("-")[0]
+
+
+def _digest(inputs: Any) -> str:
+    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()

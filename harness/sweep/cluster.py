@@ -1,0 +1,144 @@
+"""Running tasks on Dask. Tasks and results travel as values, so no disk is shared."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from importlib.metadata import version
+from queue import Empty, SimpleQueue
+from typing import Any, TypeVar
+
+from dask.system import CPU_COUNT
+from distributed import Client, KilledWorker
+from distributed.utils import silence_logging_cmgr
+
+from harness.sweep.local_cluster import local_cluster
+from scenarios.cores import worker_count
+from scenarios.errors import InputError
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_CONNECT_SECONDS = 15
+_PATIENCE_SECONDS = 5
+
+_log = logging.getLogger("overbook")
+
+
+@dataclass(frozen=True)
+class Crash:
+    """What comes back for a task that raised, or that took its workers down."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """A connection to a scheduler."""
+
+    client: Any
+    address: str
+
+    def threads(self) -> int:
+        """How many tasks can run at once right now."""
+        try:
+            return int(sum(self.client.nthreads().values()))
+        except Exception as error:  # Dask has no one class for a closed connection
+            raise self._lost() from error
+
+    def run(
+        self, function: Callable[[Task], Result], tasks: Sequence[Task]
+    ) -> Iterator[tuple[Task, Result | Crash]]:
+        """Each task with its result, as they finish. Dask gives a lost worker's task to another."""
+        finished: SimpleQueue[Any] = SimpleQueue()
+        running = {}
+        for position, task in enumerate(tasks):
+            future = self.client.submit(function, task, pure=False, priority=-position)
+            future.add_done_callback(finished.put)
+            running[future.key] = task
+        while running:
+            future = self._next(finished)
+            yield running.pop(future.key), self._result(future)
+            future.release()
+
+    def _next(self, finished: SimpleQueue[Any]) -> Any:
+        told = False
+        while True:
+            try:
+                return finished.get(timeout=_PATIENCE_SECONDS)
+            except Empty:
+                if not self.threads() and not told:
+                    told = True
+                    _log.warning(f"{self.address} has no workers. Waiting for one to join.")
+
+    def _result(self, future: Any) -> Any:
+        try:
+            return future.result()
+        except KilledWorker as error:
+            return Crash(
+                f"{error.allowed_failures + 1} workers in a row died while running it, perhaps "
+                "for lack of memory. Use fewer --workers, or fewer cases."
+            )
+        except Exception as error:
+            if future.status != "error":
+                raise self._lost() from error
+            return Crash(f"{type(error).__name__}: {error}")
+
+    def _lost(self) -> InputError:
+        return InputError(
+            f"The Dask scheduler at {self.address} was lost. Finished cells are stored: "
+            "run the same command again to resume."
+        )
+
+
+@contextmanager
+def open_cluster(scheduler: str | None, workers: int) -> Iterator[Cluster]:
+    """Connect to `scheduler`, or else to a new local cluster of `workers` processes."""
+    with ExitStack() as stack:
+        address = stack.enter_context(local_cluster(workers)) if scheduler is None else scheduler
+        stack.enter_context(silence_logging_cmgr(logging.CRITICAL))
+        client = _connect(address)
+        stack.callback(client.close)
+        if scheduler is not None:
+            _check_installation(client, address)
+        yield Cluster(client, address)
+
+
+def local_workers(asked: int | None) -> int:
+    """How many cells to run at once here: never more than there are cores for."""
+    cores = min(worker_count(None), CPU_COUNT)  # Dask's count heeds a container's quota
+    if asked is not None and worker_count(asked) > cores:
+        _log.warning(f"--workers is {asked}, but cells would share cores. Using {cores}.")
+    return min(asked or cores, cores)
+
+
+def _connect(address: str) -> Any:
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"--scheduler {address}: no Dask scheduler answers there ({error}). Give the address "
+            "that `dask scheduler` printed, such as tcp://127.0.0.1:8786, or leave the flag out."
+        ) from None
+
+
+def _check_installation(client: Any, address: str) -> None:
+    """Refuse a cluster whose results would not be this version's."""
+    ours = version("overbook")
+    found = client.run(version, "overbook", on_error="return")
+    try:
+        found["the scheduler"] = client.run_on_scheduler(version, "overbook")
+    except ModuleNotFoundError as error:
+        found["the scheduler"] = error
+    for node, theirs in found.items():
+        if theirs != ours and not isinstance(theirs, OSError):  # a worker may be just leaving
+            has = f"Overbook {theirs}" if isinstance(theirs, str) else "no Overbook"
+            raise InputError(
+                f"--scheduler {address}: {node} has {has}. "
+                f"Install Overbook {ours} on the scheduler and on every worker."
+            )
+    if max(client.nthreads().values(), default=1) > 1:
+        _log.warning(
+            "Some workers have several threads, whose cells slow each other down. For fair "
+            "times, start workers with --nthreads 1 and one process a core (--nworkers)."
+        )

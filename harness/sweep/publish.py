@@ -1,0 +1,91 @@
+"""From stored cells to the evaluation report."""
+
+import logging
+from collections.abc import Mapping
+
+from harness.sweep.cell import CELL_ERROR_RATE, SWEEP_ERROR_RATE, Cell
+from harness.sweep.grid import Grid
+from harness.sweep.store import Store
+from harness.sweep.work import Results
+from reports.evaluation.cells import CellResult, Evaluation, Outcome
+from reports.evaluation.documents import FIGURE_FILES, documents
+from scenarios.files.atomic import replacing
+
+
+class Ledger:
+    """The few figures of each finished cell that the report needs. Schedules are not kept."""
+
+    def __init__(self) -> None:
+        self.outcomes: dict[Cell, Outcome] = {}
+        self.versions: dict[str, set[str]] = {}
+
+    def add(self, cell: Cell, results: Results) -> None:
+        self.outcomes[cell] = _outcome(results)
+        for name, version in results.origin.versions.items():
+            self.versions.setdefault(name, set()).add(version)
+
+
+def publish(store: Store, grid: Grid, ledger: Ledger) -> Evaluation:
+    """Write the tables, the figures and the page."""
+    logging.getLogger("overbook").info("Drawing the report")
+    evaluation = Evaluation(
+        name=grid.name,
+        cells=tuple(_result(store, cell, ledger.outcomes.get(cell)) for cell in grid.cells),
+        time_limit=grid.settings.time_limit,
+        policy=grid.settings.policy,
+        confidence=grid.settings.confidence,
+        error_rate=SWEEP_ERROR_RATE,
+        settings=_settings(grid, ledger.versions),
+    )
+    stale = {path for pattern in FIGURE_FILES for path in store.folder.glob(pattern)}
+    for name, content in documents(evaluation):
+        with replacing(store.folder / name) as draft:
+            draft.write_bytes(content)
+        stale.discard(store.folder / name)
+    for path in stale:
+        path.unlink(missing_ok=True)
+    return evaluation
+
+
+def _settings(grid: Grid, versions: Mapping[str, set[str]]) -> tuple[tuple[str, str], ...]:
+    given = grid.settings.model_dump(exclude_none=True)
+    return (
+        *((name, str(value)) for name, value in given.items()),
+        ("error rate of one cell's verdict", f"{CELL_ERROR_RATE:g}"),
+        *((name, ", ".join(sorted(seen))) for name, seen in versions.items()),
+    )
+
+
+def _result(store: Store, cell: Cell, outcome: Outcome | None) -> CellResult:
+    failure = None if outcome else store.read_failure(cell)
+    return CellResult(
+        **cell.model_dump(exclude={"key"}),
+        outcome=outcome,
+        error=failure.reason if failure else None,
+        detail=store.page(cell).relative_to(store.folder).as_posix() if outcome else None,
+    )
+
+
+def _outcome(results: Results) -> Outcome:
+    summary, validation = results.solution.summary, results.validation
+    return Outcome(
+        plan=summary.plan,
+        makespan=summary.makespan,
+        makespan_bound=summary.makespan_bound,
+        gap=summary.gap,
+        optimal=summary.optimal,
+        expected_feasible=summary.expected_feasible,
+        expected_feasible_upper=summary.expected_feasible_upper,
+        worst_case_feasibility=min(summary.case_feasibility),
+        sacrificed_cases=len(summary.sacrificed),
+        slots=summary.slots,
+        superfluous=summary.superfluous,
+        planning_seconds=summary.planning_seconds,
+        seconds=summary.seconds,
+        runs=validation.runs,
+        simulated_mean=validation.simulated.mean,
+        simulated_low=validation.simulated.low,
+        simulated_high=validation.simulated.high,
+        verdict=validation.verdict,
+        target_verdict=validation.target_verdict,
+    )

@@ -1,0 +1,108 @@
+"""Running a sweep, and drawing its report again."""
+
+import logging
+from importlib.metadata import version
+from pathlib import Path
+
+from harness.sweep.cell import Cell
+from harness.sweep.cluster import Cluster, local_workers, open_cluster
+from harness.sweep.grid import Grid, Study, read_study
+from harness.sweep.progress import Progress
+from harness.sweep.publish import Ledger, publish
+from harness.sweep.result import Sweep
+from harness.sweep.store import Store
+from harness.sweep.work import Failure, Finished, Task, detail_page, run_cell
+from reports.evaluation.documents import PAGE
+from scenarios.files.atomic import PathLike, write_text
+
+_log = logging.getLogger("overbook")
+
+
+def sweep(
+    experiment: PathLike,
+    output: PathLike,
+    *,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    time_limit: float | None = None,
+    runs: int | None = None,
+    seed: int | None = None,
+) -> Sweep:
+    """Solve and validate each cell of an experiment that the folder `output` does not hold yet.
+
+    `experiment` is a TOML file, or "paper". Cells run on the Dask cluster at `scheduler`, or else
+    here, `workers` at a time. `time_limit`, `runs` and `seed` replace the experiment's. After
+    Ctrl-C the finished cells are reported, and the result is marked `interrupted`.
+    """
+    study = read_study(experiment, time_limit=time_limit, runs=runs, seeds=seed)
+    if scheduler is not None and workers is not None:
+        _log.warning("--workers is ignored with --scheduler: the cluster has its own.")
+    at_once = local_workers(None if scheduler else workers)
+    grid, store = study.grid, Store(Path(output))
+    with store.sweeping():
+        ledger = _take_stock(store, grid)
+        reused, interrupted = len(ledger.outcomes), False
+        missing = [cell for cell in grid.cells if cell not in ledger.outcomes]
+        if missing:
+            _log.info(f"{reused}/{len(grid.cells)} cells done. Reaching the workers")
+            with open_cluster(scheduler, min(at_once, len(missing))) as cluster:
+                store.write_grid(grid)
+                try:
+                    _run_cells(cluster, store, study, missing, ledger)
+                except KeyboardInterrupt:
+                    interrupted = True
+        else:
+            store.write_grid(grid)
+        with store.drawing():
+            evaluation = publish(store, grid, ledger)
+    return Sweep(evaluation, store.folder / PAGE, len(ledger.outcomes) - reused, interrupted)
+
+
+def redraw(folder: PathLike) -> Sweep:
+    """Draw every page, table and figure of a sweep again, from the cells it has stored so far."""
+    store, ledger = Store(Path(folder)), Ledger()
+    with store.drawing():
+        grid = store.read_grid()
+        for count, cell in enumerate(grid.cells, start=1):
+            if results := store.read(cell):
+                _log.info(f"Drawing the page of cell {count}/{len(grid.cells)}")
+                write_text(store.page(cell), detail_page(results))
+                ledger.add(cell, results)
+        return Sweep(publish(store, grid, ledger), store.folder / PAGE)
+
+
+def _take_stock(store: Store, grid: Grid) -> Ledger:
+    ledger = Ledger()
+    for cell in grid.cells:
+        if results := store.read(cell):
+            ledger.add(cell, results)
+            if not store.page(cell).exists():
+                write_text(store.page(cell), detail_page(results))
+    if others := ledger.versions.get("overbook", set()) - {version("overbook")}:
+        _log.warning(
+            f"Reusing cells that Overbook {' and '.join(sorted(others))} solved. "
+            "To have this version solve them, sweep into a new folder."
+        )
+    return ledger
+
+
+def _run_cells(
+    cluster: Cluster, store: Store, study: Study, missing: list[Cell], ledger: Ledger
+) -> None:
+    settings = study.grid.settings
+    tasks = [
+        Task(cell, settings, study.scenarios[cell.scenario], store.solution(cell))
+        for cell in missing
+    ]
+    progress = Progress(missing, len(study.grid.cells), settings.time_limit)
+    _log.info(progress.line(cluster.threads()))
+    for task, answer in cluster.run(run_cell, tasks):
+        cell = task.cell
+        if isinstance(answer, Finished):
+            store.write(cell, answer)
+            ledger.add(cell, answer.results)
+            progress.finished(cell, answer.seconds)
+        else:
+            store.write_failure(cell, Failure(reason=answer.reason))
+            progress.finished(cell, None)
+        _log.info(progress.line(cluster.threads()))

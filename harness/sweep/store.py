@@ -1,0 +1,164 @@
+"""A sweep's folder. A cell's folder appears whole or not at all, and is never lost to another.
+
+sweep.json            the grid of the latest sweep
+cells/KEY/            schedule.json, solve.json, validation.json, origin.json, report.html
+failures/KEY.json     why a cell failed
+"""
+
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from shutil import rmtree
+
+from filelock import FileLock, Timeout
+
+from harness.sweep.cell import Cell, solve_key
+from harness.sweep.grid import Grid
+from harness.sweep.work import Failure, Finished, Origin, Results
+from reports.evaluation.documents import PAGE
+from scenarios.errors import InputError
+from scenarios.files.atomic import PathLike, write_text
+from scenarios.files.documents import read_record, write_record
+from scenarios.files.schedule_file import read_schedule, write_schedule
+from simulator.results.validation import Validation
+from solvers.solution import Solution, SolveSummary
+
+_GRID = "sweep.json"
+_log = logging.getLogger("overbook")
+
+
+def is_sweep_folder(folder: PathLike) -> bool:
+    return (Path(folder) / _GRID).is_file()
+
+
+@dataclass(frozen=True)
+class Store:
+    """Reads and writes one sweep's folder."""
+
+    folder: Path
+
+    @contextmanager
+    def sweeping(self) -> Iterator[None]:
+        """Hold the folder for one sweep, and clear up after any that was killed."""
+        if is_sweep_folder(self.folder):
+            self.read_grid()  # a folder of a newer version is not ours to change
+        elif (self.folder / PAGE).exists() and not (self.folder / "cells").is_dir():
+            raise InputError(
+                f"{self.folder}: holds a {PAGE} that is not a sweep's. Choose another folder."
+            )
+        with self._locked(".sweep.lock", "Another sweep is using"):
+            with self.drawing():
+                for pattern in (".draft-*", "*/.draft-*", "cells/*/.draft-*"):
+                    for draft in list(self.folder.glob(pattern)):
+                        _remove(draft)
+            yield
+
+    @contextmanager
+    def drawing(self) -> Iterator[None]:
+        """Hold the reports. They can be drawn while a sweep runs, but by one process at a time."""
+        with self._locked(".report.lock", "Another process is drawing the report in"):
+            yield
+
+    def read_grid(self) -> Grid:
+        return read_record(self.folder / _GRID, "sweep", Grid)
+
+    def write_grid(self, grid: Grid) -> None:
+        write_record(self.folder / _GRID, "sweep", grid)
+
+    def page(self, cell: Cell) -> Path:
+        return self._place(cell) / PAGE
+
+    def read(self, cell: Cell) -> Results | None:
+        """A cell's results, unless they are missing or damaged."""
+        place = self._place(cell)
+        if not place.exists():
+            return None
+        try:
+            return Results(
+                _read_solution(place),
+                read_record(place / "validation.json", "validation", Validation),
+                read_record(place / "origin.json", "origin", Origin),
+            )
+        except InputError as error:
+            _log.warning(f"A damaged cell counts as not done. {error}")
+            return None
+
+    def solution(self, cell: Cell) -> Solution | None:
+        """A schedule for `cell` that was stored with another validation."""
+        if place := self._solved.get(solve_key(cell.key)):
+            with suppress(InputError):
+                return _read_solution(place)
+        return None
+
+    def write(self, cell: Cell, finished: Finished) -> None:
+        results, place = finished.results, self._place(cell)
+        draft = place.with_name(".draft-cell")
+        try:
+            write_schedule(results.solution.schedule, draft / "schedule.json")
+            write_record(draft / "solve.json", "solve", results.solution.summary)
+            write_record(draft / "validation.json", "validation", results.validation)
+            write_record(draft / "origin.json", "origin", results.origin)
+            write_text(draft / PAGE, finished.page)
+            _remove(place)  # only a damaged cell is ever written again
+            draft.rename(place)
+        except (InputError, OSError) as error:
+            raise self._unwritable(error) from None
+        finally:
+            _remove(draft)
+        _remove(self._failure(cell))
+
+    def read_failure(self, cell: Cell) -> Failure | None:
+        with suppress(InputError):
+            return read_record(self._failure(cell), "failure", Failure)
+        return None
+
+    def write_failure(self, cell: Cell, failure: Failure) -> None:
+        write_record(self._failure(cell), "failure", failure)
+
+    @cached_property
+    def _solved(self) -> dict[str, Path]:
+        return {solve_key(place.name): place for place in sorted(self.folder.glob("cells/*"))}
+
+    def _place(self, cell: Cell) -> Path:
+        return self.folder / "cells" / cell.key
+
+    def _failure(self, cell: Cell) -> Path:
+        return self.folder / "failures" / f"{cell.key}.json"
+
+    @contextmanager
+    def _locked(self, name: str, holder: str) -> Iterator[None]:
+        """The system drops the lock when its process ends, even by kill -9."""
+        lock = FileLock(self.folder / name)
+        with ExitStack() as stack:
+            try:
+                self.folder.mkdir(parents=True, exist_ok=True)
+                stack.enter_context(lock.acquire(timeout=0))
+            except Timeout:
+                _log.warning(f"{holder} {self.folder}. Waiting for it to finish.")
+                stack.enter_context(lock.acquire(poll_interval=0.5))
+            except OSError as error:
+                raise self._unwritable(error) from None
+            yield
+
+    def _unwritable(self, error: Exception) -> InputError:
+        cause = getattr(error.__cause__ or error, "strerror", None) or error
+        return InputError(
+            f"{self.folder}: cannot be written ({cause}). Make room or choose a folder that you "
+            "may write to, then run the same command: cells already stored are kept."
+        )
+
+
+def _read_solution(place: Path) -> Solution:
+    summary = read_record(place / "solve.json", "solve", SolveSummary)
+    return Solution(read_schedule(place / "schedule.json"), summary)
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        rmtree(path, ignore_errors=True)
+    else:
+        with suppress(OSError):
+            path.unlink()

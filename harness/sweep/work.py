@@ -1,0 +1,118 @@
+"""What a worker does for one cell. It touches no file, and uses one core."""
+
+import threading
+from dataclasses import dataclass
+from importlib.metadata import version
+
+from harness.request import make_request
+from harness.solving import SolveOptions, solve_request
+from harness.sweep.cell import CELL_ERROR_RATE, Cell
+from harness.sweep.experiment import Settings
+from reports.evaluation.documents import PAGE
+from reports.run import MethodResult, RunReport, render
+from scenarios.compiled import working_time
+from scenarios.errors import OverbookError
+from scenarios.files.fields import Record
+from scenarios.scenario import Scenario
+from simulator.options import ValidationOptions
+from simulator.results.validation import Validation
+from simulator.validation import validate
+from solvers.overlaps import price_overlaps
+from solvers.solution import Solution
+
+# Matplotlib's settings are global, and a user's workers may run several cells in one process.
+_drawing = threading.Lock()
+
+
+class Origin(Record):
+    """What a cell's results came from."""
+
+    settings: Settings
+    versions: dict[str, str]
+
+
+class Failure(Record):
+    """Why a cell has no results."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Task:
+    """All that a worker needs. With a `solution`, only the validation is left to do."""
+
+    cell: Cell
+    settings: Settings
+    scenario: Scenario
+    solution: Solution | None = None
+
+
+@dataclass(frozen=True)
+class Results:
+    """All that is stored of a cell."""
+
+    solution: Solution
+    validation: Validation
+    origin: Origin
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A cell's results with its page, and how long they took to make."""
+
+    results: Results
+    page: str
+    seconds: float
+
+
+def run_cell(task: Task) -> Finished | Failure:
+    """Solve, validate and draw."""
+    began = working_time()
+    settings = task.settings
+    try:
+        solution = task.solution or _solve(task)
+        options = ValidationOptions(
+            runs=settings.runs,
+            policy=settings.policy,
+            confidence=settings.confidence,
+            seed=task.cell.seed,
+            workers=1,
+            error_rate=CELL_ERROR_RATE,
+        )
+        validation = validate(solution.schedule, solution.summary.bound, options)
+    except OverbookError as error:
+        return Failure(reason=str(error))
+    versions = {name: version(name) for name in ("overbook", "ortools", "numba", "numpy", "scipy")}
+    results = Results(solution, validation, Origin(settings=settings, versions=versions))
+    return Finished(results, detail_page(results), working_time() - began)
+
+
+def detail_page(results: Results) -> str:
+    """A cell's own report."""
+    schedule, summary = results.solution.schedule, results.solution.summary
+    method = MethodResult(
+        summary.method, schedule, results.validation, summary, price_overlaps(schedule)
+    )
+    back_link = (f"../../{PAGE}", "All cells of the sweep")
+    with _drawing:
+        return render(RunReport((method,), versions=results.origin.versions, back_link=back_link))
+
+
+def _solve(task: Task) -> Solution:
+    cell, settings = task.cell, task.settings
+    request = make_request(
+        task.scenario,
+        cases=cell.cases,
+        target=cell.target,
+        min_case_feasibility=settings.min_case_feasibility,
+        start=settings.start,
+        time_zone=settings.time_zone,
+    )
+    options = SolveOptions(
+        plan=settings.plan,
+        max_iterations=settings.max_iterations,
+        time_limit=settings.time_limit,
+        workers=1,
+        seed=cell.seed,
+    )
+    return solve_request(request, cell.method, options)

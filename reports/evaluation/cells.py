@@ -1,0 +1,101 @@
+"""What the evaluation report is drawn from."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal, TypeVar
+
+Item = TypeVar("Item")
+Key = TypeVar("Key")
+
+# The method that ignores the target, and so is no rival to the others.
+BASELINE = "baseline"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The figures of a cell that was solved and validated."""
+
+    plan: str
+    makespan: int
+    makespan_bound: int
+    gap: float
+    optimal: bool
+    expected_feasible: float
+    expected_feasible_upper: float
+    worst_case_feasibility: float
+    sacrificed_cases: int
+    slots: int
+    superfluous: float
+    planning_seconds: float
+    seconds: float
+    runs: int
+    simulated_mean: float
+    simulated_low: float
+    simulated_high: float
+    verdict: str
+    target_verdict: str | None
+
+
+@dataclass(frozen=True)
+class CellResult:
+    """One cell of the grid. With neither an outcome nor an error, it has not been run yet."""
+
+    scenario: str
+    time_unit: str
+    cases: int
+    target: float
+    method: str
+    seed: int
+    outcome: Outcome | None = None
+    error: str | None = None
+    detail: str | None = None  # the path of its own page, from the sweep's folder
+
+    @property
+    def status(self) -> Literal["done", "failed", "pending"]:
+        return "done" if self.outcome else "pending" if self.error is None else "failed"
+
+    @property
+    def refuted(self) -> bool:
+        return self.outcome is not None and self.outcome.verdict == "refuted"
+
+    @property
+    def setting(self) -> tuple[str, int, float, int]:
+        """What the methods are compared on."""
+        return self.scenario, self.cases, self.target, self.seed
+
+
+Done = tuple[CellResult, Outcome]
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A sweep's cells in the order of its grid, and the settings that they share."""
+
+    name: str
+    cells: tuple[CellResult, ...]
+    time_limit: float
+    policy: str
+    confidence: float
+    error_rate: float  # the chance of any wrong refutation among all the cells
+    settings: tuple[tuple[str, str], ...] = ()  # further names and values, for the record
+
+    @property
+    def done(self) -> list[Done]:
+        return [(cell, cell.outcome) for cell in self.cells if cell.outcome]
+
+    @property
+    def methods(self) -> list[str]:
+        return list(dict.fromkeys(cell.method for cell in self.cells))
+
+    @property
+    def has_several_seeds(self) -> bool:
+        return len({cell.seed for cell in self.cells}) > 1
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """`items` by `key`, in the order of first appearance."""
+    groups: defaultdict[Key, list[Item]] = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)

@@ -1,0 +1,75 @@
+"""Every document that an evaluation yields, by its path in the sweep's folder."""
+
+import io
+from collections.abc import Iterator
+
+from matplotlib.figure import Figure
+
+from reports.evaluation.cells import Evaluation
+from reports.evaluation.figures.makespan import makespan_figures
+from reports.evaluation.figures.seeds import seed_figures
+from reports.evaluation.figures.solve_time import solve_time_figures
+from reports.evaluation.figures.tightness import tightness_figures
+from reports.evaluation.findings import describe, findings
+from reports.evaluation.frame import results_csv
+from reports.evaluation.latex import latex
+from reports.evaluation.markdown import markdown
+from reports.evaluation.tables import BOUND, comparison_table, validation_table
+from reports.figures.style import styled
+from reports.page import render_page
+
+PAGE = "report.html"
+
+_FIGURES = {
+    "makespan": makespan_figures,
+    "tightness": tightness_figures,
+    "solve-time": solve_time_figures,
+    "seeds": seed_figures,
+}
+# Whatever files an earlier drawing may have made of the figures.
+FIGURE_FILES = tuple(
+    f"figures/{kind}{part}.{suffix}"
+    for kind in _FIGURES
+    for part in ("", "-[0-9]*")
+    for suffix in ("pdf", "png")
+)
+_PNG_DOTS_PER_INCH = 200
+
+
+def figures(evaluation: Evaluation) -> dict[str, Figure]:
+    """The figures by name. One that fills several pages goes on as "makespan-2", and so on."""
+    return {
+        kind if part == 1 else f"{kind}-{part}": figure
+        for kind, draw in _FIGURES.items()
+        for part, figure in enumerate(draw(evaluation), start=1)
+    }
+
+
+def documents(evaluation: Evaluation) -> Iterator[tuple[str, bytes]]:
+    """The quickest come first, and the page after all that it links to."""
+    tables = comparison_table(evaluation), validation_table(evaluation)
+    yield "results.csv", results_csv(evaluation)
+    yield "table.md", markdown(tables).encode()
+    yield "table.tex", latex(tables).encode()
+    drawn = figures(evaluation)
+    for name, figure in drawn.items():
+        yield f"figures/{name}.png", _export(figure, format="png", dpi=_PNG_DOTS_PER_INCH)
+        figure.set_layout_engine("none")  # it is laid out now, and doing so again is slow
+        yield f"figures/{name}.pdf", _export(figure, format="pdf", metadata={"CreationDate": None})
+    page = render_page(
+        "evaluation/report.html",
+        evaluation=evaluation,
+        tables=tables,
+        figures=drawn,
+        findings=findings(evaluation),
+        describe=describe,
+        bound_symbol=BOUND,
+    )
+    yield PAGE, page.encode()
+
+
+@styled()
+def _export(figure: Figure, **options: object) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, **options)  # type: ignore[arg-type]
+    return buffer.getvalue()

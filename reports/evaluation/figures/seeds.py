@@ -1,0 +1,54 @@
+"""How much the makespan depends on the seed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from reports.evaluation.cells import Done, Evaluation, grouped
+from reports.evaluation.figures.panels import (
+    MARKERS,
+    by_method,
+    by_scenario,
+    panels,
+    scenario_title,
+)
+from reports.figures.style import method_colour, styled
+
+
+@styled()
+def seed_figures(evaluation: Evaluation) -> list[Figure]:
+    """A panel for each scenario, or none if there is only one seed."""
+    return panels(by_scenario(evaluation.done), _draw) if evaluation.has_several_seeds else []
+
+
+def _draw(axes: Axes, done: Sequence[Done]) -> None:
+    methods = by_method(done)
+    greatest = 1.0
+    for position, (method, cells) in enumerate(methods.items()):
+        settings = grouped(cells, lambda item: (item[0].cases, item[0].target)).values()
+        # Each setting gets a column of its own within its method's place.
+        offsets = np.linspace(-0.4, 0.4, len(settings) + 2)[1:-1]
+        for offset, seeds in zip(offsets, settings, strict=True):
+            makespans = np.array([outcome.makespan for _, outcome in seeds])
+            excess = 100 * (makespans - makespans.min()) / max(1, makespans.min())
+            greatest = max(greatest, excess.max())
+            axes.plot(
+                np.full(len(excess), position + offset),
+                excess,
+                marker=MARKERS[method],
+                markersize=4,
+                linewidth=0.8,
+                color=method_colour(method),
+            )
+    axes.set_xticks(range(len(methods)), list(methods))
+    axes.yaxis.set_major_formatter(PercentFormatter())
+    axes.grid(visible=False, axis="x")
+    axes.set(
+        title=scenario_title(done[0][0].scenario),
+        ylabel="makespan above the best seed's",
+        xlim=(-0.5, len(methods) - 0.5),
+        ylim=(-0.06 * greatest, 1.1 * greatest),
+    )

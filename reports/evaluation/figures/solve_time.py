@@ -1,0 +1,51 @@
+"""Solve time against the number of cases."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from reports.evaluation.cells import Done, Evaluation
+from reports.evaluation.figures.panels import (
+    by_method,
+    by_scenario,
+    method_line,
+    panels,
+    scenario_title,
+)
+from reports.figures.style import MUTED, styled
+
+_LEAST_SECONDS = 0.001  # a logarithmic axis has no zero
+_MOST_TICKS = 7
+
+
+@styled()
+def solve_time_figures(evaluation: Evaluation) -> list[Figure]:
+    """A panel for each scenario, on logarithmic axes."""
+    return panels(by_scenario(evaluation.done), partial(_draw, evaluation.time_limit))
+
+
+def _draw(time_limit: float, axes: Axes, done: Sequence[Done]) -> None:
+    for method, cells in by_method(done).items():
+        seconds = [max(outcome.seconds, _LEAST_SECONDS) for _, outcome in cells]
+        method_line(axes, method, [cell.cases for cell, _ in cells], seconds)
+    limit = max(time_limit, _LEAST_SECONDS)
+    axes.axhline(limit, color=MUTED, linestyle=":", linewidth=1, label="time limit")
+    counts = sorted({cell.cases for cell, _ in done})
+    taken = [limit, *(max(outcome.seconds, _LEAST_SECONDS) for _, outcome in done)]
+    axes.set(
+        title=scenario_title(done[0][0].scenario),
+        xlabel="cases",
+        ylabel="solve time (s)",
+        xscale="log",
+        yscale="log",
+        xlim=(counts[0] / 1.3, counts[-1] * 1.3),
+        ylim=(min(taken) / 4, max(taken) * 3),
+    )
+    if len(counts) <= _MOST_TICKS:
+        axes.set_xticks(counts)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_locator(NullLocator())

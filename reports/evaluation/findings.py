@@ -1,0 +1,65 @@
+"""What a reader should take from the tables, in sentences."""
+
+from statistics import median
+
+from reports.evaluation.cells import BASELINE, CellResult, Evaluation, grouped
+from reports.quantities import counted, percent
+
+
+def describe(cell: CellResult) -> str:
+    """Such as "shop, 5 cases, target 4, decomposed, seed 0"."""
+    return (
+        f"{cell.scenario}, {counted(cell.cases, 'case')}, target {cell.target:.8g}, "
+        f"{cell.method}, seed {cell.seed}"
+    )
+
+
+def findings(evaluation: Evaluation) -> list[str]:
+    """One sentence for each comparison that the finished cells allow."""
+    sentences = (_gain(evaluation), _baseline(evaluation), _sacrifices(evaluation))
+    return list(filter(None, sentences))
+
+
+def _gain(evaluation: Evaluation) -> str | None:
+    trusted = [(cell, outcome) for cell, outcome in evaluation.done if not cell.refuted]
+    savings = []
+    for rivals in grouped(trusted, lambda done: done[0].setting).values():
+        makespan = {cell.method: outcome.makespan for cell, outcome in rivals}
+        if makespan.get("decomposed") and "integrated" in makespan:
+            savings.append(1 - makespan["integrated"] / makespan["decomposed"])
+    if not savings:
+        return None
+    shorter = [saving for saving in savings if saving > 0]
+    longer = sum(saving < 0 for saving in savings)
+    sentence = (
+        f"The integrated schedule is shorter than the decomposed one in {len(shorter)} of "
+        f"{counted(len(savings), 'setting')}"
+    )
+    if len(shorter) == 1:
+        sentence += f", by {percent(shorter[0], 0)}"
+    elif shorter:
+        sentence += f", by a median of {percent(median(shorter), 0)}"
+        sentence += f" and up to {percent(max(shorter), 0)}"
+    return sentence + (f"; it is longer in {longer}." if longer else ".")
+
+
+def _baseline(evaluation: Evaluation) -> str | None:
+    verdicts = [
+        outcome.target_verdict for cell, outcome in evaluation.done if cell.method == BASELINE
+    ]
+    if not verdicts:
+        return None
+    return (
+        f"The baseline books only the likeliest path, and misses the target in "
+        f"{verdicts.count('missed')} of {counted(len(verdicts), 'setting')}."
+    )
+
+
+def _sacrifices(evaluation: Evaluation) -> str | None:
+    count = sum(outcome.sacrificed_cases > 0 for _, outcome in evaluation.done)
+    if not count:
+        return None
+    return (
+        f"In {counted(count, 'cell')}, some cases get under half the average feasibility. "
+        "Set min_case_feasibility in the experiment file to forbid that."
+    )
