@@ -36,10 +36,14 @@ class _Board(NamedTuple):
     shortest: Integers  # each resource's least duration; a shorter gap is of no use
 
 
-def earliest_end_rule(shop: Shop) -> Rule:
-    """Every slot goes where it ends first."""
+def free_rule(shop: Shop, cost: Reals) -> Rule:
+    """A rule without quotas."""
     unlimited = np.full(len(shop.options), len(shop.slots))
-    return Rule(shop.options["duration"] * 1.0, np.zeros(len(shop.slots), np.int64), unlimited)
+    return Rule(cost, np.zeros(len(shop.slots), np.int64), unlimited)
+
+
+def earliest_end_rule(shop):
+    return free_rule(shop, shop.options["duration"] * 1.0)
 
 
 def list_schedule(shop: Shop, priority: Reals | Integers, rule: Rule) -> Timetable:
@@ -64,15 +68,19 @@ def _book_all(shop: Shop, board: _Board, order: Integers, rule: Rule) -> None:
             ready = max(ready, board.end[shop.before[link]])
         least = np.inf
         for choice in range(slot.options, slot.options_end):
-            if rule.quota[rule.account[number] + choice] <= 0 or ready + rule.cost[choice] >= least:
+            if rule.quota[rule.account[number] + choice] <= 0:
+                continue
+            if slot.branch == NONE and ready + rule.cost[choice] >= least:
                 continue
             option = shop.options[choice]
             start = _first_gap(shop, board, option, ready)
             score = start + rule.cost[choice]
             if slot.branch != NONE:
-                shared = _first_share(shop, board, number, option, ready)
-                if shared < NEVER:  # time that is taken anyway costs nothing
-                    start, score = shared, min(score, ready)
+                shared, overhang = _first_share(shop, board, number, option, ready)
+                # Time that is taken anyway costs nothing, and the choice lasts that long anyway.
+                cost = shared + rule.cost[choice] * overhang / option.duration
+                if shared < NEVER and (overhang == 0 or cost < score):
+                    start, score = shared, cost if overhang else ready
             if score < least:
                 least = score
                 board.option[number], board.start[number] = choice, start
@@ -109,13 +117,15 @@ def _first_gap(shop: Shop, board: _Board, option: Any, ready: int) -> int:
 
 
 @kernel
-def _first_share(shop: Shop, board: _Board, number: int, option: Any, ready: int) -> int:
-    """The earliest start beside an exclusive slot on the resource, or NEVER."""
+def _first_share(
+    shop: Shop, board: _Board, number: int, option: Any, ready: int
+) -> tuple[int, int]:
+    """The earliest start beside an exclusive slot, or NEVER, and by how much it outlasts that."""
     outermost = shop.branches[shop.slots[number].branch]
     while outermost.parent != NONE:
         outermost = shop.branches[outermost.parent]
     first, last = outermost.choice, outermost.choice_end
-    best = NEVER
+    best, overhang = NEVER, 0
     for partner in range(first, min(last, first + PARTNERS_TRIED)):
         start = max(ready, board.start[partner])
         if (
@@ -124,8 +134,8 @@ def _first_share(shop: Shop, board: _Board, number: int, option: Any, ready: int
             and earliest_start(shop.windows, option, start) == start
             and _can_share(shop, board, number, option, start, range(first, last))
         ):
-            best = start
-    return best
+            best, overhang = start, max(0, start + option.duration - board.end[partner])
+    return best, overhang
 
 
 @kernel

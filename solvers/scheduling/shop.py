@@ -27,18 +27,19 @@ def columns(names: str) -> np.dtype[Any]:
 
 # A pair `x, x_end` is a half-open range of rows in another table.
 SLOT = columns(
-    "case activity release deadline branch options options_end before before_end after after_end"
+    "case plan activity release deadline branch "
+    "options options_end before before_end after after_end"
 )
 OPTION = columns("resource duration windows windows_end opens")
-BRANCH = columns("parent slots slots_end choice choice_end")
+BRANCH = columns("parent node choice_node slots slots_end choice choice_end")
 
 
 class Shop(NamedTuple):
     """Slots are numbered case by case and left to right, so predecessors have lower numbers.
 
     An *option* is a resource with its duration for one activity, fastest first; it fits nowhere
-    before `opens`. Only choices with slots in several branches have `branches`: a branch gives its
-    own slots, those of its whole choice, and the branch that it lies in.
+    before `opens`. Only choices with slots in several branches have `branches`: a branch gives the
+    branch that it lies in, and the tree's node and the slots of itself and of its whole choice.
     """
 
     slots: Table
@@ -73,7 +74,7 @@ def build_shop(scenario: Scenario, cases: Sequence[CaseRequest], plans: Sequence
 
     rows, branch_case, first_branch = _stack([layout.branches for layout in laid_out])
     rows[:, 0] += np.where(rows[:, 0] == NONE, 0, first_branch[branch_case])
-    rows[:, 1:] += first_slot[branch_case, None]
+    rows[:, 3:] += first_slot[branch_case, None]
     branch, _, _ = _stack([layout.branch for layout in laid_out])
 
     links, link_case, _ = _stack([layout.links for layout in laid_out])
@@ -83,6 +84,8 @@ def build_shop(scenario: Scenario, cases: Sequence[CaseRequest], plans: Sequence
 
     slots = np.zeros(len(case), SLOT)
     slots["case"], slots["activity"] = case, activity
+    plan_numbers = {key: number for number, key in enumerate(distinct)}
+    slots["plan"] = np.array([plan_numbers[id(plan)] for plan in plans])[case]
     slots["release"] = np.array([request.release for request in cases])[case]
     slots["deadline"] = np.array([NEVER if c.deadline is None else c.deadline for c in cases])[case]
     slots["branch"] = branch + np.where(branch == NONE, 0, first_branch[case])
@@ -115,7 +118,8 @@ def _lay_out(plan: Unrolled, numbers: dict[str, int]) -> _Layout:
             branch = parent
             if isinstance(step.node, Choice) and len(parts) > 1:
                 branch, own, whole = len(branches), part.slots, step.slots
-                branches.append((parent, own.start, own.stop, whole.start, whole.stop))
+                ranges = own.start, own.stop, whole.start, whole.stop
+                branches.append((parent, part.index, step.index, *ranges))
                 innermost[own.start : own.stop] = branch
             pending.append((part, branch))
     links = [(first, slot) for slot, before in enumerate(plan.predecessors) for first in before]

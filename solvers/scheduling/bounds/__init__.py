@@ -1,0 +1,1 @@
+"""Proven lower bounds on the makespan, and what they teach about good assignments."""

@@ -1,0 +1,57 @@
+"""The load relaxation in whole slots: a higher bound, and assignments that fit tightly."""
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from solvers.budget import Budget
+from solvers.cpsat import run_cpsat
+from solvers.scheduling.bounds.groups import Groups
+from solvers.scheduling.bounds.load import load_model
+from solvers.scheduling.incumbent import Incumbent
+from solvers.scheduling.shop import Integers, Shop
+
+
+class Packing:
+    """Narrows down the least makespan into which whole slots fit, over several calls."""
+
+    def __init__(self, shop: Shop, groups: Groups, incumbent: Incumbent) -> None:
+        self._shop, self._groups, self._incumbent = shop, groups, incumbent
+        self._fits = incumbent.to_beat
+
+    def narrow(self, budget: Budget) -> Integers | None:
+        """Raise the incumbent's bound. Returns the tightest shares that this call found."""
+        incumbent, tightest = self._incumbent, None
+        high = min(self._fits, incumbent.to_beat)
+        while incumbent.bound < high and not budget.spent:
+            # Proofs come easiest just above the bound.
+            probe = incumbent.bound + (high - incumbent.bound) // 4
+            shares, certain = _whole_shares(self._shop, self._groups, probe, budget.share(0.4))
+            if shares is not None:
+                tightest = shares
+                self._fits = high = probe
+            elif certain:
+                incumbent.prove(probe + 1)
+            else:
+                high = probe
+        return tightest
+
+
+def _whole_shares(
+    shop: Shop, groups: Groups, makespan: int, budget: Budget
+) -> tuple[Integers | None, bool]:
+    """Shares that fit into `makespan`, if found, and whether that answer is certain."""
+    load = load_model(shop, groups, makespan)
+    model = cp_model.CpModel()
+    variables = [model.new_int_var(0, upper, "") for upper in load.upper]
+    shares = variables[: len(groups.share_group)]
+    edges = np.searchsorted(groups.share_group, np.arange(len(groups.size) + 1))
+    for group, size in enumerate(groups.size.tolist()):
+        model.add(sum(shares[edges[group] : edges[group + 1]]) == size)
+    for limit in load.limits:
+        terms, weights = zip(*limit.terms, strict=True)
+        total = cp_model.LinearExpr.weighted_sum([variables[term] for term in terms], weights)
+        model.add(total <= limit.room)
+    outcome = run_cpsat(model, budget, num_workers=1, linearization_level=2)
+    if outcome.values is None:
+        return None, outcome.proven
+    return np.array([outcome.values.value(share) for share in shares]), True

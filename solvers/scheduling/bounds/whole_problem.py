@@ -1,0 +1,111 @@
+"""The whole scheduling problem for CP-SAT, which finds a better schedule or proves there is none."""
+
+import math
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from solvers.budget import Budget
+from solvers.cpsat import run_cpsat
+from solvers.scheduling.bounds.lanes import lanes
+from solvers.scheduling.incumbent import Incumbent
+from solvers.scheduling.shop import Integers, Shop
+from solvers.scheduling.timetable import Timetable
+from solvers.scheduling.timing import dues, heads
+
+
+def beat_or_prove(shop: Shop, incumbent: Incumbent, budget: Budget) -> None:
+    """Tell `incumbent` of any better schedule or bound that CP-SAT finds within `budget`."""
+    bound, to_beat = incumbent.bound, incumbent.to_beat
+    if bound >= to_beat:
+        return
+    problem = _Problem(shop, bound, to_beat - 1)
+    if not problem.build(budget):
+        return
+    outcome = run_cpsat(problem.model, budget, num_workers=1)
+    if outcome.values is not None:
+        incumbent.offer(problem.timetable(outcome.values))
+    if outcome.values is None and outcome.proven:
+        incumbent.prove(to_beat)
+    elif outcome.objective_bound < 2**53:  # beyond that, a float may be too high
+        incumbent.prove(min(to_beat, math.floor(outcome.objective_bound)))
+
+
+class _Problem:
+    """The least makespan from `low`, which is at least the longest path, to `high`."""
+
+    def __init__(self, shop: Shop, low: int, high: int) -> None:
+        self.shop, self.model = shop, cp_model.CpModel()
+        self.ready, self.due = heads(shop)[0].tolist(), dues(shop, high).tolist()
+        self.makespan = self.model.new_int_var(low, high, "makespan")
+        self.starts: list[cp_model.IntVar] = []
+        self.ends: list[cp_model.IntVar] = []
+        self.takes: list[dict[int, cp_model.IntVar]] = []  # for each slot, by option
+        self.intervals: dict[int, dict[int, cp_model.IntervalVar]] = defaultdict(dict)
+
+    def build(self, budget: Budget) -> bool:
+        """False if the budget ran out first."""
+        for slot in range(len(self.shop.slots)):
+            if budget.spent:
+                return False
+            self._add_slot(slot)
+        for intervals in self.intervals.values():
+            if budget.spent:
+                return False
+            for lane in lanes(self.shop, np.array(list(intervals))):
+                self.model.add_no_overlap(intervals[slot] for slot in lane)
+        self._order_twins()
+        self.model.minimize(self.makespan)
+        return True
+
+    def timetable(self, values: cp_model.CpSolver) -> Timetable:
+        option = [next(o for o, takes in row.items() if values.value(takes)) for row in self.takes]
+        start = [values.value(start) for start in self.starts]
+        return Timetable.of(self.shop, np.array(option), np.array(start))
+
+    def _add_slot(self, slot: int) -> None:
+        shop, model, row = self.shop, self.model, self.shop.slots[slot]
+        ready, due = self.ready[slot], self.due[slot]
+        start, end = model.new_int_var(ready, due, ""), model.new_int_var(ready, due, "")
+        takes, durations = {}, []
+        for option in range(row["options"], row["options_end"]):
+            resource, duration, first, last, _ = shop.options[option].tolist()
+            allowed = _allowed_starts(shop.windows[first:last], duration, ready, due)
+            if allowed.is_empty():
+                continue
+            takes[option] = chosen = model.new_bool_var("")
+            durations.append(duration)
+            if first < last:
+                model.add_linear_expression_in_domain(start, allowed).only_enforce_if(chosen)
+            self.intervals[resource][slot] = model.new_optional_fixed_size_interval_var(
+                start, duration, chosen, ""
+            )
+        model.add_exactly_one(takes.values())
+        length = model.new_int_var_from_domain(cp_model.Domain.from_values(durations), "")
+        model.add(length == cp_model.LinearExpr.weighted_sum(list(takes.values()), durations))
+        model.add(end == start + length)
+        for earlier in shop.before[row["before"] : row["before_end"]]:
+            model.add(start >= self.ends[earlier])
+        if row["after"] == row["after_end"]:
+            model.add(self.makespan >= end)
+        self.starts.append(start)
+        self.ends.append(end)
+        self.takes.append(takes)
+
+    def _order_twins(self) -> None:
+        """Cases with the same plan, release and deadline can swap, so fix who starts first."""
+        slots = self.shop.slots
+        twins = defaultdict(list)
+        for first in np.unique(slots["case"], return_index=True)[1]:
+            twins[slots[["plan", "release", "deadline"]][first].item()].append(self.starts[first])
+        for starts in twins.values():
+            for earlier, later in pairwise(starts):
+                self.model.add(earlier <= later)
+
+
+def _allowed_starts(windows: Integers, duration: int, ready: int, due: int) -> cp_model.Domain:
+    free = np.clip(np.r_[ready, windows.ravel(), due], ready, due).reshape(-1, 2)
+    free[:, 1] -= duration
+    return cp_model.Domain.from_intervals(free[free[:, 0] <= free[:, 1]].tolist())

@@ -1,0 +1,117 @@
+"""Saying why deadlines cannot be met, and naming the cases that are to blame."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from scenarios.errors import NoScheduleFoundError, UnreachableError
+from scenarios.scenario import Scenario
+from scenarios.schedule import CaseRequest
+from scenarios.unrolled import Unrolled
+from solvers.budget import Budget
+from solvers.scheduling.search import search
+from solvers.scheduling.shop import NEVER, Shop, build_shop
+from solvers.scheduling.timetable import Timetable
+from solvers.scheduling.timing import heads
+
+_SUSPECT_SLOTS = 200
+_SECONDS_TO_EXPLAIN = 2.0
+_CASES_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Deadlines:
+    """The deadlines of `cases`, whose `plans` are laid out in `shop`."""
+
+    scenario: Scenario
+    cases: Sequence[CaseRequest]
+    plans: Sequence[Unrolled]
+    shop: Shop
+
+    def check_each(self) -> None:
+        """Raise if a case would be late even with all resources to itself."""
+        slots, (_, end) = self.shop.slots, heads(self.shop)
+        late = np.unique(slots["case"][end > slots["deadline"]])
+        if not len(late):
+            return
+        case, fastest = self.cases[late[0]], end[slots["case"] == late[0]].max()
+        unit = self.scenario.time_unit
+        breaks = " and unavailable times" if len(self.shop.windows) else ""
+        others = f" The same goes for {self._names(late[1:].tolist())}." if len(late) > 1 else ""
+        raise UnreachableError(
+            f"Case {case.id!r} cannot meet its deadline, which leaves it "
+            f"{(case.deadline or 0) - case.release} {unit} from its release: with the fastest "
+            f"resources to itself, its planned activities{breaks} take "
+            f"{fastest - case.release} {unit}. Move the deadline, or ask for less feasibility so "
+            f"that less is planned.{others}"
+        )
+
+    def check_around(self, late: Timetable, budget: Budget) -> None:
+        """Raise if the cases around the latest one clash. Among many, no proof would find that."""
+        worst = self.cases[self._latest_case(late)]
+
+        def distance(number: int) -> int:
+            case = self.cases[number]
+            return abs(case.release - worst.release) + abs(
+                (case.deadline or 0) - (worst.deadline or 0)
+            )
+
+        nearest = sorted(self._with_deadline(), key=distance)
+        sizes = np.cumsum([len(self.plans[number].activities) for number in nearest])
+        suspects = nearest[: max(2, np.searchsorted(sizes, _SUSPECT_SLOTS))]
+        trial = budget.share(0.2, _SECONDS_TO_EXPLAIN)
+        if len(suspects) < len(self.cases) and self._clash(suspects, trial):
+            raise self.impossible(budget, suspects)
+
+    def impossible(self, budget: Budget, clashing: list[int] | None = None) -> UnreachableError:
+        """The error for cases that are proven to clash, narrowed down to few of them."""
+        clashing = clashing or self._with_deadline()
+        budget = budget.share(1, _SECONDS_TO_EXPLAIN)
+        size = len(clashing)
+        while size > 1 and not budget.spent:
+            size, first = (size + 1) // 2, 0
+            while first < len(clashing) and not budget.spent:
+                rest = clashing[:first] + clashing[first + size :]
+                if rest and self._clash(rest, budget.share(0.25)):
+                    clashing = rest
+                else:
+                    first += size
+        if len(clashing) == 1:
+            return UnreachableError(
+                f"Case {self._names(clashing)} cannot meet its deadline: too many of its planned "
+                "activities need the same resources. Move the deadline, add resources, or ask for "
+                "less feasibility so that less is planned."
+            )
+        return UnreachableError(
+            f"Cases {self._names(clashing)} cannot all meet their deadlines: it is proven that "
+            "the resources have too little time for their planned activities. Move a deadline, "
+            "add resources, or ask for less feasibility so that less is planned."
+        )
+
+    def not_found(self, late: Timetable) -> NoScheduleFoundError:
+        return NoScheduleFoundError(
+            "No schedule that meets all deadlines was found in the time limit, though one may "
+            f"exist. In the closest one, case {self.cases[self._latest_case(late)].id!r} is "
+            f"{late.lateness} {self.scenario.time_unit} late. Raise the time limit, or move "
+            "deadlines."
+        )
+
+    def _clash(self, numbers: list[int], budget: Budget) -> bool:
+        """Whether it can be proven in time that these cases cannot all be in time."""
+        cases, plans = [self.cases[n] for n in numbers], [self.plans[n] for n in numbers]
+        return search(build_shop(self.scenario, cases, plans), budget, shorten=False).impossible
+
+    def _with_deadline(self) -> list[int]:
+        slots = self.shop.slots
+        return [int(case) for case in np.unique(slots["case"][slots["deadline"] < NEVER])]
+
+    def _latest_case(self, late: Timetable) -> int:
+        slots = self.shop.slots
+        return int(slots["case"][np.argmax(late.end(self.shop) - slots["deadline"])])
+
+    def _names(self, numbers: list[int]) -> str:
+        names = [repr(self.cases[number].id) for number in sorted(numbers)[:_CASES_NAMED]]
+        if len(numbers) > _CASES_NAMED:
+            names.append(f"{len(numbers) - _CASES_NAMED} more")
+        return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

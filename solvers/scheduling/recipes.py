@@ -1,0 +1,62 @@
+"""Priorities and costs for list scheduling, from a few numbers that can be tuned."""
+
+from __future__ import annotations
+
+from dataclasses import astuple, dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from solvers.scheduling.listing import Rule, free_rule, list_schedule
+from solvers.scheduling.shop import Integers, Reals, Shop
+from solvers.scheduling.timetable import Timetable
+from solvers.scheduling.timing import dues
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All numbers are logarithms, so any value is allowed."""
+
+    stagger: float = -1.4  # the last case's delay in priority, as a part of the makespan
+    bend: float = 0.0  # the exponent by which the delay grows from case to case
+    urgency: float = 0.5  # the weight of when a slot is due against when it is ready
+    haste: float = -0.4  # the cost of a slot's duration
+    thrift: float = 1.0  # and of its duration at the resource's price
+
+    def varied(self, rng: np.random.Generator, size: float = 0.6) -> Recipe:
+        numbers = np.array(astuple(self))
+        changes = rng.normal(0, size, len(numbers)) * (rng.random(len(numbers)) < 0.6)
+        return Recipe(*np.clip(numbers + changes, -8, 8))
+
+
+# With deadlines, or for a job shop, it is often best to go by due times alone.
+MOST_URGENT_FIRST = Recipe(stagger=-8, urgency=8, haste=0, thrift=-8)
+CASE_BY_CASE = Recipe(stagger=8, haste=0, thrift=-8)
+FIRST_READY_FIRST = Recipe(stagger=-8, urgency=-8, haste=0, thrift=-8)
+
+
+class Lister:
+    """Makes list schedules for a makespan of about `makespan`, which is at least the longest path.
+
+    Staggering the cases makes them flow through the process, so that the resources for its later
+    activities get work early. `prices` average 1.
+    """
+
+    def __init__(self, shop: Shop, ready: Integers, makespan: int, prices: Reals) -> None:
+        self.shop, self.ready, self.makespan = shop, ready, makespan
+        self.due = dues(shop, makespan)
+        self.priced_time: Reals = prices[shop.options["resource"]] * shop.options["duration"]
+        slots = shop.slots
+        _, first, case = np.unique(slots["case"], return_index=True, return_inverse=True)
+        latest_begin = np.minimum.reduceat(self.due, first)
+        turn = np.argsort(np.lexsort((slots["release"][first], latest_begin)))
+        self._turn, self._case = turn / len(turn), case
+
+    def schedule(self, recipe: Recipe, quotas: Rule | None = None) -> Timetable:
+        delay = self._turn ** np.exp(recipe.bend) * self.makespan * np.exp(recipe.stagger)
+        urgency = expit(recipe.urgency)
+        priority = urgency * self.due + (1 - urgency) * self.ready + delay[self._case]
+        duration = self.shop.options["duration"]
+        cost = np.exp(recipe.haste) * duration + np.exp(recipe.thrift) * self.priced_time
+        rule = free_rule(self.shop, cost) if quotas is None else quotas._replace(cost=cost)
+        return list_schedule(self.shop, priority, rule)

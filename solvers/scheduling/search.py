@@ -1,0 +1,138 @@
+"""The course of one search: list schedules, the load bound, then tabu walks beside proofs."""
+
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.budget import Budget
+from solvers.scheduling.bounds.balance import fractional_bound
+from solvers.scheduling.bounds.groups import Groups, group_slots
+from solvers.scheduling.bounds.packing import Packing
+from solvers.scheduling.bounds.whole_problem import beat_or_prove
+from solvers.scheduling.incumbent import Incumbent
+from solvers.scheduling.listing import Rule
+from solvers.scheduling.population import Population
+from solvers.scheduling.recipes import (
+    CASE_BY_CASE,
+    FIRST_READY_FIRST,
+    MOST_URGENT_FIRST,
+    Lister,
+    Recipe,
+)
+from solvers.scheduling.shop import NEVER, Shop
+from solvers.scheduling.timing import dues, heads
+
+_RECIPES_TRIED = 60
+_FIRST_ROUND_SECONDS = 0.1
+
+
+def search(shop: Shop, budget: Budget, *, shorten: bool = True) -> Incumbent:
+    """The best timetable and bound within `budget`. No case's longest path may be late.
+
+    Without `shorten`, any timetable that meets the deadlines ends the search.
+    """
+    ready, end = heads(shop)
+    fastest = shop.options["duration"][shop.slots["options"]]
+    path, work = int(end.max()), int(fastest.sum())
+    lister = Lister(shop, ready, max(path, work // shop.resources), np.ones(shop.resources))
+    incumbent = Incumbent(lister.schedule(Recipe()), path, _last_given_time(shop) + work, shorten)
+    if incumbent.best.lateness:
+        by_deadlines = Lister(shop, ready, incumbent.horizon, np.ones(shop.resources))
+        incumbent.offer(by_deadlines.schedule(MOST_URGENT_FIRST))
+        incumbent.offer(by_deadlines.schedule(CASE_BY_CASE))
+    if budget.spent or incumbent.settled.is_set():
+        return incumbent
+
+    groups = group_slots(shop, ready, lister.due)
+    bound, balance = fractional_bound(shop, groups, path, incumbent.to_beat, budget.share(0.35))
+    incumbent.prove(bound)
+    if incumbent.settled.is_set():
+        return incumbent
+    if balance is not None:
+        lister = Lister(shop, ready, bound, balance.prices)
+    _work_together(_Work(lister, groups, incumbent, budget), budget)
+    return incumbent
+
+
+def _last_given_time(shop: Shop) -> int:
+    """After this time nothing is in the way of doing all that is left, slot after slot."""
+    deadlines = shop.slots["deadline"]
+    given = shop.slots["release"], deadlines[deadlines < NEVER], shop.windows
+    return max(int(times.max(initial=0)) for times in given)
+
+
+def _work_together(work: "_Work", budget: Budget) -> None:
+    """This thread only watches, so that it is free to take a Ctrl-C."""
+    seeds = np.random.SeedSequence(budget.seed % 2**64).spawn(budget.workers)
+    with ThreadPoolExecutor(budget.workers) as pool:
+        running = [
+            pool.submit(work.run, np.random.default_rng(seed), proves=number == 0)
+            for number, seed in enumerate(seeds)
+        ]
+        try:
+            while not budget.spent and not wait(running, 0.02, FIRST_EXCEPTION).done:
+                pass
+        finally:
+            work.budget.interrupt.set()
+    for worker in running:
+        worker.result()
+
+
+class _Work:
+    """What each worker does."""
+
+    def __init__(
+        self, lister: Lister, groups: Groups, incumbent: Incumbent, budget: Budget
+    ) -> None:
+        self.lister, self.groups, self.incumbent = lister, groups, incumbent
+        self.budget = replace(budget, interrupt=incumbent.settled)
+        self.population = Population(lister, incumbent, self.budget)
+
+    def run(self, rng: np.random.Generator, proves: bool) -> None:
+        budget = self.budget
+        # Walks change little in a large shop, where a good recipe is worth more.
+        recipe = self._tune(rng, budget.share(0.2 if len(self.lister.shop.slots) < 20_000 else 0.6))
+        if proves:
+            self._walk_and_prove(recipe, rng, budget)
+        else:
+            self.population.evolve(recipe, rng, budget)
+
+    def _tune(self, rng: np.random.Generator, budget: Budget) -> Recipe:
+        """Climb to a recipe whose list schedule is good."""
+        plain = [FIRST_READY_FIRST, MOST_URGENT_FIRST, Recipe()]
+        best, best_rank = Recipe(), (NEVER, NEVER)
+        for _ in range(_RECIPES_TRIED):
+            if budget.spent:
+                break
+            recipe = plain.pop() if plain else best.varied(rng)
+            timetable = self.lister.schedule(recipe)
+            self.incumbent.offer(timetable)
+            if timetable.rank <= best_rank:
+                best, best_rank = recipe, timetable.rank
+        return best
+
+    def _walk_and_prove(self, recipe: Recipe, rng: np.random.Generator, budget: Budget) -> None:
+        """Take turns, in rounds of growing length: it is not known which will settle the matter."""
+        packing = Packing(self.lister.shop, self.groups, self.incumbent)
+        seconds = _FIRST_ROUND_SECONDS
+        while not budget.spent:
+            self.population.evolve(recipe, rng, budget.share(1, seconds))
+            shares = packing.narrow(budget.share(0.15, seconds))
+            if shares is not None:
+                quotas = Rule(self.lister.priced_time, self.groups.accounts(), shares)
+                self.population.suggest(self.lister.schedule(recipe, quotas))
+            if effort := self._proof_effort():
+                beat_or_prove(
+                    self.lister.shop,
+                    self.incumbent,
+                    budget.share(effort / (1 + effort), effort * seconds),
+                )
+            seconds *= 3
+
+    def _proof_effort(self) -> float:
+        """CP-SAT's time for each second of walking. It gets nowhere in a large shop."""
+        slots = len(self.lister.shop.slots)
+        if self.incumbent.best.lateness:
+            return 2.0 if slots <= 1000 else 0.0
+        return 2.0 if slots <= 120 else 0.5 if slots <= 300 else 0.0

@@ -1,0 +1,1 @@
+"""Compiled tabu search over the slots' resources and their order on each resource."""
