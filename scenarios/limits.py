@@ -12,6 +12,8 @@ MAX_SLOTS = 2_000_000
 MAX_PLAN_NODES = 200_000
 MAX_CALENDAR_DAYS = 50 * 366
 MAX_RUNS = 10**10
+MAX_STRESS_RUNS = 10**7
+MAX_STRESS_LEVEL = 10**6
 # Sums of this many times a duration stay exact in 64-bit integers.
 MAX_TIME = 10**12
 # A sweep's error rate is shared among this many cells, so changing it changes stored verdicts.
