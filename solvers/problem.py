@@ -3,11 +3,18 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from scenarios.bound import Bound
 from scenarios.scenario import Scenario
-from scenarios.schedule import CaseRequest
+from scenarios.schedule import TARGET_TOLERANCE, CaseRequest
 
 Method = Literal["baseline", "decomposed", "integrated"]
 PlanKind = Literal["uniform", "per-case", "per-iteration"]
+
+DEFAULT_PLAN: dict[Method, PlanKind] = {
+    "baseline": "uniform",
+    "decomposed": "uniform",
+    "integrated": "per-iteration",
+}
 
 
 @dataclass(frozen=True)
@@ -28,3 +35,8 @@ class Problem:
     def floors(self) -> tuple[float, ...]:
         """Each case's least feasibility."""
         return tuple(case.min_feasibility or 0.0 for case in self.cases)
+
+    def is_met_by(self, bound: Bound) -> bool:
+        """Whether the lower figures reach the target and every case's floor."""
+        asked = zip((bound.lower, *bound.case_lower), (self.target, *self.floors), strict=True)
+        return all(reached >= least - TARGET_TOLERANCE for reached, least in asked)

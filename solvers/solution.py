@@ -24,6 +24,22 @@ class Booking:
         return self.makespan <= self.makespan_bound
 
 
+@dataclass(frozen=True)
+class Answer:
+    """What a method found, before it is checked and summed up."""
+
+    booking: Booking
+    bound: Bound
+    optimal: bool
+    planning_seconds: float = 0.0
+    warnings: tuple[str, ...] = ()
+
+
+def seconds_to_finish(slots: int) -> float:
+    """The time that a method leaves for checking and summing up its answer."""
+    return 0.03 + 5e-6 * slots
+
+
 class SolveSummary(Record):
     """The figures of one solve. `superfluous` is the paper's s, summed over the cases."""
 

@@ -1,0 +1,98 @@
+"""Which slots of higher priority overlap a case's slots."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.compiled import kernel
+from scenarios.schedule import Schedule
+from solvers.regions import Floats, Ints, Regions, RegionTree, side_by_side
+
+
+class SlotTable(NamedTuple):
+    """All slots of a schedule, numbered by priority, with an index by resource and start."""
+
+    region: Ints
+    resource: Ints
+    start: Ints
+    end: Ints
+    first: Ints  # each case's first slot, and one past the last
+    order: Ints  # the slots by resource, then start
+    rank: Ints  # each slot's place in `order`
+    latest_end: Floats  # along `order`: the latest end so far on the resource
+
+
+def tabulate(schedule: Schedule) -> tuple[Regions, Ints, SlotTable]:
+    """A schedule as arrays: all regions, each case's root among them, and the slots."""
+    distinct = {id(plan): plan for plan in schedule.unrolled}
+    by_plan = {key: RegionTree(plan) for key, plan in distinct.items()}
+    trees = [by_plan[id(plan)] for plan in schedule.unrolled]
+    regions, roots = side_by_side([tree.regions for tree in trees])
+    numbers = {name: number for number, name in enumerate(schedule.scenario.resources)}
+    slots = [slot for case in schedule.cases for slot in case.slots]
+    table = slot_table(
+        np.concatenate([t.slot_regions + root for t, root in zip(trees, roots, strict=False)]),
+        np.array([numbers[slot.resource] for slot in slots], dtype=np.int64),
+        np.array([slot.start for slot in slots], dtype=np.int64),
+        np.array([slot.end for slot in slots], dtype=np.int64),
+        np.cumsum([0] + [len(case.slots) for case in schedule.cases]),
+    )
+    return regions, roots, table
+
+
+def slot_table(region: Ints, resource: Ints, start: Ints, end: Ints, first: Ints) -> SlotTable:
+    order = np.lexsort((start, resource))
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order))
+    by_resource = np.split(end[order], np.flatnonzero(np.diff(resource[order])) + 1)
+    latest_end = np.concatenate([np.maximum.accumulate(ends) for ends in by_resource])
+    return SlotTable(region, resource, start, end, first, order, rank, latest_end.astype(float))
+
+
+@kernel
+def are_exclusive(regions: Regions, first: int, second: int) -> bool:
+    """Whether two regions lie behind different outcomes of one decision."""
+    if first > second:
+        first, second = second, first
+    if second < regions.after[first]:
+        return False
+    while regions.parent[first] >= 0 and regions.after[regions.parent[first]] <= second:
+        first = regions.parent[first]
+    if regions.parent[first] < 0:
+        return False
+    while regions.parent[second] != regions.parent[first]:
+        second = regions.parent[second]
+    return bool(regions.decision[first] == regions.decision[second])
+
+
+@kernel
+def find_threats(regions: Regions, slots: SlotTable, case: int, pairs: Ints, looks: int) -> int:
+    """Fill `pairs` with rows (slot, threat) for one case, and return their number.
+
+    Returns -1 if they do not fit, or if finding them takes more than `looks` comparisons.
+    """
+    count = 0
+    for slot in range(slots.first[case], slots.first[case + 1]):
+        for direction in (-1, 1):
+            place = slots.rank[slot] + direction
+            while 0 <= place < len(slots.order):
+                other = slots.order[place]
+                if (
+                    slots.resource[other] != slots.resource[slot]
+                    or slots.start[other] >= slots.end[slot]
+                    or slots.latest_end[place] <= slots.start[slot]
+                ):
+                    break
+                place += direction
+                looks -= 1
+                if looks < 0 or count == len(pairs):
+                    return -1
+                if other > slot or slots.end[other] <= slots.start[slot]:
+                    continue
+                own, rival = slots.region[slot], slots.region[other]
+                if regions.reach[own] * regions.reach[rival] == 0:
+                    continue
+                if other < slots.first[case] or not are_exclusive(regions, own, rival):
+                    pairs[count, 0], pairs[count, 1] = slot, other
+                    count += 1
+    return count
