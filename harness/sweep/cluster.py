@@ -1,9 +1,11 @@
 """Running tasks on Dask. Tasks and results travel as values, so no disk is shared."""
 
 import logging
+import pickle
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from importlib.metadata import version
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
@@ -20,7 +22,8 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _CONNECT_SECONDS = 15
-_PATIENCE_SECONDS = 5
+_CHECK_SECONDS = 5
+_RESTART_SECONDS = 120  # how long a local cluster may be without workers
 
 _log = logging.getLogger("overbook")
 
@@ -38,6 +41,7 @@ class Cluster:
 
     client: Any
     address: str
+    local: bool
 
     def threads(self) -> int:
         """How many tasks can run at once right now."""
@@ -53,7 +57,10 @@ class Cluster:
         finished: SimpleQueue[Any] = SimpleQueue()
         running = {}
         for position, task in enumerate(tasks):
-            future = self.client.submit(function, task, pure=False, priority=-position)
+            # As bytes, so that the scheduler need not import the solvers, and so that a worker
+            # that cannot import them reports it instead of shutting down.
+            call = pickle.dumps(partial(function, task))
+            future = self.client.submit(overbook_task, call, pure=False, priority=-position)
             future.add_done_callback(finished.put)
             running[future.key] = task
         while running:
@@ -62,14 +69,16 @@ class Cluster:
             future.release()
 
     def _next(self, finished: SimpleQueue[Any]) -> Any:
-        told = False
+        vacant = 0  # checks in a row that found no worker
         while True:
             try:
-                return finished.get(timeout=_PATIENCE_SECONDS)
+                return finished.get(timeout=_CHECK_SECONDS)
             except Empty:
-                if not self.threads() and not told:
-                    told = True
-                    _log.warning(f"{self.address} has no workers. Waiting for one to join.")
+                vacant = 0 if self.threads() else vacant + 1
+            if vacant == 1 and not self.local:
+                _log.warning(f"{self.address} has no workers. Waiting for one to join.")
+            if vacant * _CHECK_SECONDS > _RESTART_SECONDS and self.local:
+                raise self._lost()
 
     def _result(self, future: Any) -> Any:
         try:
@@ -86,7 +95,7 @@ class Cluster:
 
     def _lost(self) -> InputError:
         return InputError(
-            f"The Dask scheduler at {self.address} was lost. Finished cells are stored: "
+            f"The Dask cluster at {self.address} was lost. Finished cells are stored: "
             "run the same command again to resume."
         )
 
@@ -101,7 +110,12 @@ def open_cluster(scheduler: str | None, workers: int) -> Iterator[Cluster]:
         stack.callback(client.close)
         if scheduler is not None:
             _check_installation(client, address)
-        yield Cluster(client, address)
+        yield Cluster(client, address, local=scheduler is None)
+
+
+def overbook_task(call: bytes) -> Any:
+    """What workers run. Dask's dashboard shows this name."""
+    return pickle.loads(call)()
 
 
 def local_workers(asked: int | None) -> int:

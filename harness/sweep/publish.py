@@ -8,7 +8,7 @@ from harness.sweep.grid import Grid
 from harness.sweep.store import Store
 from harness.sweep.work import Results
 from reports.evaluation.cells import CellResult, Evaluation, Outcome
-from reports.evaluation.documents import FIGURE_FILES, documents
+from reports.evaluation.documents import documents
 from scenarios.files.atomic import replacing
 
 
@@ -30,14 +30,14 @@ def publish(store: Store, grid: Grid, ledger: Ledger) -> Evaluation:
     logging.getLogger("overbook").info("Drawing the report")
     evaluation = Evaluation(
         name=grid.name,
-        cells=tuple(_result(store, cell, ledger.outcomes.get(cell)) for cell in grid.cells),
+        cells=tuple(cell_result(store, cell, ledger.outcomes.get(cell)) for cell in grid.cells),
         time_limit=grid.settings.time_limit,
         policy=grid.settings.policy,
         confidence=grid.settings.confidence,
         error_rate=SWEEP_ERROR_RATE,
         settings=_settings(grid, ledger.versions),
     )
-    stale = {path for pattern in FIGURE_FILES for path in store.folder.glob(pattern)}
+    stale = store.report_files()
     for name, content in documents(evaluation):
         with replacing(store.folder / name) as draft:
             draft.write_bytes(content)
@@ -56,7 +56,8 @@ def _settings(grid: Grid, versions: Mapping[str, set[str]]) -> tuple[tuple[str, 
     )
 
 
-def _result(store: Store, cell: Cell, outcome: Outcome | None) -> CellResult:
+def cell_result(store: Store, cell: Cell, outcome: Outcome | None) -> CellResult:
+    """A cell as the report sees it."""
     failure = None if outcome else store.read_failure(cell)
     return CellResult(
         **cell.model_dump(exclude={"key"}),

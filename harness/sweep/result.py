@@ -9,7 +9,6 @@ from pandas import DataFrame
 
 from reports.evaluation.cells import Evaluation
 from reports.evaluation.documents import figures
-from reports.evaluation.findings import describe
 from reports.evaluation.frame import results_frame
 from reports.quantities import counted
 from reports.text import printable
@@ -62,11 +61,11 @@ class Sweep:
     def __repr__(self) -> str:
         cells = self.evaluation.cells
         lines = [
-            *_some([f"REFUTED: {describe(cell)}" for cell in cells if cell.refuted]),
+            *_some([f"REFUTED: {cell}" for cell in cells if cell.refuted]),
             f"{counted(self.cells, 'cell')}: {self.solved} solved, {self.reused} reused, "
             f"{self.failed} failed."
             + (" Every bound holds." if self.evaluation.done and not self.refuted else ""),
-            *_some([f"Failed: {describe(cell)}: {cell.error}" for cell in cells if cell.error]),
+            *_some([f"Failed: {cell}: {cell.error}" for cell in cells if cell.error]),
         ]
         if self.pending:
             lines.append(f"{self.pending} to go: run the same sweep again to resume.")

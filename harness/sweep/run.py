@@ -7,13 +7,15 @@ from pathlib import Path
 from harness.sweep.cell import Cell
 from harness.sweep.cluster import Cluster, local_workers, open_cluster
 from harness.sweep.grid import Grid, Study, read_study
+from harness.sweep.pages import draw_pages
 from harness.sweep.progress import Progress
-from harness.sweep.publish import Ledger, publish
+from harness.sweep.publish import Ledger, cell_result, publish
 from harness.sweep.result import Sweep
 from harness.sweep.store import Store
-from harness.sweep.work import Failure, Finished, Task, detail_page, run_cell
+from harness.sweep.work import Failure, Finished, Task, run_cell
+from reports.evaluation.cells import CellResult
 from reports.evaluation.documents import PAGE
-from scenarios.files.atomic import PathLike, write_text
+from scenarios.files.atomic import PathLike
 
 _log = logging.getLogger("overbook")
 
@@ -41,10 +43,11 @@ def sweep(
     grid, store = study.grid, Store(Path(output))
     with store.sweeping():
         ledger = _take_stock(store, grid)
+        _warn_of_other_versions(ledger)
         reused, interrupted = len(ledger.outcomes), False
         missing = [cell for cell in grid.cells if cell not in ledger.outcomes]
         if missing:
-            _log.info(f"{reused}/{len(grid.cells)} cells done. Reaching the workers")
+            _log.info(f"{reused}/{len(grid.cells)} cells done. Connecting to Dask")
             with open_cluster(scheduler, min(at_once, len(missing))) as cluster:
                 store.write_grid(grid)
                 try:
@@ -54,20 +57,18 @@ def sweep(
         else:
             store.write_grid(grid)
         with store.drawing():
+            draw_pages(store, [cell for cell in ledger.outcomes if not store.page(cell).exists()])
             evaluation = publish(store, grid, ledger)
     return Sweep(evaluation, store.folder / PAGE, len(ledger.outcomes) - reused, interrupted)
 
 
 def redraw(folder: PathLike) -> Sweep:
     """Draw every page, table and figure of a sweep again, from the cells it has stored so far."""
-    store, ledger = Store(Path(folder)), Ledger()
+    store = Store(Path(folder))
     with store.drawing():
         grid = store.read_grid()
-        for count, cell in enumerate(grid.cells, start=1):
-            if results := store.read(cell):
-                _log.info(f"Drawing the page of cell {count}/{len(grid.cells)}")
-                write_text(store.page(cell), detail_page(results))
-                ledger.add(cell, results)
+        ledger = _take_stock(store, grid)
+        draw_pages(store, list(ledger.outcomes))
         return Sweep(publish(store, grid, ledger), store.folder / PAGE)
 
 
@@ -76,14 +77,22 @@ def _take_stock(store: Store, grid: Grid) -> Ledger:
     for cell in grid.cells:
         if results := store.read(cell):
             ledger.add(cell, results)
-            if not store.page(cell).exists():
-                write_text(store.page(cell), detail_page(results))
+    return ledger
+
+
+def _warn_of_other_versions(ledger: Ledger) -> None:
     if others := ledger.versions.get("overbook", set()) - {version("overbook")}:
         _log.warning(
             f"Reusing cells that Overbook {' and '.join(sorted(others))} solved. "
             "To have this version solve them, sweep into a new folder."
         )
-    return ledger
+
+
+def _warn_of_trouble(result: CellResult) -> None:
+    if result.refuted:
+        _log.warning(f"The simulation refuted the bound of {result}.")
+    elif result.error:
+        _log.warning(f"Failed: {result}: {result.error}")
 
 
 def _run_cells(
@@ -105,4 +114,5 @@ def _run_cells(
         else:
             store.write_failure(cell, Failure(reason=answer.reason))
             progress.finished(cell, None)
+        _warn_of_trouble(cell_result(store, cell, ledger.outcomes.get(cell)))
         _log.info(progress.line(cluster.threads()))

@@ -1,4 +1,4 @@
-"""A sweep's folder. A cell's folder appears whole or not at all, and is never lost to another.
+"""A sweep's folder. A cell appears in it whole or not at all, and stays when the grid changes.
 
 sweep.json            the grid of the latest sweep
 cells/KEY/            schedule.json, solve.json, validation.json, origin.json, report.html
@@ -18,7 +18,7 @@ from filelock import FileLock, Timeout
 from harness.sweep.cell import Cell, solve_key
 from harness.sweep.grid import Grid
 from harness.sweep.work import Failure, Finished, Origin, Results
-from reports.evaluation.documents import PAGE
+from reports.evaluation.documents import FILES, PAGE
 from scenarios.errors import InputError
 from scenarios.files.atomic import PathLike, write_text
 from scenarios.files.documents import read_record, write_record
@@ -45,9 +45,9 @@ class Store:
         """Hold the folder for one sweep, and clear up after any that was killed."""
         if is_sweep_folder(self.folder):
             self.read_grid()  # a folder of a newer version is not ours to change
-        elif (self.folder / PAGE).exists() and not (self.folder / "cells").is_dir():
+        elif (others := self.report_files()) and not (self.folder / "cells").is_dir():
             raise InputError(
-                f"{self.folder}: holds a {PAGE} that is not a sweep's. Choose another folder."
+                f"{min(others)}: is not from a sweep, and would be lost. Choose another folder."
             )
         with self._locked(".sweep.lock", "Another sweep is using"):
             with self.drawing():
@@ -67,6 +67,10 @@ class Store:
 
     def write_grid(self, grid: Grid) -> None:
         write_record(self.folder / _GRID, "sweep", grid)
+
+    def report_files(self) -> set[Path]:
+        """The files here that drawing the report replaces."""
+        return {path for pattern in FILES for path in self.folder.glob(pattern)}
 
     def page(self, cell: Cell) -> Path:
         return self._place(cell) / PAGE

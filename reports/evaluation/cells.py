@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
+from reports.quantities import counted
+
 Item = TypeVar("Item")
 Key = TypeVar("Key")
 
@@ -50,6 +52,12 @@ class CellResult:
     outcome: Outcome | None = None
     error: str | None = None
     detail: str | None = None  # the path of its own page, from the sweep's folder
+
+    def __str__(self) -> str:
+        return (
+            f"{self.scenario}, {counted(self.cases, 'case')}, target {self.target:.8g}, "
+            f"{self.method}, seed {self.seed}"
+        )
 
     @property
     def status(self) -> Literal["done", "failed", "pending"]:

@@ -10,7 +10,7 @@ from reports.evaluation.figures.makespan import makespan_figures
 from reports.evaluation.figures.seeds import seed_figures
 from reports.evaluation.figures.solve_time import solve_time_figures
 from reports.evaluation.figures.tightness import tightness_figures
-from reports.evaluation.findings import describe, findings
+from reports.evaluation.findings import findings
 from reports.evaluation.frame import results_csv
 from reports.evaluation.latex import latex
 from reports.evaluation.markdown import markdown
@@ -26,12 +26,18 @@ _FIGURES = {
     "solve-time": solve_time_figures,
     "seeds": seed_figures,
 }
-# Whatever files an earlier drawing may have made of the figures.
-FIGURE_FILES = tuple(
-    f"figures/{kind}{part}.{suffix}"
-    for kind in _FIGURES
-    for part in ("", "-[0-9]*")
-    for suffix in ("pdf", "png")
+# Patterns for every file that a drawing can make.
+FILES = (
+    PAGE,
+    "results.csv",
+    "table.md",
+    "table.tex",
+    *(
+        f"figures/{kind}{part}.{suffix}"
+        for kind in _FIGURES
+        for part in ("", "-[0-9]*")
+        for suffix in ("pdf", "png")
+    ),
 )
 _PNG_DOTS_PER_INCH = 200
 
@@ -62,7 +68,6 @@ def documents(evaluation: Evaluation) -> Iterator[tuple[str, bytes]]:
         tables=tables,
         figures=drawn,
         findings=findings(evaluation),
-        describe=describe,
         bound_symbol=BOUND,
     )
     yield PAGE, page.encode()

@@ -2,16 +2,8 @@
 
 from statistics import median
 
-from reports.evaluation.cells import BASELINE, CellResult, Evaluation, grouped
+from reports.evaluation.cells import BASELINE, Evaluation, grouped
 from reports.quantities import counted, percent
-
-
-def describe(cell: CellResult) -> str:
-    """Such as "shop, 5 cases, target 4, decomposed, seed 0"."""
-    return (
-        f"{cell.scenario}, {counted(cell.cases, 'case')}, target {cell.target:.8g}, "
-        f"{cell.method}, seed {cell.seed}"
-    )
 
 
 def findings(evaluation: Evaluation) -> list[str]:

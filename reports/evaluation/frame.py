@@ -6,6 +6,7 @@ import pandas as pd
 
 from reports.evaluation.cells import Evaluation, Outcome
 from reports.text import printable
+from scenarios.logs.cells import guard
 
 _SETTINGS = ("scenario", "cases", "target", "method", "seed", "status")
 _NOTES = ("time_unit", "error", "detail")
@@ -29,12 +30,7 @@ def results_csv(evaluation: Evaluation) -> bytes:
     """The frame as a file that a spreadsheet reads as it is meant, and finds no formula in."""
     frame = results_frame(evaluation)
     for column in ("scenario", "error"):
-        frame[column] = frame[column].map(_inert, na_action="ignore")
+        frame[column] = frame[column].map(lambda text: guard(printable(text)), na_action="ignore")
     text = frame.to_csv(index=False, lineterminator="\n")
     # Excel needs the byte-order mark for other letters; some programs trip over it.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
-
-
-def _inert(text: str) -> str:
-    text = printable(text)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

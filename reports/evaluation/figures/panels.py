@@ -32,9 +32,10 @@ def panels(
     while batch := list(islice(waiting, _PANELS_A_FIGURE)):
         columns = 2 if len(batch) == 4 else min(_COLUMNS, len(batch))
         rows = ceil(len(batch) / columns)
-        figure = new_figure(min(WIDE, HALF * columns), 0.4 + 2.5 * rows)
+        figure = new_figure(min(WIDE, HALF * columns), 0.4 + 2.6 * rows)
         for position, cells in enumerate(batch, start=1):
             draw(figure.add_subplot(rows, columns, position), cells)
+        figure.set_layout_engine("constrained", hspace=0.08, wspace=0.04)
         _add_legend(figure)
         figures.append(figure)
     return figures

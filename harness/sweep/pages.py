@@ -1,0 +1,40 @@
+"""Drawing the pages of stored cells again."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from harness.sweep.cell import Cell
+from harness.sweep.cluster import Crash, local_workers, open_cluster
+from harness.sweep.store import Store
+from harness.sweep.work import detail_page
+from scenarios.errors import InputError
+from scenarios.files.atomic import write_text
+
+# Starting a worker takes about as long as drawing this many pages.
+_PAGES_A_WORKER = 12
+
+
+def draw_pages(store: Store, cells: Sequence[Cell]) -> None:
+    """Write each cell's page, on several cores if that pays."""
+    for count, (cell, page) in enumerate(_pages(store, cells), start=1):
+        if isinstance(page, Crash):
+            raise InputError(f"{store.page(cell)}: cannot be drawn. {page.reason}")
+        if page is not None:
+            write_text(store.page(cell), page)
+        logging.getLogger("overbook").info(f"{count}/{len(cells)} cells' pages drawn")
+
+
+def _pages(store: Store, cells: Sequence[Cell]) -> Iterator[tuple[Cell, str | Crash | None]]:
+    draw = partial(_page, store)
+    workers = min(local_workers(None), len(cells) // _PAGES_A_WORKER)
+    if workers < 2:
+        yield from zip(cells, map(draw, cells), strict=True)
+    else:
+        with open_cluster(None, workers) as cluster:
+            yield from cluster.run(draw, cells)
+
+
+def _page(store: Store, cell: Cell) -> str | None:
+    results = store.read(cell)
+    return detail_page(results) if results else None
