@@ -1,11 +1,9 @@
 """What can be said of a schedule without a run. Only such outcomes get intervals of no width."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 from scenarios.schedule import Schedule
-from scenarios.tree import Choice, Loop
-from scenarios.unrolled import Step, Unrolled
+from simulator.plans import for_each_case, plan_chances
 
 
 @dataclass(frozen=True)
@@ -22,51 +20,12 @@ class Certainty:
         return len(self.always), self.cases - len(self.never)
 
 
-@dataclass(frozen=True)
-class PlanChances:
-    """The chance of staying within a plan, and of first leaving it (from the left) at each node."""
-
-    stays: float
-    leaves: dict[int, float]  # by index in `walk(tree)`
-
-
 def find_certainty(schedule: Schedule) -> Certainty:
     """A case never fails if it cannot leave its plan and no slot can displace one of its own."""
-    chances = case_chances(schedule)
+    chances = for_each_case(schedule, plan_chances)
     safe = {case for case, chance in enumerate(chances) if not any(chance.leaves.values())}
     never = frozenset(case for case, chance in enumerate(chances) if not chance.stays)
     return Certainty(len(chances), frozenset(safe and _unthreatened(schedule, safe)), never)
-
-
-def case_chances(schedule: Schedule) -> list[PlanChances]:
-    """The chances of each case's plan. Cases that share a plan share one object."""
-    distinct = {id(plan): plan for plan in schedule.unrolled}
-    chances = {key: _plan_chances(plan) for key, plan in distinct.items()}
-    return [chances[id(plan)] for plan in schedule.unrolled]
-
-
-def _plan_chances(plan: Unrolled) -> PlanChances:
-    leaves: defaultdict[int, float] = defaultdict(float)
-
-    def through(step: Step, arriving: float) -> float:
-        node = step.node
-        if isinstance(node, Choice):
-            branches = list(zip(node.p, step.parts, strict=True))
-            leaves[step.index] += arriving * sum(p for p, part in branches if part is None)
-            return sum(
-                through(plan.steps[part], arriving * p) for p, part in branches if part is not None
-            )
-        done = 0.0
-        for position, part in enumerate(plan.parts(step)):
-            arriving = through(part, arriving)
-            if isinstance(node, Loop) and position % 2 == 0:
-                done, arriving = done + arriving * (1 - node.q), arriving * node.q
-        if isinstance(node, Loop):
-            leaves[step.index] += arriving
-            return done
-        return arriving
-
-    return PlanChances(through(plan.steps[0], 1.0), dict(leaves))
 
 
 def _unthreatened(schedule: Schedule, cases: set[int]) -> set[int]:

@@ -1,15 +1,20 @@
 """Which of several schedules gets more cases through, on common random numbers."""
 
 from collections.abc import Mapping
+from functools import reduce
 from itertools import combinations
+
+import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.schedule import Schedule
+from simulator.engines.batches import in_batches
 from simulator.engines.fast import FastEngine
+from simulator.engines.outcomes import Integers
 from simulator.options import SimulationOptions
 from simulator.results.validation import Comparison, Difference
 from simulator.sizes import suited_runs
-from simulator.statistics.paired import pair_runs
+from simulator.statistics.paired import count_changes, mean_change
 
 
 def compare(schedules: Mapping[str, Schedule], options: SimulationOptions) -> Comparison:
@@ -27,13 +32,22 @@ def compare(schedules: Mapping[str, Schedule], options: SimulationOptions) -> Co
     engines = [FastEngine.of(schedule, options.policy, options.seed) for schedule in booked]
     pairs = [(later, earlier) for earlier, later in combinations(range(len(names)), 2)]
     cases = max(len(schedule.cases) for schedule in booked)
-    counted = pair_runs(engines, pairs, cases, runs, options.workers)
+
+    def work(batch: range) -> Integers:
+        totals = [engine.run(batch).totals for engine in engines]
+        return np.array([count_changes(totals[a], totals[b], cases) for a, b in pairs])
+
+    size = min(engine.batch_size for engine in engines)
+    counted = reduce(np.add, in_batches(work, range(runs), size, options.workers))
+    differences = (
+        Difference(
+            **dict(mean_change(changes, options.confidence)), first=names[a], second=names[b]
+        )
+        for (a, b), changes in zip(pairs, counted, strict=True)
+    )
     return Comparison(
         runs=runs,
-        differences=tuple(
-            Difference(**dict(paired.change(options.confidence)), first=names[a], second=names[b])
-            for (a, b), paired in zip(pairs, counted, strict=True)
-        ),
+        differences=tuple(differences),
         policy=options.policy,
         seed=options.seed,
         confidence=options.confidence,

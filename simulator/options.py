@@ -8,14 +8,12 @@ from typing import Literal, get_args
 
 from scenarios.cores import worker_count
 from scenarios.errors import InputError, suggest
-from scenarios.limits import MAX_RUNS
+from scenarios.limits import MAX_RUNS, MAX_STRESS_LEVEL, MAX_STRESS_RUNS
 from scenarios.scenario import Scenario, Window
 
 Policy = Literal["release", "hold"]
 EngineName = Literal["fast", "simpy"]
 StressKind = Literal["loops", "branches", "probabilities", "durations", "outage", "recovery"]
-
-MAX_LEVEL = 1e6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,13 +94,15 @@ class StressOptions(SimulationOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.runs is not None:
+            _check_whole("--runs", self.runs, 2, MAX_STRESS_RUNS)
         for kind in self.stresses:
             _check_word("--stress", kind, get_args(StressKind))
         for flag, levels in (("--level", self.levels), ("--cv", self.cv)):
             for level in levels:
-                if not 0 <= level <= MAX_LEVEL:
+                if not 0 <= level <= MAX_STRESS_LEVEL:
                     raise InputError(
-                        f"{flag} is {level}. Use a number from 0 to {MAX_LEVEL:,.0f}, such as 0.25."
+                        f"{flag} is {level}. Use a number from 0 to {MAX_STRESS_LEVEL:,}."
                     )
 
 

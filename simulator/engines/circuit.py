@@ -8,10 +8,12 @@ from itertools import accumulate
 
 import numpy as np
 
-from scenarios.tree import Activity, Choice, Loop, Node, Parallel, walk
+from scenarios.schedule import Schedule
+from scenarios.tree import Activity, Choice, Loop, Parallel, walk
 from scenarios.unrolled import Step, Unrolled
 from simulator.draws import ROOT_PLACE, place_in, split_chances
 from simulator.engines.outcomes import Failure
+from simulator.plans import for_each_case
 
 # `split` numbers the splits of the whole tree, in the order of `walk`.
 GATE = np.dtype([("source", np.int64), ("split", np.int64), ("place", np.uint64)])
@@ -67,9 +69,8 @@ class Circuit:
         self._exits.append((wire, reason, step.index, len(self._slots), mirrored))
 
 
-def build_circuits(tree: Node, plans: tuple[Unrolled, ...]) -> list[Circuit]:
-    """A circuit for each of `plans`. Cases that share a plan share its circuit."""
-    first_splits = [0, *accumulate(len(split_chances(node)) for node in walk(tree))]
-    distinct = {id(plan): plan for plan in plans}
-    circuits = {key: Circuit(plan, first_splits) for key, plan in distinct.items()}
-    return [circuits[id(plan)] for plan in plans]
+def build_circuits(schedule: Schedule) -> list[Circuit]:
+    """Each case's circuit. Cases that share a plan share its circuit."""
+    splits = (len(split_chances(node)) for node in walk(schedule.scenario.tree))
+    first_splits = [0, *accumulate(splits)]
+    return for_each_case(schedule, lambda plan: Circuit(plan, first_splits))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,7 +39,7 @@ class FastEngine:
     def of(schedule: Schedule, policy: Policy, seed: int) -> FastEngine:
         """The engine that draws as the schedule's own scenario says."""
         program = build_program(schedule)
-        flow = drawn_flow(program, seed, fixed_chances(schedule.scenario.tree))
+        flow = drawn_flow(program, seed, fixed_chances(walk(schedule.scenario.tree)))
         return FastEngine(program, flow, policy)
 
     @property
@@ -58,9 +58,9 @@ class FastEngine:
         return Outcomes(runs, feasible, failed, kernels.count_needed(slots, wires))
 
 
-def fixed_chances(tree: Node) -> Chances:
-    """The tree's own probabilities, in every run."""
-    chances = np.array([chance for node in walk(tree) for chance in split_chances(node)], float)
+def fixed_chances(nodes: Iterable[Node]) -> Chances:
+    """The probabilities of a tree's `nodes`, in the order of `walk`, for every run."""
+    chances = np.array([chance for node in nodes for chance in split_chances(node)], float)
     return lambda _: chances[:, None]
 
 

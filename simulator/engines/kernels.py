@@ -27,7 +27,7 @@ def random_word(counter: np.uint64) -> np.uint64:
 
 @kernel
 def draw(gates: Gates, streams: Bits, digits: Bits, first_word: int, wires: Bits) -> None:
-    """Fill the gates' wires. `digits[split, d]` is digit d of that split's threshold in each run."""
+    """Fill the gates' wires. `digits[split, d]` is digit d of the split's threshold, by run."""
     words = wires.shape[1]
     first_wire = len(wires) - 2 * len(streams)
     undecided, below = np.empty(words, np.uint64), np.empty(words, np.uint64)

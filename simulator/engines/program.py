@@ -86,7 +86,7 @@ class Program(NamedTuple):
 def build_program(schedule: Schedule) -> Program:
     """Join the circuits of all cases, and put what can happen in order of time."""
     count = len(schedule.cases)
-    circuits = build_circuits(schedule.scenario.tree, schedule.unrolled)
+    circuits = build_circuits(schedule)
     gate_case, gates = _join([circuit.gates for circuit in circuits])
     slot_case, slots = _join([circuit.slots for circuit in circuits])
     exit_case, exits = _join([circuit.exits for circuit in circuits])

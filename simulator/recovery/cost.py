@@ -1,0 +1,110 @@
+"""When all cases are done: with the schedule and recovery in idle time, or by dispatching alone."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from scenarios.schedule import Schedule
+from scenarios.tree import Choice, Loop, Node
+from simulator.draws import WORD, Draws, draw_runs
+from simulator.engines.batches import in_batches
+from simulator.engines.reference import Run
+from simulator.options import SimulationOptions
+from simulator.plans import promised_end
+from simulator.recovery.dispatcher import Booking, Dispatcher, Remainder
+from simulator.results.recovery import Completion, Recovery
+from simulator.statistics.intervals import Floats, count_mean, time_distribution, time_mean
+
+
+def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -> Recovery:
+    """Both ways of working on the same draws. Failed cases free their slots, as under `release`."""
+    cases, confidence = len(schedule.cases), options.confidence
+    releases = np.array([case.release for case in schedule.cases])
+    promised = np.array([promised_end(case) for case in schedule.cases])
+
+    def figures(finished: list[int]) -> tuple[float, ...]:
+        return max(finished), np.mean(finished - releases), np.sum(finished <= promised)
+
+    def work(batch: range) -> list[tuple[float, ...]]:
+        rows = []
+        for draws in draw_runs(schedule.scenario.tree, cases, options.seed, batch):
+            run = Run(schedule, draws, "release")
+            failed = cases - run.setbacks.count(None)
+            scheduled, dispatched = finish_run(schedule, run, draws), dispatch(schedule, draws)
+            rows.append((failed, *figures(scheduled), *figures(dispatched.finished)))
+        return rows
+
+    def completion(all_done: Floats, flow_time: Floats, on_time: Floats) -> Completion:
+        return Completion(
+            all_done=time_distribution(all_done, confidence),
+            flow_time=time_mean(flow_time, confidence),
+            on_time=count_mean(np.bincount(on_time.astype(int)), (0, cases), confidence),
+        )
+
+    failed, *columns = np.concatenate(list(in_batches(work, range(runs), WORD, workers=1))).T
+    scheduled, dispatched = columns[:3], columns[3:]
+    return Recovery(
+        runs=runs,
+        makespan=schedule.makespan,
+        failed=count_mean(np.bincount(failed.astype(int)), (0, cases), confidence),
+        scheduled=completion(*scheduled),
+        dispatched=completion(*dispatched),
+        difference=time_mean(scheduled[0] - dispatched[0], confidence),
+    )
+
+
+def dispatch(schedule: Schedule, draws: list[Draws]) -> Dispatcher:
+    """The schedule's cases from their releases on, without any of its bookings."""
+    cases = [Remainder(own, case.release) for own, case in zip(draws, schedule.cases, strict=True)]
+    return Dispatcher(schedule.scenario, cases)
+
+
+def recover(schedule: Schedule, run: Run, draws: list[Draws]) -> Dispatcher:
+    """The failed cases of `run`, from their failures on. Work that was dropped starts afresh.
+
+    Recovery never displaces a live booking, so it cannot change the run.
+    """
+    failed = []
+    for case, route, setback, own in zip(
+        schedule.cases, run.routes, run.setbacks, draws, strict=True
+    ):
+        if setback:
+            done = {one.place for one in route.needed if case.slots[one.number].end <= setback.time}
+            failed.append(Remainder(own, setback.time, done))
+    return Dispatcher(schedule.scenario, failed, list(_bookings(schedule, run)) if failed else ())
+
+
+def finish_run(schedule: Schedule, run: Run, draws: list[Draws]) -> list[int]:
+    """When each case is done, as booked or by recovery."""
+    recovered = iter(recover(schedule, run, draws).finished)
+    return [
+        next(recovered)
+        if setback
+        else max((case.slots[visit.number].end for visit in route.needed), default=case.release)
+        for case, route, setback in zip(schedule.cases, run.routes, run.setbacks, strict=True)
+    ]
+
+
+def _bookings(schedule: Schedule, run: Run) -> Iterator[Booking]:
+    """A slot is known to be superfluous once the last needed slot that precedes it has ended."""
+    for position, (case, plan) in enumerate(zip(schedule.cases, schedule.unrolled, strict=True)):
+        needed = {visit.number for visit in run.routes[position].needed}
+        setback = run.setbacks[position]
+        stop = setback.time if setback else schedule.makespan
+        settled: list[int] = []
+        for number, (slot, before) in enumerate(zip(case.slots, plan.predecessors, strict=True)):
+            if number in needed:
+                settled.append(slot.end)
+            else:
+                settled.append(max(map(settled.__getitem__, before), default=case.release))
+            yield Booking(min(settled[-1], stop), slot.resource, (slot.start, slot.end))
+
+
+def expected_visits(node: Node) -> float:
+    """How many nodes a case visits on average if no plan limits it."""
+    below = [expected_visits(child) for child in node.children]
+    if isinstance(node, Choice):
+        return 1 + float(np.dot(node.p, below))
+    if isinstance(node, Loop):
+        return 1 + (below[0] + node.q * below[1]) / (1 - node.q)
+    return 1 + sum(below)

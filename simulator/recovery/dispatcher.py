@@ -1,0 +1,153 @@
+"""An online dispatcher in SimPy: each ready activity goes to whoever would finish it first."""
+
+from collections import deque
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count
+from math import inf
+from typing import NamedTuple
+
+import simpy
+from simpy.events import ProcessGenerator
+
+from scenarios.scenario import Scenario, Window
+from scenarios.tree import Activity, Choice, Loop, Parallel, child_indices, walk
+from simulator.draws import ROOT_PLACE, Draws, place_in
+from simulator.recovery.diary import Diary
+
+
+class Booking(NamedTuple):
+    """A slot that is live until `freed`: when it ends, proves superfluous or loses its case."""
+
+    freed: int
+    resource: str
+    span: Window
+
+
+class Remainder(NamedTuple):
+    """A case's work from the time `since` on: its whole drawn path but for the places `done`."""
+
+    draws: Draws
+    since: int
+    done: Collection[int] = ()
+
+
+@dataclass
+class Job:
+    """An activity that is ready, with the time that is set aside for it."""
+
+    activity: str
+    resource: str
+    span: Window
+
+
+class Dispatcher:
+    """Gets `cases` done around live bookings and unavailable windows. Made on construction.
+
+    It knows nothing of the future: it avoids a booking until that is freed, and then moves
+    waiting jobs forward. `finished` says when each case is done, and `jobs` who did what.
+    """
+
+    def __init__(
+        self, scenario: Scenario, cases: list[Remainder], bookings: Collection[Booking] = ()
+    ) -> None:
+        self.jobs: list[Job] = []
+        self._durations = scenario.durations
+        self._nodes, self._children = list(walk(scenario.tree)), child_indices(scenario.tree)
+        taken = {name: list(scenario.unavailable.get(name, ())) for name in scenario.resources}
+        for booking in bookings:
+            taken[booking.resource].append(booking.span)
+        self._diaries = {name: Diary(spans) for name, spans in taken.items()}
+        self._to_free = deque(sorted(one for one in bookings if one.freed < one.span[1]))
+        self._waiting: list[tuple[Job, simpy.Process]] = []
+        self._env = env = simpy.Environment()
+        env.process(self._watch_bookings())
+        processes = [env.process(self._finish(case)) for case in cases]
+        env.run(until=env.all_of(processes))
+        self.finished: list[int] = [process.value for process in processes]
+
+    @property
+    def _now(self) -> int:
+        return int(self._env.now)
+
+    def _finish(self, case: Remainder) -> ProcessGenerator:
+        yield self._env.timeout(case.since)
+        yield from self._perform(case, 0, ROOT_PLACE)
+        return self._now
+
+    def _perform(self, case: Remainder, index: int, place: int) -> ProcessGenerator:
+        node, children = self._nodes[index], self._children[index]
+        if isinstance(node, Activity):
+            if place not in case.done:
+                yield from self._work(node.name)
+        elif isinstance(node, Choice):
+            branch = case.draws.branch(index, place)
+            yield from self._perform(case, children[branch], place_in(place, branch))
+        elif isinstance(node, Parallel):
+            yield self._env.all_of(
+                self._env.process(self._perform(case, child, place_in(place, position)))
+                for position, child in enumerate(children)
+            )
+        elif isinstance(node, Loop):
+            for position in count():
+                if position % 2 and not case.draws.repeats(index, place, position):
+                    break
+                yield from self._perform(case, children[position % 2], place_in(place, position))
+        else:
+            for position, child in enumerate(children):
+                yield from self._perform(case, child, place_in(place, position))
+
+    def _work(self, activity: str) -> ProcessGenerator:
+        self._free_bookings()  # those of this very instant count
+        offer, process = (
+            self._best_offer(activity, self._durations[activity]),
+            self._env.active_process,
+        )
+        assert offer and process
+        job = Job(activity, *offer)
+        self._diaries[job.resource].add(job.span)
+        self.jobs.append(job)
+        self._waiting.append((job, process))
+        while self._now < job.span[1]:
+            with suppress(simpy.Interrupt):  # the job was moved forward
+                yield self._env.timeout(job.span[1] - self._now)
+
+    def _best_offer(
+        self, activity: str, resources: Iterable[str], beat: float = inf
+    ) -> tuple[str, Window] | None:
+        """Which of `resources` would finish first, and when, if any does so before `beat`."""
+        best, now, able = None, self._now, self._durations[activity]
+        for resource in resources:
+            duration = able.get(resource)
+            if duration is None or now + duration >= beat:
+                continue
+            if span := self._diaries[resource].first_gap(now, duration, beat):
+                best, beat = (resource, span), span[1]
+        return best
+
+    def _watch_bookings(self) -> ProcessGenerator:
+        while self._to_free:
+            yield self._env.timeout(self._to_free[0].freed - self._now)
+            self._free_bookings()
+
+    def _free_bookings(self) -> None:
+        now = self._now
+        freed: dict[str, None] = {}  # a set that keeps its order, so that ties repeat
+        while self._to_free and self._to_free[0].freed <= now:
+            booking = self._to_free.popleft()
+            self._diaries[booking.resource].remove(booking.span)
+            freed[booking.resource] = None
+        if freed:
+            self._move_jobs_forward(freed)
+
+    def _move_jobs_forward(self, freed: dict[str, None]) -> None:
+        now = self._now
+        self._waiting = [(job, process) for job, process in self._waiting if job.span[0] > now]
+        for job, process in self._waiting:
+            self._diaries[job.resource].remove(job.span)
+            if offer := self._best_offer(job.activity, freed, beat=job.span[1]):
+                freed[job.resource] = None
+                job.resource, job.span = offer
+                process.interrupt()
+            self._diaries[job.resource].add(job.span)

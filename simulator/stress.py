@@ -1,0 +1,151 @@
+"""A schedule in worlds that differ from its model."""
+
+import logging
+from collections.abc import Iterator
+from typing import get_args
+
+from scenarios.compiled import working_time
+from scenarios.errors import InputError
+from scenarios.schedule import Schedule
+from scenarios.tree import Loop, walk
+from simulator.options import StressKind, StressOptions
+from simulator.recovery.cost import cost_of_failure, expected_visits
+from simulator.results.recovery import Recovery
+from simulator.results.stress import Stress, StressResult
+from simulator.sizes import step_count, suited_runs
+from simulator.worlds import drift, durations, outage, posterior
+from simulator.worlds.trials import Trials
+
+_DRIFTS = (0.1, 0.25, 0.5, 1.0)
+_LOG_SHRINKS = (1.0, 10.0, 100.0)
+_CVS = (0.1, 0.25, 0.5)
+_SPREADS = (0.5, 1.0)
+_OUTAGE_SHARES = (0.0, 0.25, 0.5, 1.0)
+# The steps of one run above which recovery is too slow for the standard set, and for anything.
+_STANDARD_RECOVERY_STEPS, _MOST_RECOVERY_STEPS = 80_000, 10**7
+
+_log = logging.getLogger("overbook")
+
+
+def stress(schedule: Schedule, options: StressOptions) -> Stress:
+    """Apply the stresses that `options` asks for, all on the same random numbers."""
+    began = working_time()
+    kinds, notes = _select(schedule, options)
+    trials = Trials(schedule, options)
+    # What the user spelt out comes first, so that a mistake in it shows at once.
+    results = list(_given_worlds(trials, options))
+    results += _levelled_worlds(trials, kinds, options)
+    points: tuple[float | None, ...] = (None, None, None)
+    if "loops" in kinds and schedule.target is not None:
+        _log.info("Stress: looking for the breaking point")
+        points = drift.breaking_points(trials, schedule.target)
+    nodes = drift.rank_nodes(trials) if kinds & {"loops", "branches"} else ()
+    resources = outage.rank_resources(trials) if "outage" in kinds else ()
+    if resources and not options.outages:
+        results += outage.growing_outage(trials, resources[0].resource, _OUTAGE_SHARES)
+    recovery = _recovery(schedule, options) if "recovery" in kinds else None
+    return Stress(
+        results=tuple(results),
+        breaking_point=points[0],
+        breaking_point_low=points[1],
+        breaking_point_high=points[2],
+        nodes=nodes,
+        resources=resources,
+        recovery=recovery,
+        unstressed=trials.unstressed,
+        notes=(*notes, *_caveats(schedule, kinds, options)),
+        target=schedule.target,
+        cases=len(schedule.cases),
+        makespan=schedule.makespan,
+        runs=trials.runs,
+        policy=options.policy,
+        seed=options.seed,
+        confidence=options.confidence,
+        seconds=working_time() - began,
+    )
+
+
+def _select(schedule: Schedule, options: StressOptions) -> tuple[set[StressKind], list[str]]:
+    """The stresses to apply, and why any of the standard set is left out."""
+    named: set[StressKind] = {*options.stresses}
+    if options.cv:
+        named.add("durations")
+    is_standard = not (named or options.outages or options.world)
+    kinds = set(get_args(StressKind)) if is_standard else named
+    if options.levels and not kinds & {"loops", "branches", "probabilities"}:
+        raise InputError(
+            "--level is for the stresses loops, branches and probabilities. Name one with "
+            "--stress, or leave --level out."
+        )
+    obstacles = {kind: why for kind, why in _obstacles(schedule, is_standard) if kind in kinds}
+    if obstacles and not is_standard:
+        kind, why = next(iter(obstacles.items()))
+        raise InputError(f"--stress {kind} cannot be applied: {why}")
+    notes = [f"The stress {kind!r} was left out: {why}" for kind, why in obstacles.items()]
+    return kinds - obstacles.keys(), notes
+
+
+def _obstacles(schedule: Schedule, is_standard: bool) -> Iterator[tuple[StressKind, str]]:
+    tree = schedule.scenario.tree
+    if not any(posterior.counted(tree)):
+        yield (
+            "probabilities",
+            "the scenario has no visit counts. Discover it from a log to get them.",
+        )
+    steps = max(step_count(schedule), len(schedule.cases) * expected_visits(tree))
+    if steps > _MOST_RECOVERY_STEPS:
+        yield "recovery", f"finishing all cases takes {steps:,.0f} steps a run. Use fewer cases."
+    elif is_standard and steps > _STANDARD_RECOVERY_STEPS:
+        yield "recovery", "it is slow at this size. Ask for it with --stress recovery."
+
+
+def _caveats(schedule: Schedule, kinds: set[StressKind], options: StressOptions) -> Iterator[str]:
+    scenario = schedule.scenario
+    if "loops" in kinds and not any(isinstance(node, Loop) for node in walk(scenario.tree)):
+        yield "The tree has no loop, so redo odds cannot drift."
+    elif "loops" in kinds and schedule.target is None:
+        yield "The schedule has no target, so it has no breaking point."
+    if "probabilities" in kinds and not all(posterior.counted(scenario.tree)):
+        yield "Choices and loops without visit counts keep their probabilities in every run."
+    if options.world and options.world.resources != scenario.resources:
+        yield "Only the probabilities of the other world are used, not its resources or durations."
+    if options.policy == "hold" and kinds & {"durations", "recovery"}:
+        yield "Real times and recovery follow the policy release, where a failed case stops."
+
+
+def _given_worlds(trials: Trials, options: StressOptions) -> Iterator[StressResult]:
+    if options.world:
+        yield from drift.other_world(trials, options.world.tree, options.world.name)
+    if options.outages:
+        yield from outage.given_outages(trials, options.outages)
+
+
+def _levelled_worlds(
+    trials: Trials, kinds: set[StressKind], options: StressOptions
+) -> Iterator[StressResult]:
+    _log.info(f"Stress: {trials.runs:,} runs in each world")
+    if "loops" in kinds:
+        yield from drift.drift_loops(trials, _from_zero(options.levels or _DRIFTS))
+    if "branches" in kinds:
+        yield from drift.drift_branches(trials, _from_zero(options.levels or _DRIFTS))
+    if "probabilities" in kinds:
+        levels = _from_zero(options.levels or _LOG_SHRINKS)
+        yield from posterior.uncertain_probabilities(trials, levels)
+    if "durations" in kinds:
+        if trials.schedule.scenario.spread and not options.cv:
+            yield from durations.discovered_variation(trials, _from_zero(_SPREADS))
+        yield from durations.given_variation(trials, _from_zero(options.cv or _CVS))
+
+
+def _from_zero(levels: tuple[float, ...]) -> list[float]:
+    return sorted({0.0, *levels})
+
+
+def _recovery(schedule: Schedule, options: StressOptions) -> Recovery:
+    """SimPy is slow, so it makes all the runs that were asked for only if it was named."""
+    usual = suited_runs(schedule, steps=4.5e5, least=10, most=1000)
+    runs = options.runs or usual
+    if "recovery" not in options.stresses:
+        runs = min(runs, usual)
+    _log.info(f"Stress: the cost of failure, in {runs:,} runs")
+    return cost_of_failure(schedule, runs, options)

@@ -1,0 +1,96 @@
+"""Durations that vary, log-normally. Who executes is decided as in a normal run."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from scenarios.scenario import Scenario
+from simulator.draws import WORD
+from simulator.engines.batches import in_batches
+from simulator.engines.outcomes import Integers, unpack
+from simulator.plans import promised_end
+from simulator.results.stress import StressResult, Timing
+from simulator.statistics.intervals import Floats, scaled, share, time_distribution
+from simulator.worlds.delays import Network, Stretch, build_network, real_ends
+from simulator.worlds.trials import Trials
+
+_NEVER = np.iinfo(np.int64).max
+
+
+def given_variation(trials: Trials, cvs: Iterable[float]) -> Iterator[StressResult]:
+    """Every duration has the coefficient of variation `cv`, and its booked value as the mean."""
+    network = build_network(trials.schedule, trials.engine.program, trials.options.seed)
+    for cv in cvs:
+        deviation = _log_deviation(np.full(trials.schedule.slot_count, float(cv)))
+        totals, timing = _time(trials, network, Stretch(-(deviation**2) / 2, deviation), cv)
+        label = f"durations vary by {cv * 100:,.6g}%"
+        yield trials.result("durations", cv, label, totals, timing)
+
+
+def discovered_variation(trials: Trials, levels: Iterable[float]) -> Iterator[StressResult]:
+    """Durations vary `level` times as much as in the log, of which the booked ones are medians."""
+    network = build_network(trials.schedule, trials.engine.program, trials.options.seed)
+    known = _known_variation(trials.schedule.scenario)
+    cvs = np.array(
+        [
+            known[slot.resource, slot.activity]
+            for case in trials.schedule.cases
+            for slot in case.slots
+        ],
+        float,
+    )
+    for level in levels:
+        stretch = Stretch(np.zeros(len(cvs)), _log_deviation(level * cvs))
+        totals, timing = _time(trials, network, stretch, level)
+        label = "durations vary " + (
+            "as in the log" if level == 1 else f"{level:.0%} as much as in the log"
+        )
+        yield trials.result("spread", level, label, totals, timing)
+
+
+def _known_variation(scenario: Scenario) -> dict[tuple[str, str], float]:
+    """A resource's own spread or, if it was seen less than twice, that of the others on average."""
+    known = {}
+    for activity, able in scenario.durations.items():
+        seen = {
+            resource: row[activity]
+            for resource, row in scenario.spread.items()
+            if activity in row and row[activity].observations > 1
+        }
+        sightings = sum(spread.observations for spread in seen.values())
+        usual = sum(spread.cv * spread.observations / sightings for spread in seen.values())
+        known |= {(name, activity): seen[name].cv if name in seen else usual for name in able}
+    return known
+
+
+def _log_deviation(cvs: Floats) -> Floats:
+    return np.sqrt(np.log1p(cvs**2))
+
+
+def _time(
+    trials: Trials, network: Network, stretch: Stretch, level: float
+) -> tuple[Integers, Timing]:
+    """How many cases of each run are feasible and done when promised, and the runs' times."""
+    schedule, engine, confidence = trials.schedule, trials.engine, trials.options.confidence
+    promised = np.array([[promised_end(case)] for case in schedule.cases])
+
+    def work(runs: range) -> tuple[Integers, Floats]:
+        wires = engine.flow(runs)
+        failed_at = np.full((len(promised), wires.shape[1] * WORD), _NEVER)
+        # Even under `hold`, a resource can only really do one thing at a time.
+        outcomes = replace(engine, policy="release").execute(wires, len(runs), failed_at)
+        if engine.policy == "hold":
+            outcomes = engine.execute(wires, len(runs))
+        done = real_ends(engine.program.slots, network, stretch, wires, failed_at, runs.start)
+        done = done[:, : len(runs)]
+        on_time = unpack(outcomes.feasible, len(runs)) & (done <= promised)
+        return on_time.sum(axis=0, dtype=np.int64), done.max(axis=0)
+
+    parts = in_batches(work, range(trials.runs), engine.batch_size, trials.options.workers)
+    totals, makespans = map(np.concatenate, zip(*parts, strict=True))
+    return totals, Timing(
+        makespan=time_distribution(makespans, confidence),
+        within_makespan=share(int((makespans <= schedule.makespan).sum()), trials.runs, confidence),
+        on_time=scaled(trials.simulated(totals, level), 1 / len(promised)),
+    )
