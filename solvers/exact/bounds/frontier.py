@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 from itertools import takewhile
 from math import ceil, isqrt, log
 
@@ -154,6 +155,7 @@ class FrontierBuilder:
         rest = Frontier(rounds.length, rounds.feasibility, parts_of_rounds)
         loop = self._fold(_point(0, 1.0), [do, rest], np.add, np.multiply)
 
+        @cache
         def flattened(point: int) -> Plan:
             first, others = _planned(loop, point).parts
             return Plan((first, *(others.parts if others else ())))
@@ -179,6 +181,7 @@ class FrontierBuilder:
             trail.append((part, own, earlier))
             total = Frontier(length[kept], feasibility[kept], total.plan)
 
+        @cache  # so that the iterations of nested loops share their parts
         def plan(point: int) -> Plan:
             chosen = []
             for part, own, earlier in reversed(trail):

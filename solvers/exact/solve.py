@@ -1,0 +1,148 @@
+"""Closing the gap between a schedule and its bound: solve the relaxation, recheck, refine."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from math import ceil, fsum
+from typing import NamedTuple
+
+from scenarios.errors import NoScheduleFoundError, UnreachableError
+from scenarios.schedule import TARGET_TOLERANCE, Case, Schedule
+from solvers.bound import certify
+from solvers.budget import Budget
+from solvers.cpsat import run_cpsat
+from solvers.exact.bounds import makespan_lower_bound
+from solvers.exact.bounds.span import span_bound
+from solvers.exact.model.layout import Layout, lay_out
+from solvers.exact.model.options import TooLargeError
+from solvers.exact.model.relaxation import Relaxation
+from solvers.exact.timeline import NEVER, time_grain
+from solvers.planning.size import within_limits
+from solvers.problem import Problem
+from solvers.scheduling import book
+from solvers.solution import Booking
+
+
+class _Precision(NamedTuple):
+    scale: int  # of the fixed-point probabilities
+    tail_chance: float  # of going on, at which a loop is cut short
+
+
+_PRECISIONS = (_Precision(2**20, 1e-3), _Precision(2**26, 1e-6), _Precision(2**30, 1e-11))
+_FIRST_STEP = 0.1  # the first horizon lies this fraction of the bound beyond it
+# A model of more terms may still be solved, but seldom is.
+_PROMISING_TERMS = 3000
+_TERMS_BUILT_PER_SECOND = 10_000
+# Presolve and the LP cost far more than they prune on these long chains of rounded sums.
+_PARAMETERS = {"num_workers": 1, "linearization_level": 0, "cp_model_presolve": False}
+
+
+@dataclass(frozen=True)
+class ExactResult:
+    """The best schedule known, if any, and a proven bound for the integrated problem."""
+
+    booking: Booking | None
+    makespan_bound: int
+
+    @property
+    def infeasible(self) -> bool:
+        """Whether it is proven that no schedule meets the request."""
+        return self.makespan_bound >= NEVER
+
+
+def is_small(problem: Problem, horizon: int | None) -> bool:
+    """Whether `solve_exactly` may well beat a makespan of `horizon`, or prove that nothing can."""
+    if len(problem.cases) == 1:
+        return True
+    latest = NEVER if horizon is None else horizon - 1
+    try:
+        layout = lay_out(problem, 0, latest, _PRECISIONS[0].tail_chance)
+    except TooLargeError:
+        return False
+    return layout is None or layout.terms <= _PROMISING_TERMS
+
+
+def solve_exactly(problem: Problem, incumbent: Booking | None, budget: Budget) -> ExactResult:
+    """Improve on `incumbent`, which must meet the request, until a proof or the budget's end."""
+    gap = _Gap(problem, incumbent, budget)
+    if len(problem.cases) == 1 and gap.is_open:
+        gap.try_best_plan()
+    with suppress(TooLargeError):
+        gap.close()
+    return gap.result()
+
+
+class _Gap:
+    """No valid schedule ends before `lower`. `cases` is one that ends at `upper`."""
+
+    def __init__(self, problem: Problem, incumbent: Booking | None, budget: Budget) -> None:
+        self._problem = problem
+        self._budget = budget
+        self._cases = incumbent.cases if incumbent else None
+        self._upper = incumbent.makespan if incumbent else NEVER
+        self._lower = makespan_lower_bound(problem, budget)
+
+    @property
+    def is_open(self) -> bool:
+        return self._lower < self._upper and not self._budget.spent
+
+    def result(self) -> ExactResult:
+        bound = min(self._lower, self._upper)
+        return ExactResult(None if self._cases is None else Booking(self._cases, bound), bound)
+
+    def try_best_plan(self) -> None:
+        """A lone case meets the span bound unless it gets in its own way."""
+        problem = self._problem
+        plan = span_bound(problem, self._budget).best_plan()
+        if plan and within_limits(problem.scenario.tree, plan, 1):
+            with suppress(UnreachableError, NoScheduleFoundError):
+                stage = self._budget.share(0.1, at_most=0.5)
+                self._recheck(book(problem.scenario, problem.cases, [plan], stage).cases)
+
+    def close(self) -> None:
+        """Try ever later horizons: short ones make small models, and each raises the bound."""
+        grain = time_grain(self._problem)
+        length = self._lower - min(case.release for case in self._problem.cases)
+        step = grain * max(ceil(_FIRST_STEP * length / grain), 1)
+        for precision in _PRECISIONS:
+            while self.is_open:
+                limit = self._lower + step if self._lower + 2 * step < self._upper else self._upper
+                layout = lay_out(self._problem, self._lower, limit - 1, precision.tail_chance)
+                if layout and not self._rules_out(layout, precision):
+                    break
+                unconstraining = layout and layout.horizon < limit - 1
+                self._lower, step = limit, NEVER if unconstraining else 2 * step
+
+    def _rules_out(self, layout: Layout, precision: _Precision) -> bool:
+        """Whether no schedule fits the layout. Otherwise narrows the gap as far as it can."""
+        if layout.terms > _TERMS_BUILT_PER_SECOND * self._budget.seconds_left:
+            raise TooLargeError
+        relaxation = Relaxation(layout, precision.scale, self._lower)
+        while self.is_open:
+            outcome = run_cpsat(relaxation.model, self._budget, **_PARAMETERS)
+            if outcome.proven and outcome.values is None:
+                return True
+            least = min(round(outcome.objective_bound) * relaxation.grain, layout.horizon)
+            self._lower = max(self._lower, least)
+            if outcome.values is None:
+                break
+            falls_short = self._recheck(relaxation.cases(outcome.values))
+            cannot_refine = precision == _PRECISIONS[-1]
+            if not (falls_short and cannot_refine) or relaxation.cuts_loops_short(outcome.values):
+                break
+            relaxation.forbid(outcome.values)
+        return False
+
+    def _recheck(self, cases: tuple[Case, ...]) -> bool:
+        """Keep `cases` if they are valid and shorter. True if they surely miss the request."""
+        schedule = Schedule(self._problem.scenario, cases)
+        bound = certify(schedule, workers=self._budget.workers)
+        if self._suffices(bound.case_lower) and schedule.makespan < self._upper:
+            self._cases, self._upper = cases, schedule.makespan
+        return not self._suffices(bound.case_upper)
+
+    def _suffices(self, feasibilities: tuple[float, ...]) -> bool:
+        promises = [
+            *zip(feasibilities, self._problem.floors, strict=True),
+            (fsum(feasibilities), self._problem.target),
+        ]
+        return all(reached >= promised - TARGET_TOLERANCE for reached, promised in promises)
