@@ -16,7 +16,20 @@ def kernel(function: Function) -> Function:
 
     Numba caches beside the source or, where that is read-only, in the user's cache folder.
     """
-    options = {"nogil": True, "error_model": "numpy"}
+    return _compile(function)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that only other kernels call, and that creates no arrays.
+
+    It skips reference counting, which would cost more than small functions do, and the wrappers
+    for calls from Python, which take long to compile.
+    """
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder at all can be written

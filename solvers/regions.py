@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from scenarios.compiled import inner_kernel
 from scenarios.tree import Activity, Choice, Loop
 from scenarios.unrolled import Step, Unrolled
 
@@ -91,3 +92,25 @@ def side_by_side(trees: list[Regions]) -> tuple[Regions, Ints]:
     parent, decision, after, chance, reach, planned = map(np.concatenate, zip(*trees, strict=True))
     parent = np.where(parent < 0, -1, parent + shift)
     return Regions(parent, decision + shift, after + shift, chance, reach, planned), roots
+
+
+@inner_kernel
+def implies(regions: Regions, region: int, outer: int) -> bool:
+    """Whether visiting `region` means having visited `outer`."""
+    return bool(outer <= region < regions.after[outer])
+
+
+@inner_kernel
+def both_visited(regions: Regions, first: int, second: int) -> float:
+    """The chance that a case visits two of its regions: 0 if they are exclusive."""
+    first, second = min(first, second), max(first, second)
+    if implies(regions, second, first):
+        return float(regions.reach[second])
+    both = float(regions.reach[first] * regions.reach[second])
+    while not implies(regions, second, regions.parent[first]):
+        first = regions.parent[first]
+    while regions.parent[second] != regions.parent[first]:
+        second = regions.parent[second]
+    if both == 0 or regions.decision[first] == regions.decision[second]:
+        return 0.0
+    return both / float(regions.reach[regions.parent[first]])

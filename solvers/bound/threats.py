@@ -6,7 +6,7 @@ import numpy as np
 
 from scenarios.compiled import kernel
 from scenarios.schedule import Schedule
-from solvers.regions import Floats, Ints, Regions, RegionTree, side_by_side
+from solvers.regions import Floats, Ints, Regions, RegionTree, both_visited, side_by_side
 
 
 class SlotTable(NamedTuple):
@@ -50,22 +50,6 @@ def slot_table(region: Ints, resource: Ints, start: Ints, end: Ints, first: Ints
 
 
 @kernel
-def are_exclusive(regions: Regions, first: int, second: int) -> bool:
-    """Whether two regions lie behind different outcomes of one decision."""
-    if first > second:
-        first, second = second, first
-    if second < regions.after[first]:
-        return False
-    while regions.parent[first] >= 0 and regions.after[regions.parent[first]] <= second:
-        first = regions.parent[first]
-    if regions.parent[first] < 0:
-        return False
-    while regions.parent[second] != regions.parent[first]:
-        second = regions.parent[second]
-    return bool(regions.decision[first] == regions.decision[second])
-
-
-@kernel
 def find_threats(regions: Regions, slots: SlotTable, case: int, pairs: Ints, looks: int) -> int:
     """Fill `pairs` with rows (slot, threat) for one case, and return their number.
 
@@ -92,7 +76,7 @@ def find_threats(regions: Regions, slots: SlotTable, case: int, pairs: Ints, loo
                 own, rival = slots.region[slot], slots.region[other]
                 if regions.reach[own] * regions.reach[rival] == 0:
                     continue
-                if other < slots.first[case] or not are_exclusive(regions, own, rival):
+                if other < slots.first[case] or both_visited(regions, own, rival) > 0:
                     pairs[count, 0], pairs[count, 1] = slot, other
                     count += 1
     return count
