@@ -1,13 +1,12 @@
 """What the user asks to have booked, whichever method is to book it."""
 
-from __future__ import annotations
-
 import logging
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from numbers import Integral
-from typing import TYPE_CHECKING
+
+from pandas import DataFrame
 
 from scenarios.cases.case_file import read_cases
 from scenarios.clock import Clock, parse_moment, zone
@@ -16,9 +15,6 @@ from scenarios.files.atomic import PathLike
 from scenarios.limits import MAX_CASES
 from scenarios.scenario import Scenario
 from scenarios.schedule import CaseRequest
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 logger = logging.getLogger("overbook")
 

@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 from math import inf
 from typing import get_args
 
-from solvers.solve import solve
-
 from harness.request import Request
 from scenarios.calendars.horizon import first_horizon, horizon_after
 from scenarios.calendars.windows import expand
@@ -17,6 +15,7 @@ from scenarios.errors import InputError, suggest
 from scenarios.scenario import Scenario
 from solvers.problem import DEFAULT_PLAN, Method, PlanKind, Problem
 from solvers.solution import Solution
+from solvers.solve import solve
 
 METHODS: tuple[Method, ...] = get_args(Method)
 DEFAULT_TIME_LIMIT = 10.0

@@ -1,81 +1,94 @@
 """Reading the cases to book from a table with one row a case, in priority order."""
 
-from __future__ import annotations
-
-import logging
-import os
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
-from typing import TYPE_CHECKING
+
+from pandas import DataFrame
 
 from scenarios.cases.cells import TimeReader, read_probability
-from scenarios.cases.table import COLUMNS, Row, column_key, read_rows
 from scenarios.clock import Clock
 from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
 from scenarios.limits import MAX_CASES
+from scenarios.logs.cells import tidy
+from scenarios.logs.formats import read_table
+from scenarios.logs.formats.table import TableOptions
+from scenarios.logs.notes import Notes
 from scenarios.schedule import CaseRequest
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
-logger = logging.getLogger("overbook")
+_COLUMNS = ("id", "release", "deadline", "min_feasibility")
+_OTHER_NAMES = {
+    "case": "id",
+    "case_id": "id",
+    "release_time": "release",
+    "minimum_feasibility": "min_feasibility",
+}
 
 
 def read_cases(source: PathLike | DataFrame, clock: Clock | None) -> tuple[CaseRequest, ...]:
     """The cases of a CSV or xlsx file or a DataFrame. Clock times need a `clock`."""
-    name = source if isinstance(source, str | os.PathLike) else "cases"
-    with located(name):
-        header, *rows = read_rows(source)
-        if not 1 <= len(rows) <= MAX_CASES:
-            raise InputError(f"lists {len(rows):,} cases. List 1 to {MAX_CASES:,}, one a row.")
-        positions = _positions(header)
-        entries = {row.number: _entry(row, header, positions) for row in rows}
+    notes = Notes()
+    cases: dict[str, CaseRequest] = {}
+    with located("the cases" if isinstance(source, DataFrame) else source):
+        entries = _entries(source, notes)
         times = TimeReader.for_cells(
-            (entry[key] for entry in entries.values() for key in ("release", "deadline")), clock
+            (entry[key] for _, entry in entries for key in ("release", "deadline")), clock
         )
-        cases: dict[str, CaseRequest] = {}
-        for number, entry in entries.items():
-            with located(f"row {number}"):
+        for number, entry in entries:
+            with located(f"{notes.place} {number}"):
                 if entry["id"] in cases:
                     raise InputError(f"the id {entry['id']!r} is taken. Give each case its own.")
                 cases[entry["id"]] = _case(entry, times)
-    if early := [case.id for case in cases.values() if case.release < 0]:
-        logger.warning(
-            f"Cases released before --start are booked from the start: {len(early)}, "
-            f"such as {early[0]!r}."
-        )
+    early = [case.id for case in cases.values() if case.release < 0]
+    notes.add_names("early", "Cases released before --start, booked from the start", early)
+    notes.announce()
     return tuple(replace(case, release=max(0, case.release)) for case in cases.values())
 
 
-def _positions(header: Row) -> dict[str, int]:
+def _entries(source: PathLike | DataFrame, notes: Notes) -> list[tuple[int, dict[str, str]]]:
+    """Each row's number, and its text in each known column."""
+    if isinstance(source, DataFrame) and _key(str(source.index.name)) == "id":
+        source = source.reset_index()
+    table = read_table(source, TableOptions(_known_columns), notes)
+    columns = {
+        key: tidy(table.cells[position], table.guarded).tolist()
+        for key, position in _positions(table.header, notes).items()
+    }
+    if not 1 <= len(table.cells) <= MAX_CASES:
+        raise InputError(f"lists {len(table.cells):,} cases. List 1 to {MAX_CASES:,}, one a row.")
+    return [
+        (number, {key: columns[key][row] if key in columns else "" for key in _COLUMNS})
+        for row, number in enumerate(table.cells.index)
+    ]
+
+
+def _key(name: str) -> str:
+    key = re.sub(r"[\W_]+", "_", name.lower()).strip("_")
+    return _OTHER_NAMES.get(key, key)
+
+
+def _known_columns(cells: list[str]) -> int:
+    return len({_key(cell) for cell in cells if len(cell) < 100}.intersection(_COLUMNS))
+
+
+def _positions(header: Sequence[str], notes: Notes) -> dict[str, int]:
     """Where each known column stands. A near miss is refused, lest a deadline go unnoticed."""
-    keys = [column_key(name) for name in header.cells]
-    missing = [column for column in COLUMNS if column not in keys]
-    for name, key in zip(header.cells, keys, strict=True):
-        if key in COLUMNS and keys.count(key) > 1:
-            raise InputError(f"row {header.number}: two columns are {key!r}. Keep one.")
-        if key not in COLUMNS and (close := get_close_matches(key, missing, n=1, cutoff=0.7)):
+    keys = [_key(name) for name in header]
+    if "id" not in keys:
+        raise InputError(f"has no column 'id'. Start with a row of names: {','.join(_COLUMNS)}.")
+    missing = [column for column in _COLUMNS if column not in keys]
+    for name, key in zip(header, keys, strict=True):
+        if key in _COLUMNS and keys.count(key) > 1:
+            raise InputError(f"two columns are {key!r}. Keep one.")
+        if key not in _COLUMNS and (close := get_close_matches(key, missing, n=1, cutoff=0.7)):
             raise InputError(
-                f"row {header.number}: unknown column {name!r}. Did you mean {close[0]!r}? "
-                "If not, rename or remove it."
+                f"unknown column {name!r}. Did you mean {close[0]!r}? If not, rename or remove it."
             )
-    if others := [name for name in header.cells if name and column_key(name) not in COLUMNS]:
-        logger.warning(
-            f"Columns of the case file that are not used: {', '.join(map(repr, others))}. "
-            f"Overbook reads {', '.join(COLUMNS)}."
-        )
-    return {key: position for position, key in enumerate(keys) if key in COLUMNS}
-
-
-def _entry(row: Row, header: Row, positions: dict[str, int]) -> dict[str, str]:
-    if len(row.cells) > len(header.cells):
-        raise InputError(
-            f"row {row.number}: has {len(row.cells)} values under {len(header.cells)} columns. "
-            "Put quotes around a value that holds the separator."
-        )
-    given = {key: row.cells[at] for key, at in positions.items() if at < len(row.cells)}
-    return dict.fromkeys(COLUMNS, "") | given
+    others = [name for name in header if name and _key(name) not in _COLUMNS]
+    notes.add_names("unused_columns", "Columns of the case file that are not used", others)
+    return {key: position for position, key in enumerate(keys) if key in _COLUMNS}
 
 
 def _case(entry: dict[str, str], times: TimeReader) -> CaseRequest:

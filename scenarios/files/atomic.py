@@ -15,8 +15,7 @@ PathLike = str | os.PathLike[str]
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path to write to; it replaces `path` if the block succeeds."""
     final = Path(os.path.realpath(path))
-    if final.exists() and not final.is_file():
-        raise InputError(f"{path}: is a folder or a device. Give the name of a file to write.")
+    refuse_special(path)
     draft = final.with_name(f".draft-{secrets.token_hex(6)}{final.suffix}")
     try:
         final.parent.mkdir(parents=True, exist_ok=True)
@@ -25,10 +24,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
             os.fsync(written.fileno())
         draft.replace(final)
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror or error}). "
-            "Choose a folder that you may write to and that has room."
-        ) from error
+        raise cannot_write(path, error) from error
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -38,3 +34,18 @@ def write_text(path: PathLike, text: str) -> None:
     """Write UTF-8 text atomically."""
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="")
+
+
+def refuse_special(path: PathLike) -> None:
+    """Only a plain file can be replaced."""
+    # Unlike Path's, these answer False for a name that is too long.
+    special = os.path.exists(path) and not os.path.isfile(path)  # noqa: PTH110, PTH113
+    if special or os.fspath(path)[-1:] in ("", "/", os.sep):
+        raise InputError(f"{path}: is a folder or a device. Give the name of a file to write.")
+
+
+def cannot_write(path: PathLike, error: OSError) -> InputError:
+    return InputError(
+        f"{path}: cannot be written ({error.strerror or error}). "
+        "Choose a folder that you may write to and that has room."
+    )

@@ -45,9 +45,17 @@ def header(kind: str) -> dict[str, Any]:
     return {"format": f"overbook-{kind}", "version": FORMAT_VERSION}
 
 
+def kind_of(document: Any) -> str | None:
+    """What a document says that it is, such as "scenario"."""
+    found = document.get("format") if isinstance(document, dict) else None
+    return found.removeprefix("overbook-") if isinstance(found, str) else None
+
+
 def body(document: Any, kind: str) -> dict[str, Any]:
     """A document without its header, which must be for `kind` and a version that we read."""
     found = document.get("format") if isinstance(document, dict) else None
+    if (found, kind) == ("overbook-scenario", "schedule"):
+        raise InputError("is a scenario. Make a schedule for it with `overbook solve`.")
     if found != f"overbook-{kind}":
         what = "there is no 'format' key" if found is None else f"the format is {found!r}"
         raise InputError(f"{what}. Give a file that starts with {json.dumps(header(kind))[:-1]}.")

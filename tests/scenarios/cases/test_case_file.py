@@ -79,22 +79,22 @@ def test_the_start_settles_the_order_of_day_and_month_aloud(read, caplog, typed)
 def test_early_cases_and_other_columns_are_pointed_out(read, caplog):
     assert read("id,release,customer\na,07:00,Acme") == (CaseRequest("a"),)
     assert "released before --start" in caplog.text
-    assert "not used: 'customer'" in caplog.text
+    assert "not used: 1 (such as 'customer')" in caplog.text
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "no column 'id'"),
+        ("", "is empty"),
         ("a,0\nb,5", "no column 'id'"),
         ("id,release\n", "lists 0 cases"),
         ("id,dedline\na,5", "unknown column 'dedline'. Did you mean 'deadline'"),
         ("id,release,Release\na,1,2", "two columns"),
-        ("id\na\n\na", "row 4: the id 'a' is taken"),
-        ("id,release\n,5", "row 2: the id is empty"),
-        ('id,release\n"a,5\nb,6', "Close its quotes"),
-        ("id,min_feasibility\na,0,8", "3 values under 2 columns"),
-        ("id,min_feasibility\na,80", "row 2: min_feasibility: found '80'"),
+        ("id\na\n\na", "line 4: the id 'a' is taken"),
+        ("id,release\n,5", "line 2: the id is empty"),
+        ('id,release\n"a,5\nb,6', "quote"),
+        ("id,min_feasibility\na,0,8", "3 cells, but the header has 2"),
+        ("id,min_feasibility\na,80", "line 2: min_feasibility: found '80'"),
         ("id,release\na,-5", "release: found '-5'"),
         ("id,release\na,46398.35", "format the cell as a date"),
         ("id,release\na,1.500", "two ways"),

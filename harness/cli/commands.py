@@ -1,0 +1,224 @@
+"""The commands, with their help pages and the functions that they call."""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from harness.cli import flags
+from harness.cli.flags import Flag
+from harness.cli.terminal import carry_out
+
+
+class Command(click.Command):
+    """Calls the function of its own name with its arguments and the flags that were given."""
+
+    def __init__(
+        self,
+        usage: str,
+        text: str,
+        example: str,
+        groups: dict[str, list[Flag]],
+        general: tuple[Flag, ...] = (flags.SEED, flags.WORKERS),
+    ) -> None:
+        name, *arguments = usage.split()
+        self.groups = groups | {"General": [*general, *flags.PRINTING]}
+        self.arguments = [argument.lower() for argument in arguments]
+        parameters: list[click.Parameter] = [click.Argument([word]) for word in self.arguments]
+        parameters += [flag for group in self.groups.values() for flag in group]
+        summary = text.partition(". ")[0].removesuffix(".") + "."
+        epilog = f"\b\nExample:\n  overbook {name} {example}"
+        super().__init__(name, params=parameters, help=text, short_help=summary, epilog=epilog)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, group in self.groups.items():
+            with formatter.section(title):
+                formatter.write_dl(list(filter(None, (f.get_help_record(ctx) for f in group))))
+
+    def invoke(self, ctx: click.Context) -> None:
+        given = {key: value for key, value in ctx.params.items() if value not in (None, ())}
+        arguments = [given.pop(word) for word in self.arguments]
+        as_json, quiet = given.pop("json", False), given.pop("quiet", False)
+
+        def call() -> Any:
+            module = import_module(f"harness.commands.{self.name}")
+            return getattr(module, str(self.name))(*arguments, **given)
+
+        ctx.exit(carry_out(call, as_json=as_json, quiet=quiet))
+
+
+def _output(placeholder: str, text: str) -> Flag:
+    return Flag("-o --output", placeholder, text, required=True)
+
+
+RUN = Command(
+    "run SCENARIO_OR_LOG",
+    "Do the whole job: discover, solve, validate and report. Give an event log, a scenario file "
+    "or a built-in scenario: repair-shop, service-desk or bpic17w.",
+    "log.csv --cases 50 --target 40 -o out",
+    {
+        "The job": [
+            _output("DIR", "The folder for the schedules, the results and report.html."),
+            Flag("--method", flags.METHODS, "Repeatable (default: all three).", multiple=True),
+            Flag(
+                "--holdout",
+                "SHARE",
+                "Learn from a log's earlier cases and backtest on the latest, such as 20%.",
+            ),
+            Flag("--stress/--no-stress", None, "Run (default) or skip the standard stress tests."),
+        ],
+        "What to book": flags.CASES,
+        "Solving": flags.SOLVING,
+        "Validation": flags.VALIDATION,
+        "Discovery": flags.DISCOVERY,
+        "Reading the log": flags.LOG,
+    },
+)
+
+DISCOVER = Command(
+    "discover LOG",
+    "Learn a scenario from an event log. It may be CSV, TSV, XES, xlsx or Parquet, "
+    "plain or compressed.",
+    "log.csv -o scenario.json",
+    {
+        "Discovery": [_output("FILE", "The scenario file to write."), *flags.DISCOVERY],
+        "Reading the log": flags.LOG,
+    },
+    general=(flags.UNUSED_SEED,),
+)
+
+SOLVE = Command(
+    "solve SCENARIO",
+    "Book cases so that a target number get through as booked. Give a scenario file or a "
+    "built-in scenario: repair-shop, service-desk or bpic17w. Ctrl-C saves the best schedule "
+    "so far.",
+    "repair-shop --cases 20 --target 90% -o schedule.json",
+    {
+        "What to book": [_output("FILE", "The schedule file to write."), *flags.CASES],
+        "Solving": [
+            Flag(
+                "--method",
+                flags.METHODS,
+                "baseline books the likeliest path and ignores the target; decomposed reaches it "
+                "without overbooking; integrated (default) overbooks unlikely slots.",
+            ),
+            *flags.SOLVING,
+            flags.CONFIDENCE,
+        ],
+        "Reading the log for --calibrate": flags.LOG,
+    },
+)
+
+VALIDATE = Command(
+    "validate SCHEDULE",
+    "Test a schedule's promise by simulation. The exit status is 3 if the runs refute the bound "
+    "or the file's claim.",
+    "schedule.json --runs 1000000",
+    {
+        "Validation": [
+            *flags.VALIDATION,
+            Flag(
+                "--effort",
+                ("X", float),
+                "Work X times as hard on the bound (default 1). This narrows a bracket.",
+            ),
+            flags.STORE,
+        ]
+    },
+)
+
+STRESS = Command(
+    "stress SCHEDULE",
+    "Try a schedule in worlds that differ from its model. Without flags, a standard set.",
+    "schedule.json --stress loops --level 0.1 --level 0.5",
+    {
+        "Stresses": [
+            Flag(
+                "--stress",
+                ["loops", "branches", "probabilities", "durations", "outage", "recovery"],
+                "Only this kind of stress. Repeatable.",
+                multiple=True,
+            ),
+            Flag(
+                "--level",
+                ("X", float),
+                "How much drift: 0.25 makes odds 25% higher. Repeatable.",
+                multiple=True,
+            ),
+            Flag(
+                "--cv",
+                ("X", float),
+                "Vary durations by this coefficient of variation. Repeatable.",
+                multiple=True,
+            ),
+            Flag(
+                "--outage",
+                "WHO[@FROM..TO]",
+                "Lose a resource wholly or for a while, such as Bench@600..900 or "
+                "Nurse@10:00..11:00. Repeatable.",
+                multiple=True,
+            ),
+            Flag("--world", "SCENARIO", "The same tree with other probabilities."),
+        ],
+        "Simulation": [*flags.SIMULATION, flags.STORE],
+    },
+)
+
+BACKTEST = Command(
+    "backtest SCHEDULE LOG",
+    "Try a schedule on the real cases of an event log.",
+    "schedule.json last-month.csv",
+    {"Simulation": [*flags.SIMULATION, flags.STORE], "Reading the log": flags.LOG},
+)
+
+SWEEP = Command(
+    "sweep EXPERIMENT",
+    "Solve and validate a grid of settings. Give a TOML file, or `paper` for the grid of the "
+    "paper's results table. The same command resumes a sweep that was cut short.",
+    "paper --time-limit 5 -o study",
+    {
+        "The sweep": [
+            _output("DIR", "The folder for the cells, results.csv and the report."),
+            Flag("--time-limit", ("S", float), "Seconds for each solve, instead of the file's."),
+            Flag("--runs", ("R", int), "Runs for each validation, instead of the file's."),
+            Flag("--seed", ("N", int), "One seed, instead of the file's."),
+            Flag("--workers", ("K", int), "How many cells to work on at once on this machine."),
+            Flag("--scheduler", "ADDRESS", "Use this Dask cluster instead of this machine."),
+        ]
+    },
+    general=(),
+)
+
+REPORT = Command(
+    "report FOLDER",
+    "Draw a report again from stored results. Nothing is solved or simulated.",
+    "out",
+    {},
+    general=(flags.UNUSED_SEED,),
+)
+
+SHOW = Command(
+    "show FILE",
+    "Print a scenario or a schedule readably. A built-in scenario's name works too.",
+    "repair-shop",
+    {"Showing": [Flag("--case", "ID", "List the slots of this case. Repeatable.", multiple=True)]},
+    general=(flags.UNUSED_SEED,),
+)
+
+EXPORT = Command(
+    "export FILE",
+    "Write a schedule, simulated runs or a tree for other programs. The output's ending picks "
+    "the format: .csv or .xlsx for a schedule's slots; .xes, or .csv with --runs, for an event "
+    "log of simulated runs; .ptml for the tree of a scenario or schedule.",
+    "schedule.json -o agenda.xlsx",
+    {
+        "Exporting": [
+            _output("FILE", "The file to write."),
+            Flag("--runs", ("R", int), "Write this many simulated runs as an event log."),
+            flags.POLICY,
+        ]
+    },
+    general=(flags.SEED,),
+)
+
+COMMANDS = [RUN, DISCOVER, SOLVE, VALIDATE, STRESS, BACKTEST, SWEEP, REPORT, SHOW, EXPORT]

@@ -1,0 +1,157 @@
+"""The flags that several commands share, in the groups that `--help` shows.
+
+No flag has a default here: one that is not given is not passed on, so the function's holds.
+"""
+
+from typing import Any
+
+import click
+
+
+class Flag(click.Option):
+    """A flag, passed to the command's function as the keyword of the same name."""
+
+    def __init__(self, names: str, value: Any, text: str, **settings: Any) -> None:
+        """`value` is its placeholder, a (placeholder, type), its choices, or None for a switch."""
+        if value is None:
+            settings |= {"is_flag": True, "default": None}
+        elif isinstance(value, list):
+            settings |= {"type": click.Choice(value)}
+        else:
+            placeholder, kind = value if isinstance(value, tuple) else (value, str)
+            settings |= {"metavar": placeholder, "type": kind}
+        super().__init__(names.split(), help=text, **settings)
+
+
+METHODS = ["baseline", "decomposed", "integrated"]
+
+CASES = [
+    Flag(
+        "--cases",
+        "N|FILE",
+        "How many cases to book (default 10), or a CSV or xlsx file of them in priority order, "
+        "with the columns id and optionally release, deadline and min_feasibility.",
+    ),
+    Flag(
+        "--target",
+        "E",
+        "How many cases must be expected to get through as booked: a number such as 8, "
+        "or a share (default 80%).",
+    ),
+    Flag(
+        "--min-case-feasibility",
+        ("P", float),
+        "The least chance that each case must get (default 0).",
+    ),
+    Flag("--start", "TIME", "When time 0 is, such as 2027-01-11T08:00. Turns on clock times."),
+    Flag(
+        "--time-zone",
+        "ZONE",
+        "Such as Europe/Vienna (default: that of the scenario's calendar, else of --start, "
+        "else UTC).",
+    ),
+]
+
+SOLVING = [
+    Flag(
+        "--plan",
+        ["uniform", "per-case", "per-iteration"],
+        "How far plans may differ (default: uniform for decomposed, per-iteration for integrated).",
+    ),
+    Flag(
+        "--max-iterations",
+        ("R", int),
+        "The most iterations to book for a loop (default: as many as help).",
+    ),
+    Flag("--time-limit", ("S", float), "Seconds for each method's search (default 10)."),
+    Flag(
+        "--calibrate",
+        "LOG",
+        "Book enough that the target is also met on this log's real cases, "
+        "at the lower confidence limit.",
+    ),
+]
+
+POLICY = Flag(
+    "--policy",
+    ["release", "hold"],
+    "Whether a failed case frees its later slots (release, the default) or keeps them, "
+    "as the bound assumes.",
+)
+CONFIDENCE = Flag("--confidence", ("C", float), "The level of all intervals (default 0.95).")
+
+SIMULATION = [
+    Flag("--runs", ("R", int), "How many runs to simulate (default: suits the schedule's size)."),
+    POLICY,
+    CONFIDENCE,
+]
+
+VALIDATION = [
+    *SIMULATION,
+    Flag(
+        "--half-width",
+        ("W", float),
+        "Instead of --runs: simulate until the interval is within W cases of the mean.",
+    ),
+    Flag("--engine", ["fast", "simpy"], "The simulator (default fast). Both keep the same rules."),
+]
+
+DISCOVERY = [
+    Flag("--noise", ("F", float), "Leave rare behaviour out of the tree, from 0 (default) to 1."),
+    Flag(
+        "--model", "FILE", "Take the tree from a PTML or BPMN file, and only figures from the log."
+    ),
+    Flag(
+        "--resources",
+        "WHO",
+        "Who is at work: representative (those of a typical day, the default), all, "
+        "or those of a day such as 2027-01-11.",
+    ),
+    Flag(
+        "--min-observations",
+        ("N", int),
+        "Count on somebody for an activity only if the log shows them doing it N times "
+        "(default 1).",
+    ),
+    Flag("--time-unit", ["ms", "s", "min", "h", "d"], "The unit of durations (default s)."),
+    Flag("--name", "TEXT", "The scenario's name (default: the log's)."),
+    Flag("--source", "TEXT", "A line of credit for the data, kept in the scenario."),
+]
+
+LOG = [
+    Flag("--case-column", "NAME", "The column of case IDs. Usual names are found without flags."),
+    Flag("--activity-column", "NAME", "The column of activities."),
+    Flag("--resource-column", "NAME", "The column of resources, or none."),
+    Flag("--start-column", "NAME", "The column of start times, or none."),
+    Flag("--end-column", "NAME", "The column of end times, or of each event's only time."),
+    Flag("--lifecycle-column", "NAME", "The column that says start or complete, or none."),
+    Flag("--day-first/--month-first", None, "How to read a date like 01/02/2027."),
+    Flag("--encoding", "NAME", "The text's encoding, such as cp1250."),
+    Flag("--sheet", "NAME", "The workbook's sheet."),
+    Flag(
+        "--keep-activity",
+        "NAME",
+        "Keep only this activity; * stands for any text. Repeatable.",
+        multiple=True,
+    ),
+    Flag("--drop-activity", "NAME", "Leave this activity out. Repeatable.", multiple=True),
+    Flag("--since", "DATE", "Keep the cases that begin on or after this day."),
+    Flag("--until", "DATE", "Keep the cases that begin on or before this day."),
+]
+
+SEED = Flag("--seed", ("N", int), "The seed of all random numbers (default 0).")
+# For commands that draw no random numbers, so that a script can pass one seed to every command.
+UNUSED_SEED = Flag("--seed", ("N", int), "", hidden=True, expose_value=False)
+WORKERS = Flag("--workers", ("K", int), "How many cores to use (default all).")
+
+STORE = Flag(
+    "-o --output",
+    "DIR",
+    "Store the result in this folder and draw its report. A name ending in .json gets "
+    "the result alone.",
+)
+
+PRINTING = [
+    Flag("--json", None, "Print one JSON object instead of text."),
+    Flag("-q --quiet", None, "Show no progress, only warnings."),
+]

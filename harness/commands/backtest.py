@@ -1,0 +1,39 @@
+"""The command `backtest`."""
+
+from typing import Unpack
+
+from harness.inputs import LogFlags, LogSource, ScheduleSource, as_log, as_schedule, check_keywords
+from harness.job.keeping import Keeper
+from harness.judging import bound_for
+from harness.results.backtest import Backtest
+from scenarios.files.atomic import PathLike
+from simulator.backtest import backtest as drive_with_traces
+from simulator.options import Policy, SimulationOptions
+
+
+def backtest(
+    schedule: ScheduleSource,
+    log: LogSource,
+    output: PathLike | None = None,
+    *,
+    runs: int | None = None,
+    policy: Policy = "release",
+    confidence: float = 0.95,
+    seed: int = 0,
+    workers: int | None = None,
+    **log_flags: Unpack[LogFlags],
+) -> Backtest:
+    """Try a schedule on the real cases of a log, given as a file or a DataFrame.
+
+    The log is read as by `discover`. `output` is as for `validate`.
+    """
+    check_keywords(log_flags, [*LogFlags.__annotations__, *backtest.__annotations__])
+    options = SimulationOptions(
+        runs=runs, policy=policy, confidence=confidence, seed=seed, workers=workers
+    )
+    booked = as_schedule(schedule)
+    keeper = None if output is None else Keeper(output, booked, [schedule, log])
+    real = as_log(log, log_flags)
+    found = drive_with_traces(booked, bound_for(schedule, booked, workers=workers), real, options)
+    written = keeper and keeper.keep("backtest", found, options)
+    return Backtest(**dict(found), schedule=booked, output=written)

@@ -1,0 +1,51 @@
+"""The command `export`."""
+
+from pathlib import Path
+
+from harness.exports.runs import write_runs
+from harness.exports.tables import write_csv, write_xlsx
+from harness.inputs import ScenarioSource, ScheduleSource, as_either, as_schedule, refuse_unused
+from harness.outputs import check_output
+from harness.results.export import Export
+from scenarios.errors import InputError
+from scenarios.files.atomic import PathLike
+from scenarios.models import write_ptml
+from scenarios.schedule import Schedule
+from scenarios.tree import walk
+from simulator.options import Policy, SimulationOptions
+
+_LOG_ENDINGS = (".xes", ".xes.gz", ".csv.gz")
+
+
+def export(
+    subject: ScheduleSource | ScenarioSource,
+    output: PathLike,
+    *,
+    runs: int | None = None,
+    policy: Policy | None = None,
+    seed: int = 0,
+) -> Export:
+    """Write `subject` in the format that the ending of `output` names.
+
+    .csv and .xlsx list a schedule's slots. .xes, and .csv with `runs`, are event logs of simulated
+    runs (by default one), and may be gzipped. .ptml is the tree of a scenario or a schedule.
+    """
+    check_output(output, [subject])
+    path = Path(output)
+    name = path.name.lower()
+    if not name.endswith((".csv", ".xlsx", ".ptml", *_LOG_ENDINGS)):
+        raise InputError(f"{output}: the ending picks the format. Use .csv, .xlsx, .xes or .ptml.")
+    if name.endswith(_LOG_ENDINGS) or (name.endswith(".csv") and runs is not None):
+        options = SimulationOptions(runs=runs, policy=policy or "release", seed=seed)
+        count = write_runs(as_schedule(subject), options, output)
+        return Export(content="events", count=count, output=path)
+    given = [flag for flag, value in {"runs": runs, "policy": policy}.items() if value is not None]
+    refuse_unused(given, "simulated runs go to .xes, or to .csv with --runs")
+    if name.endswith(".ptml"):
+        found = as_either(subject)
+        tree = (found.scenario if isinstance(found, Schedule) else found).tree
+        write_ptml(tree, output)
+        return Export(content="nodes", count=len(list(walk(tree))), output=path)
+    schedule = as_schedule(subject)
+    (write_csv if name.endswith(".csv") else write_xlsx)(schedule, output)
+    return Export(content="slots", count=schedule.slot_count, output=path)

@@ -1,0 +1,66 @@
+"""The command `stress`."""
+
+from collections.abc import Sequence
+
+from harness.inputs import ScenarioSource, ScheduleSource, as_scenario, as_schedule, several
+from harness.job.keeping import Keeper
+from harness.results.stress import Stress
+from scenarios.cases.cells import TimeReader
+from scenarios.errors import InputError, located
+from scenarios.files.atomic import PathLike
+from scenarios.schedule import Schedule
+from simulator.options import Outage, Policy, StressKind, StressOptions
+from simulator.stress import stress as apply_stresses
+
+
+def stress(
+    schedule: ScheduleSource,
+    output: PathLike | None = None,
+    *,
+    stress: StressKind | Sequence[StressKind] | None = None,
+    level: float | Sequence[float] | None = None,
+    cv: float | Sequence[float] | None = None,
+    outage: str | Sequence[str] | None = None,
+    world: ScenarioSource | None = None,
+    runs: int | None = None,
+    policy: Policy = "release",
+    confidence: float = 0.95,
+    seed: int = 0,
+    workers: int | None = None,
+) -> Stress:
+    """Try a schedule in worlds that differ from its model; by default, in a standard set.
+
+    `stress` picks kinds, and `level` says how far they drift. `cv` varies the durations. An
+    `outage` is a resource's name, or "Bench@600..900" for a while. `world` is the same tree with
+    other probabilities. `output` is as for `validate`.
+    """
+    booked = as_schedule(schedule)
+    options = StressOptions(
+        stresses=several(stress),
+        levels=several(level),
+        cv=several(cv),
+        outages=tuple(_outage(text, booked) for text in several(outage)),
+        world=None if world is None else as_scenario(world),
+        runs=runs,
+        policy=policy,
+        confidence=confidence,
+        seed=seed,
+        workers=workers,
+    )
+    keeper = None if output is None else Keeper(output, booked, [schedule, world])
+    found = apply_stresses(booked, options)
+    written = keeper and keeper.keep("stress", found, options)
+    return Stress(**dict(found), schedule=booked, output=written)
+
+
+def _outage(text: str, schedule: Schedule) -> Outage:
+    resource, _, window = text.rpartition("@")
+    if text in schedule.scenario.resources or resource not in schedule.scenario.resources:
+        return Outage(resource if ".." in window and resource else text)  # refused if unknown
+    with located(f"--outage {text}"):
+        since, _, until = (part.strip() for part in window.partition(".."))
+        if not (since and until):
+            raise InputError(f"write the window as FROM..TO, like {resource}@600..900.")
+        times = TimeReader.for_cells([since, until], schedule.clock)
+        start, end = times.read(since, is_deadline=False), times.read(until, is_deadline=True)
+    return Outage(resource, (max(0, start), end))

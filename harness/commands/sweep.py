@@ -1,0 +1,5 @@
+"""The command `sweep`."""
+
+from harness.sweep.run import sweep
+
+__all__ = ["sweep"]

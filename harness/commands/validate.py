@@ -1,0 +1,48 @@
+"""The command `validate`."""
+
+import logging
+
+from harness.inputs import ScheduleSource, as_schedule
+from harness.job.keeping import Keeper
+from harness.judging import bound_for
+from harness.results.validation import Validation
+from scenarios.files.atomic import PathLike
+from simulator import validation
+from simulator.options import EngineName, Policy, ValidationOptions
+
+
+def validate(
+    schedule: ScheduleSource,
+    output: PathLike | None = None,
+    *,
+    runs: int | None = None,
+    half_width: float | None = None,
+    policy: Policy = "release",
+    engine: EngineName = "fast",
+    confidence: float = 0.95,
+    effort: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+) -> Validation:
+    """Test a schedule's promise by simulation. A refuted one is a `verdict`, not an error.
+
+    `schedule` is a file or what `solve` gave. Give `runs`, or the `half_width` that the interval
+    is to have, or neither. More `effort` than 1 narrows a bound that is a bracket. `output` is a
+    folder for the result and its report, or a .json file for the result alone.
+    """
+    options = ValidationOptions(
+        runs=runs,
+        half_width=half_width,
+        policy=policy,
+        engine=engine,
+        confidence=confidence,
+        seed=seed,
+        workers=workers,
+    )
+    booked = as_schedule(schedule)
+    keeper = None if output is None else Keeper(output, booked, [schedule])
+    bound = bound_for(schedule, booked, effort, workers)
+    logging.getLogger("overbook").info("Simulating")
+    found = validation.validate(booked, bound, options)
+    written = keeper and keeper.keep("validation", found, options)
+    return Validation(**dict(found), schedule=booked, output=written)

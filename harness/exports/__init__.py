@@ -1,0 +1,1 @@
+"""Schedules and simulated runs in the formats of other programs."""

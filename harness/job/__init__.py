@@ -1,0 +1,1 @@
+"""The main job, and the folder of results that it leaves."""

@@ -1,0 +1,39 @@
+"""Handing the solvers' bound to the simulator, which cannot compute one itself."""
+
+import logging
+
+from scenarios.bound import Bound
+from scenarios.schedule import TARGET_TOLERANCE, Schedule
+from simulator.options import SimulationOptions
+from solvers.bound import certify
+from solvers.solution import SolveSummary
+
+_MORE_EFFORT = 4
+
+
+def bound_for(
+    source: object, schedule: Schedule, effort: float | None = None, workers: int | None = None
+) -> Bound:
+    """The solver's bound if `source` is a solution. A file's is computed: its claim is on trial."""
+    if effort is None and isinstance(source, SolveSummary):
+        return source.bound
+    effort = 1.0 if effort is None else effort
+    logger = logging.getLogger("overbook")
+    logger.info(f"Computing the bound of {schedule.slot_count:,} slots")
+    bound = certify(schedule, effort=effort, workers=workers)
+    if schedule.target is not None and (
+        bound.lower < schedule.target - TARGET_TOLERANCE <= bound.upper
+    ):
+        logger.info("Narrowing the bracket, because the target lies within it")
+        return certify(schedule, effort=min(_MORE_EFFORT * effort, 1e6), workers=workers)
+    return bound
+
+
+def usual_runs(options: SimulationOptions) -> SimulationOptions:
+    """The same policy, level and random numbers for another simulation, which picks its runs."""
+    return SimulationOptions(
+        policy=options.policy,
+        confidence=options.confidence,
+        seed=options.seed,
+        workers=options.workers,
+    )

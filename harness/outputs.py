@@ -1,0 +1,34 @@
+"""Refusing an output before the long work that would end in it."""
+
+import os
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from scenarios.errors import InputError
+from scenarios.files.atomic import PathLike, cannot_write, refuse_special
+
+
+def check_output(path: PathLike, inputs: Iterable[object]) -> None:
+    """Raise an `InputError` if the file `path` is one of `inputs` or cannot be written."""
+    final = Path(os.path.realpath(path))
+    try:
+        refuse_special(path)
+        if any(is_same_file(final, given) for given in inputs):
+            raise InputError(f"{path}: is an input, and would be lost. Choose another output.")
+        if final.exists() and not os.access(final, os.W_OK):
+            raise InputError(f"{path}: is write-protected. Choose another output.")
+        nearest = next(folder for folder in final.parents if folder.exists())
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise cannot_write(path, error) from None
+
+
+def is_same_file(first: object, second: object) -> bool:
+    """Whether both are paths of one file. An input may also be a value or a built-in name."""
+    if not (isinstance(first, str | os.PathLike) and isinstance(second, str | os.PathLike)):
+        return False
+    try:
+        return Path(first).samefile(second)
+    except OSError:
+        return False

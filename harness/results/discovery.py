@@ -1,0 +1,53 @@
+"""The result of `discover`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from pandas import DataFrame
+
+from harness.results.base import Attached, Result
+from harness.results.description import Description
+from harness.results.text import facts
+from reports.quantities import counted, percent
+from reports.text import printable
+from scenarios.discovery import DiscoverySummary
+from scenarios.files.atomic import PathLike
+from scenarios.files.scenario_file import write_scenario
+from scenarios.scenario import Scenario
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Discovery(Result, DiscoverySummary):
+    """A `scenario` with what the log showed. It stands for its scenario in any command."""
+
+    scenario: Attached[Scenario]
+
+    def save(self, path: PathLike) -> None:
+        """Write the scenario file."""
+        write_scenario(self.scenario, path)
+
+    def to_frame(self) -> DataFrame:
+        """Who can do what, in how long."""
+        return Description(subject=self.scenario).to_frame()
+
+    def plot(self) -> Figure:
+        """The tree with its probabilities."""
+        return Description(subject=self.scenario).plot()
+
+    def _paragraphs(self) -> Iterator[str]:
+        day = f", those of {self.day}" if self.day else ""
+        yield f"Discovered {printable(self.scenario.name)}\n" + facts(
+            {
+                "log": f"{counted(self.cases, 'case')}, {counted(self.events, 'event')}, "
+                + counted(self.variants, "distinct trace"),
+                "tree": f"{counted(self.activities, 'activity', 'activities')}, "
+                f"fitness {percent(self.fitness)}",
+                "resources": f"{self.resources:,} of {self.log_resources:,}{day}",
+                "durations": f"{self.durations:,}, of which {self.thin_durations:,} rest on few "
+                "observations",
+            }
+        )

@@ -1,0 +1,74 @@
+"""The result of `solve`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from pandas import DataFrame
+
+from harness.results.base import Attached, Result
+from harness.results.description import Description
+from harness.results.text import bracket, facts, length, moment
+from reports.quantities import brief, counted, number, percent
+from reports.text import listing, printable
+from scenarios.calibration import Calibration
+from scenarios.files.atomic import PathLike
+from scenarios.files.schedule_file import write_schedule
+from scenarios.schedule import TARGET_TOLERANCE, Schedule
+from solvers.solution import SolveSummary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Solution(Result, SolveSummary):
+    """A `schedule` with its figures. It stands for its schedule in any command."""
+
+    schedule: Attached[Schedule]
+    calibration: Attached[Calibration | None] = None
+
+    def save(self, path: PathLike) -> None:
+        """Write the schedule file."""
+        write_schedule(self.schedule, path)
+
+    def to_frame(self) -> DataFrame:
+        """One row a slot."""
+        return Description(subject=self.schedule).to_frame()
+
+    def plot(self) -> Figure:
+        """The Gantt chart."""
+        return Description(subject=self.schedule).plot()
+
+    def to_json(self) -> dict[str, Any]:
+        extra = {"calibration": self.calibration.model_dump()} if self.calibration else {}
+        return super().to_json() | extra
+
+    def _paragraphs(self) -> Iterator[str]:
+        schedule = self.schedule
+        cases = counted(len(schedule.cases), "case")
+        missed = self.expected_feasible < self.target - TARGET_TOLERANCE
+        aim = f"{'short of the' if missed else 'for a'} target of {brief(self.target)}"
+        proof = f"none can be under {self.makespan_bound:,}, a gap of {percent(self.gap)}"
+        yield f"Booked {cases} of {printable(schedule.scenario.name)} ({self.method})\n" + facts(
+            {
+                "makespan": f"{length(self.makespan, schedule)}; "
+                + ("proven optimal" if self.optimal else proof),
+                "done by": schedule.clock and moment(self.makespan, schedule),
+                "feasible cases": f"{bracket(self.expected_feasible, self.expected_feasible_upper)}"
+                f" expected, {aim}",
+                "least chance": percent(min(self.case_feasibility)),
+                "sacrificed": listing(self.sacrificed),
+                "slots": f"{self.slots:,}, of which {number(self.superfluous, 1)} are expected to "
+                "be superfluous",
+                "calibration": self.calibration and _calibrated(self.calibration),
+                "search": f"{number(self.seconds, 1)} s"
+                + (", interrupted: this is the best so far" if self.interrupted else ""),
+            }
+        )
+
+
+def _calibrated(calibration: Calibration) -> str:
+    before, after = calibration.before, calibration.after
+    change = "with no change" if before == after else f"up from {number(before.low)}"
+    return f"at least {number(after.low)} feasible on the traces of {calibration.log}, {change}"

@@ -1,0 +1,103 @@
+"""The result of `stress`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from pandas import DataFrame
+
+from harness.results.base import Attached, Result, frame
+from harness.results.text import facts, interval, length, table
+from reports.quantities import brief, counted, percent, signed
+from reports.text import printable
+from scenarios.schedule import Schedule
+from simulator.results import stress
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_RISKS = 5
+
+
+class Stress(Result, stress.Stress):
+    """A schedule in worlds that differ from its model."""
+
+    schedule: Attached[Schedule]
+
+    def to_frame(self) -> DataFrame:
+        """One row for each stress and level."""
+        return frame(
+            {"stress": row.stress, "level": row.level, "label": row.label}
+            | dict(row.simulated)
+            | {"change": row.change.mean, "target_missed": row.target_missed}
+            for row in self.results
+        )
+
+    def plot(self) -> Figure:
+        """Feasible cases against the level of each stress."""
+        from reports.figures.stress import stress_chart
+
+        return stress_chart(self)
+
+    def _paragraphs(self) -> Iterator[str]:
+        yield f"Stress tests of {counted(self.cases, 'case')}\n" + facts(
+            {
+                "without stress": f"{interval(self.unstressed)} feasible",
+                "target": None if self.target is None else brief(self.target),
+                "breaking point": None
+                if self.breaking_point is None
+                else f"the target is missed once loops' odds of repeating are "
+                f"{percent(self.breaking_point)} higher",
+            }
+        )
+        yield table(
+            ["stress", "level", "feasible cases", "change", "target"],
+            (
+                [
+                    row.stress,
+                    row.label,
+                    interval(row.simulated),
+                    signed(row.change.mean),
+                    "missed" if row.target_missed else "",
+                ]
+                for row in self.results
+            ),
+            left=2,
+        )
+        yield from self._rankings()
+        yield from self._times()
+        yield "\n".join(map(printable, self.notes))
+
+    def _rankings(self) -> Iterator[str]:
+        nodes = ([risk.node, risk.drift, signed(risk.change.mean)] for risk in self.nodes)
+        yield table(["what matters most", "drift", "change"], nodes, left=2, most=_MOST_RISKS)
+        lost = ([r.resource, f"{r.slots:,}", signed(r.change.mean)] for r in self.resources)
+        yield table(["if wholly lost", "slots", "change"], lost, most=_MOST_RISKS)
+
+    def _times(self) -> Iterator[str]:
+        yield table(
+            ["with varying durations", "mean makespan", "in 95% of runs", "cases on time"],
+            (
+                [
+                    row.label,
+                    length(row.timing.makespan.mean, self.schedule),
+                    length(row.timing.makespan.percentiles[95], self.schedule),
+                    percent(row.timing.on_time.mean),
+                ]
+                for row in self.results
+                if row.timing
+            ),
+        )
+        if self.recovery:
+            ways = {
+                "with the schedule": self.recovery.scheduled,
+                "by a dispatcher alone": self.recovery.dispatched,
+            }
+            yield table(
+                ["finishing failed cases too", "all done, on average", "cases on time"],
+                (
+                    [name, length(way.all_done.mean, self.schedule), percent(way.on_time.mean)]
+                    for name, way in ways.items()
+                ),
+            )

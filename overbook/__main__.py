@@ -1,0 +1,8 @@
+"""The `overbook` command, and `python -m overbook`."""
+
+from harness.cli.main import main
+
+__all__ = ["main"]
+
+if __name__ == "__main__":
+    main()
