@@ -9,6 +9,8 @@ from typing import NamedTuple
 from scenarios.scenario import Window, merge_windows
 from scenarios.schedule import Schedule
 
+_MOST_LANES = 60  # slots that are stacked deeper share the last lane
+
 
 class Entry(NamedTuple):
     """A slot in a resource's agenda. `case` and `slot` are positions."""
@@ -39,7 +41,8 @@ class Agenda:
         lanes = [0] * len(self.entries)
         for position, entry in sorted(enumerate(self.entries), key=lambda item: -item[1].need):
             window = (entry.start, entry.end)
-            lane = next((n for n, used in enumerate(taken) if _is_free(used, window)), len(taken))
+            free = (lane for lane, used in enumerate(taken) if _is_free(used, window))
+            lane = next(free, min(len(taken), _MOST_LANES - 1))
             if lane == len(taken):
                 taken.append([])
             insort(taken[lane], window)

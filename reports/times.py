@@ -1,6 +1,6 @@
 """A schedule's times as they are shown: on its clock if it has one, else in its time unit."""
 
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from functools import cached_property
 
 from matplotlib.dates import AutoDateLocator, num2date
@@ -35,15 +35,16 @@ class Times:
         if self._clock is None:
             return f"{brief(round(when, 1))} {self._unit}"
         moment = self._clock.moment(when)
-        return f"{moment:{_DAY}} {self._time_of_day(moment)}"
+        return f"{moment:{_DAY}} {_time_of_day(moment)}{self._zone(moment)}"
 
     def between(self, start: int, end: int) -> str:
         """Such as "Mon 11 Jan 08:30–09:00", or "1,800–3,600 s"."""
         if self._clock is None:
             return f"{start:,}–{end:,} {self._unit}"
-        last = self._clock.moment(end)
-        same_day = self._clock.moment(start).date() == last.date()
-        return f"{self.at(start)}–{self._time_of_day(last) if same_day else self.at(end)}"
+        first, last = self._clock.moment(start), self._clock.moment(end)
+        if (first.date(), first.utcoffset()) != (last.date(), last.utcoffset()):
+            return f"{self.at(start)} – {self.at(end)}"
+        return f"{first:{_DAY}} {_time_of_day(first)}–{_time_of_day(last)}{self._zone(last)}"
 
     def ticks(self, window: Window, most: int) -> dict[float, str]:
         """Round times within `window`, at most about `most`, with their labels."""
@@ -54,17 +55,21 @@ class Times:
             marks = _clock_ticks(self._clock, window, most)
         return {mark: label for mark, label in marks.items() if window[0] <= mark <= window[1]}
 
-    def _time_of_day(self, moment: datetime) -> str:
-        seconds = ":%S" if self._unit in ("ms", "s") else ""
-        return moment.strftime(f"%H:%M{seconds}{' %Z' if self._offset_changes else ''}")
+    def _zone(self, moment: datetime) -> str:
+        """The zone's name, if the clocks change and a time of day alone may be ambiguous."""
+        return f" {moment:%Z}" if len(self._offsets) > 1 else ""
 
     @cached_property
-    def _offset_changes(self) -> bool:
-        """Whether the clocks change, so that a time of day alone may be ambiguous."""
-        assert self._clock is not None
+    def _offsets(self) -> set[timedelta | None]:
         start, end = self.span
-        samples = (self._clock.moment(start + (end - start) * step / 12) for step in range(13))
-        return len({moment.utcoffset() for moment in samples}) > 1
+        samples = (start + (end - start) * step / 12 for step in range(13))
+        return {self._clock.moment(sample).utcoffset() for sample in samples if self._clock}
+
+
+def _time_of_day(moment: datetime) -> str:
+    if moment.microsecond:
+        return moment.time().isoformat("milliseconds")
+    return moment.time().isoformat("seconds" if moment.second else "minutes")
 
 
 def _clock_ticks(clock: Clock, window: Window, most: int) -> dict[float, str]:
@@ -76,8 +81,10 @@ def _clock_ticks(clock: Clock, window: Window, most: int) -> dict[float, str]:
         for mark in locator.tick_values(first, last)  # type: ignore[arg-type]
     ]
     if all(moment.time() == time() for moment in moments):
-        pattern = _DAY
+        labels = [f"{moment:{_DAY}}" for moment in moments]
+    elif first.date() == last.date():
+        labels = [_time_of_day(moment) for moment in moments]
     else:
-        seconds = ":%S" if any(moment.second for moment in moments) else ""
-        pattern = f"{'%a ' if first.date() != last.date() else ''}%H:%M{seconds}"
-    return {(moment - clock.start) / clock.unit: moment.strftime(pattern) for moment in moments}
+        labels = [f"{moment:%a} {_time_of_day(moment)}" for moment in moments]
+    places = ((moment - clock.start) / clock.unit for moment in moments)
+    return dict(zip(places, labels, strict=True))

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
-from reports.figures.canvas import add_legend, draw_estimate, new_figure
+from reports.figures.canvas import add_legend, draw_estimate, new_figure, number_axis
 from reports.figures.style import ALARM, GRID, HALF, INK, MUTED, method_colour, styled
 from reports.text import figure_text
 from simulator.results.validation import Validation
@@ -44,7 +43,7 @@ def _draw(axes: Axes, name: str, validation: Validation) -> None:
     margin = 0.25 * (max(shown) - min(shown) or 0.1)
     axes.set(xlim=(min(shown) - margin, max(shown) + margin), ylim=(-1, 1))
     axes.set_yticks([0], [figure_text(name, 16)])
-    axes.xaxis.set_major_locator(MaxNLocator(4))
+    number_axis(axes.xaxis)
     axes.grid(visible=False, axis="y")
 
 

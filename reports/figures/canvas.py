@@ -9,11 +9,14 @@ import matplotlib
 from markupsafe import Markup
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.container import Container
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from reports.figures.style import WIDE
+from reports.quantities import brief
 from simulator.results.estimates import Estimate
 
 _PIXELS_PER_INCH = 100
@@ -53,6 +56,19 @@ def add_legend(figure: Figure, handles: Sequence[Artist | Container]) -> None:
     )
 
 
+def percent_axis(axis: Axis, marks: int = 5) -> None:
+    """Mark shares on `axis` as round percentages."""
+    axis.set_major_locator(MaxNLocator(marks, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_formatter(lambda share, _: f"{brief(100 * share)}%")
+
+
+def number_axis(axis: Axis, marks: int = 5, *, whole: bool = False) -> None:
+    """Mark round numbers on `axis`, only `whole` ones if need be."""
+    locator = MaxNLocator(marks, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=2 - whole)
+    axis.set_major_locator(locator)
+    axis.set_major_formatter(lambda value, _: f"{round(value, 9):z,.12g}")
+
+
 def draw_estimate(axes: Axes, estimate: Estimate, row: float, colour: str) -> None:
     """A mean as a dot on its interval."""
     axes.hlines(row, estimate.low, estimate.high, colour, lw=3, zorder=3)
@@ -75,7 +91,7 @@ def inline_svg(figure: Figure, label: str) -> Markup:
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         no_metadata = dict.fromkeys(["Creator", "Date", "Format", "Type"])
-        figure.savefig(buffer, format="svg", metadata=no_metadata)
+        figure.savefig(buffer, format="svg", metadata=no_metadata, transparent=True)
     box, body = re.split(r'<svg [^>]*viewBox="([^"]*)"[^>]*>', buffer.getvalue(), maxsplit=1)[1:]
     body = re.sub(r'<g id="[^"]*"', "<g", body)
     body = re.sub(r">\s*\n\s*<", "><", body)

@@ -4,10 +4,9 @@ import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import PercentFormatter
 
-from reports.figures.canvas import add_legend, new_axes
-from reports.figures.style import ACCENT, ALARM, INK, WIDE, styled
+from reports.figures.canvas import add_legend, new_axes, percent_axis
+from reports.figures.style import ACCENT, ALARM, FAINT, INK, WIDE, styled
 from reports.text import figure_text, width
 from simulator.results.validation import Validation
 
@@ -25,8 +24,9 @@ def cases_chart(validation: Validation) -> Figure:
     refuted = np.array([case.refuted for case in cases])
     many = len(cases) > _MOST_SHAPES
 
-    reach = min(0.42, 0.02 * len(cases))
-    axes.vlines(places, low, high, np.where(refuted, ALARM, ACCENT), lw=1.2, rasterized=many)
+    reach = max(min(0.42, 0.02 * len(cases)), 0.001 * len(cases))
+    colours = np.where(refuted, ALARM, FAINT if many else ACCENT)
+    axes.vlines(places, low, high, colours, lw=1.2, rasterized=many, zorder=1)
     for chosen, colour in ((~refuted, ACCENT), (refuted, ALARM)):
         size = 3 if many and colour == ACCENT else 22
         sns.scatterplot(
@@ -45,7 +45,7 @@ def cases_chart(validation: Validation) -> Figure:
         max(min(bound.min(), low.min()) - pad, -pad / 2),
         min(max(bound.max(), high.max()) + pad, 1 + pad / 2),
     )
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    percent_axis(axes.yaxis)
     axes.grid(visible=False, axis="x")
     handles = [
         Line2D([], [], color=INK, label="promised (bound)"),

@@ -29,7 +29,8 @@ def failures_chart(validations: Mapping[str, Validation]) -> Figure:
     for (reason, words), colour in zip(REASONS.items(), _COLOURS, strict=True):
         widths = [row[reason] for row in amounts]
         bars = axes.barh(rows, widths, 0.65, left, color=colour, label=words)
-        labels = [number(width) if width > 0.04 * longest else "" for width in widths]
+        places = 2 if longest > 1 else 3
+        labels = [number(width, places) if width > 0.04 * longest else "" for width in widths]
         axes.bar_label(bars, labels, label_type="center", color=INK)
         left = [before + width for before, width in zip(left, widths, strict=True)]
     axes.set_yticks(rows, [figure_text(name, 16) for name in validations])

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from reports.figures.canvas import add_legend, new_axes
+from reports.figures.canvas import add_legend, new_axes, number_axis
 from reports.figures.style import HALF, INK, method_colour, styled
 from reports.quantities import duration
 from scenarios.scenario import TimeUnit
@@ -24,13 +23,12 @@ def makespans_chart(summaries: Sequence[SolveSummary], unit: TimeUnit) -> Figure
     sns.barplot(x=makespans, y=names, hue=names, palette=palette, saturation=1, width=0.6, ax=axes)
     for row, summary in enumerate(summaries):
         axes.vlines(summary.makespan_bound, row - 0.38, row + 0.38, INK, lw=1.5)
-        words = duration(summary.makespan, unit)
+        words = duration(summary.makespan, unit, up=True)
         axes.annotate(
             words, (summary.makespan, row), (6, 0), textcoords="offset points", va="center"
         )
     axes.set(xlim=(0, 1.3 * max(*makespans, 1)), xlabel=f"makespan ({unit})")
-    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    number_axis(axes.xaxis, whole=True)
     label = "proven lower bound"
     add_legend(figure, [Line2D([], [], color=INK, marker="|", ms=10, mew=1.5, ls="", label=label)])
     return figure

@@ -7,12 +7,13 @@ import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from reports.figures.canvas import add_legend, new_axes
+from reports.figures.canvas import add_legend, new_axes, number_axis, percent_axis
 from reports.figures.style import HALF, TARGET_LINE, method_colour, styled
 from reports.text import figure_text
 from simulator.results.validation import Validation
+
+_MOST_BARS = 400
 
 
 @styled()
@@ -24,10 +25,12 @@ def outcomes_chart(validations: Mapping[str, Validation]) -> Figure:
         runs = np.array(validation.feasible_runs)
         counts = np.flatnonzero(runs)
         colour = method_colour(name)
+        step = 1 + len(runs) // _MOST_BARS
+        edges = np.arange(counts[0], counts[-1] + step + 1, step) - 0.5
         sns.histplot(
             x=counts,
             weights=runs[counts] / runs.sum(),
-            discrete=True,
+            bins=edges.tolist(),
             element="step",
             color=colour,
             alpha=0.25,
@@ -39,9 +42,8 @@ def outcomes_chart(validations: Mapping[str, Validation]) -> Figure:
     if targets:
         handles.append(axes.axvline(targets[0], **TARGET_LINE))
     axes.set(xlabel="feasible cases in a run", ylabel="share of runs")
-    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    number_axis(axes.xaxis, 8, whole=True)
+    percent_axis(axes.yaxis)
     axes.grid(visible=False, axis="x")
     add_legend(figure, handles)
     return figure

@@ -3,9 +3,8 @@
 import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
-from reports.figures.canvas import add_legend, new_axes
+from reports.figures.canvas import add_legend, new_axes, number_axis, percent_axis
 from reports.figures.style import ACCENT, MUTED, OVERLAP, WIDE, styled
 from scenarios.scenario import TimeUnit
 from simulator.results.recovery import Recovery
@@ -30,7 +29,7 @@ def recovery_chart(recovery: Recovery, unit: TimeUnit) -> Figure:
     axes.set(
         xlim=(0, None), ylim=(0, 1), xlabel=f"time ({unit})", ylabel="runs with all cases done"
     )
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    number_axis(axes.xaxis, 8)
+    percent_axis(axes.yaxis)
     add_legend(figure, axes.lines)
     return figure

@@ -3,9 +3,8 @@
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from reports.figures.canvas import add_legend, new_figure
+from reports.figures.canvas import add_legend, new_figure, number_axis, percent_axis
 from reports.figures.style import ACCENT, HALF, TARGET_LINE, WIDE, styled
 from simulator.results.stress import Stress, StressResult
 
@@ -50,6 +49,5 @@ def _draw(axes: Axes, name: str, results: list[StressResult]) -> None:
     sns.lineplot(x=levels, y=means, color=ACCENT, marker="o", errorbar=None, ax=axes)
     title, scale = _SCALES[name]
     axes.set(title=title, xlabel=scale)
-    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
-    axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    axes.yaxis.set_major_locator(MaxNLocator(5))
+    percent_axis(axes.xaxis)
+    number_axis(axes.yaxis)

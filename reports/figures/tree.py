@@ -147,7 +147,7 @@ def _draw_branches(axes: Axes, boxes: list[_Box], planned: set[int]) -> None:
                 blank = {"facecolor": "white", "edgecolor": "none", "pad": 1}
                 middle = (fork + box.left - 0.04) / 2
                 axes.text(middle, box.row, box.branch, size=8, ha="center", va="center", bbox=blank)
-    axes.add_collection(LineCollection(lines[False], colors=FAINT, lw=0.9, linestyles=":"), False)
+    axes.add_collection(LineCollection(lines[False], colors=MUTED, lw=0.8, linestyles=":"), False)
     axes.add_collection(LineCollection(lines[True], colors=ACCENT, lw=0.9), False)
 
 

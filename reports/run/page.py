@@ -36,6 +36,9 @@ _CHARTS = {
 def render(report: RunReport) -> str:
     """The HTML of `report`. The same results always give the same text."""
     best = report.best
+    several = len(report.methods) > 1
+    # Figures have little room for a name, and a lone schedule may be named after a long file.
+    named = {r.name if several or r.summary else "schedule": r for r in report.methods}
     return render_page(
         "run/templates/page.html",
         report=report,
@@ -44,9 +47,9 @@ def render(report: RunReport) -> str:
         unit=best.schedule.scenario.time_unit,
         cases=len(best.schedule.cases),
         places=3 if len(best.schedule.cases) < 5 else 2,
-        several=len(report.methods) > 1,
-        schedules={result.name: result.schedule for result in report.methods},
-        validations={result.name: result.validation for result in report.methods},
+        several=several,
+        schedules={name: result.schedule for name, result in named.items()},
+        validations={name: result.validation for name, result in named.items()},
         backtests={result.name: result.backtest for result in report.methods if result.backtest},
         charts=_CHARTS,
         curves=curves,

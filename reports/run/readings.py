@@ -6,7 +6,6 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
-from math import ceil
 from typing import TYPE_CHECKING, NamedTuple
 
 from reports.figures.failures import REASONS
@@ -31,10 +30,9 @@ def usual_range(validation: Validation) -> tuple[int, int]:
     return bisect_left(runs, 0.05 * runs[-1]), bisect_left(runs, 0.95 * runs[-1])
 
 
-def fair_floor(validation: Validation) -> float:
-    """A round least feasibility to suggest, at which no case would count as sacrificed."""
-    average = validation.expected_feasible / len(validation.cases)
-    return round(0.6 * average + 0.005, 2) if average < 0.4 else ceil(5.5 * average) / 10
+def claims_too_much(validation: Validation) -> bool:
+    """Whether the schedule's file claims more than its bookings can guarantee."""
+    return (validation.claim or 0.0) > validation.expected_feasible_upper + 1e-6
 
 
 def is_bracketed(validations: Iterable[Validation]) -> bool:

@@ -14,7 +14,7 @@ from simulator.results.stress import Stress
 from simulator.results.validation import Comparison, Validation
 from solvers.solution import SolveSummary
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # these load the log readers and numba, which drawing does not need
     from scenarios.discovery import DiscoverySummary
     from solvers.overlaps import Overlap
 
@@ -46,7 +46,15 @@ class MethodResult:
 
     @property
     def sacrificed(self) -> tuple[str, ...]:
-        return self.summary.sacrificed if self.summary else ()
+        """The ids of the cases under half the average feasibility."""
+        cases = self.validation.cases
+        half_average = self.validation.expected_feasible / len(cases) / 2
+        return tuple(case.id for case in cases if case.bound < half_average)
+
+    @property
+    def fair_floor(self) -> float:
+        """A least feasibility to suggest where cases are sacrificed."""
+        return float(f"{0.75 * self.validation.expected_feasible / len(self.validation.cases):.2g}")
 
 
 @dataclass(frozen=True)

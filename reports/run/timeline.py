@@ -33,6 +33,11 @@ class Timeline:
     def rows(self) -> list[Agenda]:
         return agendas(self.schedule, self.window)
 
+    @property
+    def is_legible(self) -> bool:
+        """False if so many slots start at once that no opening is short enough."""
+        return sum(len(row.entries) for row in self.rows) <= 2 * MOST_SLOTS
+
     def place(self, time: float) -> float:
         """Where `time` lies, in percent of the chart's width."""
         start, end = self.window
