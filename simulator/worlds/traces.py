@@ -1,0 +1,70 @@
+"""Real traces in place of drawn control flow."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.discovery.replay import Replayer
+from scenarios.plan import Plan
+from scenarios.tree import Node
+from scenarios.unrolled import Unrolled
+from simulator.draws import ROOT_PLACE, place_in
+from simulator.engines.circuit import Circuit
+
+Flags = NDArray[np.bool_]
+
+
+class Traces:
+    """A log's distinct traces, each explained on `tree`. One instance serves many schedules."""
+
+    def __init__(self, tree: Node, variants: Mapping[tuple[str, ...], int]) -> None:
+        self.tree = tree
+        self.counts = np.array(list(variants.values()), np.int64)
+        self._variants = list(variants)
+        self._paths = list(map(Replayer(tree).explain, variants))
+        self.explained = np.array([path is not None for path in self._paths], bool)
+        visitors = defaultdict(list)
+        for variant, path in enumerate(self._paths):
+            for place in _places(path):
+                visitors[place].append(variant)
+        self._visitors = {place: np.array(some) for place, some in visitors.items()}
+        self._wires: dict[Plan, Flags] = {}
+
+    def wires(self, plan: Plan, unrolled: Unrolled, circuit: Circuit) -> Flags:
+        """Which traces (columns) each wire of a plan's circuit carries.
+
+        A trace is read in the likeliest way, unless only another reading stays within the plan.
+        """
+        if plan not in self._wires:
+            taken = np.zeros((len(circuit.gates), len(self.counts)), bool)
+            places = circuit.gates["place"].tolist()
+            for gate, place in enumerate(places):
+                taken[gate, self._visitors.get(place, [])] = True
+            leaving = self._propagate(circuit, taken)[circuit.exits["wire"]].any(axis=0)
+            within, booked = Replayer(self.tree, within=plan), Counter(unrolled.activities)
+            for variant in np.flatnonzero(leaving):
+                trace = self._variants[variant]
+                if Counter(trace) <= booked and (path := within.explain(trace)):
+                    visited = set(_places(path))
+                    taken[:, variant] = [place in visited for place in places]
+            self._wires[plan] = self._propagate(circuit, taken)
+        return self._wires[plan]
+
+    def _propagate(self, circuit: Circuit, taken: Flags) -> Flags:
+        wires = np.empty((1 + 2 * len(taken), len(self.counts)), bool)
+        wires[0] = self.explained
+        for gate, source in enumerate(circuit.gates["source"]):
+            wires[2 * gate + 1] = wires[source] & taken[gate]
+            wires[2 * gate + 2] = wires[source] & ~taken[gate]
+        return wires
+
+
+def _places(path: Plan | None, place: int = ROOT_PLACE) -> Iterator[int]:
+    """The places that an explained trace visits."""
+    if path is not None:
+        yield place
+        for position, part in enumerate(path.parts):
+            if part is not None:
+                yield from _places(part, place_in(place, position))
