@@ -1,0 +1,89 @@
+import random
+from collections import Counter
+from dataclasses import replace
+from itertools import combinations
+
+import pytest
+
+from scenarios.tree import Loop, Parallel, Sequence, Silent
+from simulator.draws import draw_runs
+from simulator.engines.reference import Run
+from simulator.options import StressOptions
+from simulator.recovery.cost import dispatch, expected_visits, finish_run, recover
+from simulator.stress import stress
+from tests.support.booking import A, B, C, book, covers, maybe
+from tests.support.generate import random_schedule
+
+
+def first_run(schedule):
+    (draws,) = draw_runs(schedule.scenario.tree, len(schedule.cases), 0, range(1))
+    return Run(schedule, draws, "release"), draws
+
+
+def overlap(one, other):
+    return max(one[0], other[0]) < min(one[1], other[1])
+
+
+def test_each_activity_goes_to_whoever_would_finish_it_first():
+    schedule = book(A, {"Slow": {"A": 5}, "Quick": {"A": 2}}, *[[("Slow", 0)]] * 4)
+    assert dispatch(schedule, first_run(schedule)[1]).finished == [2, 4, 5, 6]
+
+
+def test_dispatching_respects_releases_and_unavailable_windows():
+    schedule = book(A, {"Ann": {"A": 3}}, *[[("Ann", 20)]] * 2, unavailable={"Ann": ((6, 10),)})
+    schedule = replace(schedule, cases=tuple(replace(case, release=2) for case in schedule.cases))
+    assert dispatch(schedule, first_run(schedule)[1]).finished == [5, 13]
+
+
+def test_dropped_work_is_done_again_in_a_gap_that_is_long_enough():
+    schedule = book(A, {"Ann": {"A": 4}}, [("Ann", 2)], [("Ann", 0)], [("Ann", 9)], [("Ann", 17)])
+    assert finish_run(schedule, *first_run(schedule)) == [6, 17, 13, 21]
+
+
+def test_a_booking_is_avoided_until_it_proves_superfluous():
+    # Case 2 is blocked at 0 and then needs Ann for 10. She is booked from 7, which case 1 turns
+    # out not to need at 5.
+    tree = Parallel((B, Sequence((A, maybe(C, 0)))))
+    skills = {"Ann": {"B": 10, "C": 30}, "Bob": {"A": 5, "B": 50}, "Cy": {"A": 5}}
+    slots = [("Bob", 0), ("Cy", 0), ("Ann", 7)], [("Bob", 0), ("Cy", 60), ("Ann", 70)]
+    schedule = book(tree, skills, *slots)
+    jobs = recover(schedule, *first_run(schedule)).jobs
+    assert {job.activity: (job.resource, job.span) for job in jobs} == {
+        "B": ("Ann", (5, 15)),
+        "A": ("Cy", (5, 10)),
+    }
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_recovery_does_the_missing_work_in_idle_time(seed):
+    schedule = random_schedule(random.Random(seed), cases=4, leaves=2 + seed % 5)
+    windows = {"R1": ((schedule.makespan, schedule.makespan + 3),)}
+    schedule = replace(schedule, scenario=replace(schedule.scenario, unavailable=windows))
+    for draws in draw_runs(schedule.scenario.tree, 4, seed, range(5)):
+        run = Run(schedule, draws, "release")
+        jobs = recover(schedule, run, draws).jobs
+        done = Counter(job.activity for job in jobs)
+        busy = [("R1", windows["R1"][0]), *((job.resource, job.span) for job in jobs)]
+        for case, visit in run.started:
+            slot, setback = schedule.cases[case].slots[visit.number], run.setbacks[case]
+            end = min(slot.end, setback.time) if setback else slot.end
+            busy.append((slot.resource, (slot.start, end)))
+            done[slot.activity] += end == slot.end
+        assert done == Counter(job.activity for job in dispatch(schedule, draws).jobs)
+        assert not any(a[0] == b[0] and overlap(a[1], b[1]) for a, b in combinations(busy, 2))
+
+
+def test_the_cost_of_a_loop_is_its_analytic_one():
+    loop = Loop(A, Silent(), 0.5)
+    schedule = book(loop, {"Ann": {"A": 10}}, [("Ann", 7)])
+    schedule = replace(schedule, cases=(replace(schedule.cases[0], deadline=20),))
+    options = StressOptions(stresses=("recovery",), runs=1500, confidence=0.999)
+    found = stress(schedule, options).recovery
+    assert found.runs == 1500
+    assert covers(found.failed, 0.5)
+    assert covers(found.scheduled.all_done, 27)
+    assert covers(found.dispatched.flow_time, 20)
+    assert covers(found.scheduled.on_time, 0.5)
+    assert covers(found.dispatched.on_time, 0.75)
+    assert found.difference.low == found.difference.high == 7  # only on the same draws
+    assert expected_visits(maybe(loop)) == 1 + 0.5 * (1 + 2 + 1) + 0.5
