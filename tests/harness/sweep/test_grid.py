@@ -1,0 +1,133 @@
+import re
+from dataclasses import replace
+
+import pytest
+
+from harness.sweep.cell import solve_key
+from harness.sweep.grid import read_study
+from harness.sweep.progress import Progress
+from scenarios.errors import InputError
+from scenarios.files.scenario_file import read_scenario, write_scenario
+from tests.support.sweeps import AWKWARD_NAMES, write_experiment
+
+DESK = read_scenario("service-desk")
+CLEAN = 'scenarios = ["service-desk"]\ncases = [1, 5]  # größer\ntargets = ["60%"]\n'
+
+
+def cells(folder, **keys):
+    return read_study(write_experiment(folder, **keys)).grid.cells
+
+
+def test_the_paper_grid_has_its_18_settings_by_3_methods():
+    grid = read_study("paper", time_limit=3).grid
+    assert len({cell.key for cell in grid.cells}) == 54
+    sizes = {(cell.cases, cell.target) for cell in grid.cells}
+    assert sizes == {(1, 0.6), (1, 0.8), (5, 3), (5, 4), (50, 30), (50, 40)}
+    assert grid.settings.time_limit == 3
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("cp1252"),
+        CLEAN.replace("\n", "\r\n").encode("utf-16"),
+        CLEAN.replace("\n", "\r").encode(),
+        CLEAN.replace(" ", "\xa0").encode(),
+        CLEAN.replace('["60%"]', '"60 %"').encode(),
+    ],
+)
+def test_an_experiment_reads_the_same_however_it_was_saved(tmp_path, saved):
+    path = tmp_path / "experiment.toml"
+    path.write_bytes(CLEAN.encode())
+    expected = read_study(path).grid
+    path.write_bytes(saved)
+    assert read_study(path).grid == expected
+    assert len(expected.cells) == 6
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("target = 3", "unknown key 'target'. Did you mean 'targets'?"),
+        ("targets = [80%]", "line 2: .* Put a share in quotes"),
+        ("targets = [“80%”]", "line 2: .* curly quotes"),
+        ('targets = ["60%", "120%"]', r"targets\[1\]: found '120%'"),
+        ('name = "C:\\Users"', "line 2: .* forward slashes"),
+        ("time_limit = 0,5", "line 2: .* Write numbers as 0.5"),
+        ("time_limit = 0", "time_limit: found 0"),
+        ('methods = ["decomposd"]', r"methods\[0\]: found 'decomposd'"),
+        ("cases = []", "cases: .* at least one"),
+        ("cases = [5, 2.5]", r"cases\[1\]: found 2.5"),
+        ("scenarios = []", "line 2: .* set twice"),
+        ("[grid]", r"\[grid\]: .* no sections"),
+        ("version = 2", "version: 2 is newer"),
+        (f"seeds = {list(range(4000))}", "the grid has 12,000 cells"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_mistake_is_named_with_its_file_and_place(tmp_path, line, message):
+    path = tmp_path / "experiment.toml"
+    path.write_text(f'scenarios = ["service-desk"]\n{line}\n', encoding="utf-8")
+    with pytest.raises(InputError, match=f"experiment.toml: {message}"):
+        read_study(path)
+
+
+def test_a_bad_flag_or_scenario_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"^--time-limit: found -1"):
+        read_study("paper", time_limit=-1)
+    with pytest.raises(InputError, match=r"scenarios\[0\]: .* Did you mean 'repair-shop'"):
+        cells(tmp_path, scenarios=["repairshop"])
+
+
+def test_repeats_and_likely_slips_are_pointed_out(tmp_path, caplog):
+    found = cells(tmp_path, cases=[5], targets=["60%", 3, 0.8])
+    assert [cell.target for cell in found] == [3, 0.8]
+    assert "1 of the 3 cells repeat" in caplog.text
+    assert 'write "80%"' in caplog.text
+
+
+def test_scenarios_are_found_beside_the_experiment_and_told_apart(tmp_path):
+    write_scenario(replace(DESK, unavailable={"Desk 1": ((0, 9),)}), tmp_path / "sub" / "b.json")
+    found = cells(tmp_path, scenarios=["service-desk", "sub\\b.json"], targets=[0.5])
+    assert len({cell.scenario for cell in found}) == len({cell.key for cell in found}) == 2
+
+
+def test_a_key_follows_a_scenarios_contents_and_not_its_path(tmp_path):
+    write_scenario(DESK, tmp_path / "copy.json")
+    assert cells(tmp_path, scenarios=["copy.json"]) == cells(tmp_path)
+
+
+def test_every_input_changes_the_key_and_only_the_solvers_change_its_first_part(tmp_path):
+    def key(**change):
+        return cells(tmp_path, **{"targets": [0.5]} | change)[0].key
+
+    solving = {
+        "cases": [2],
+        "targets": [0.50000001],
+        "methods": ["baseline"],
+        "seeds": [1],
+        "time_limit": 3,
+    }
+    solving |= {"plan": "per-case", "min_case_feasibility": 0.1, "max_iterations": 2}
+    for name, value in solving.items():
+        assert solve_key(key(**{name: value})) != solve_key(key())
+    for name, value in {"runs": 7, "policy": "hold", "confidence": 0.9}.items():
+        assert key(**{name: value}) != key()
+        assert solve_key(key(**{name: value})) == solve_key(key())
+
+
+@pytest.mark.parametrize("name", [*AWKWARD_NAMES, "...", "x" * 500], ids=lambda name: name[:6])
+def test_any_name_makes_a_plain_folder_name(tmp_path, name):
+    write_scenario(replace(DESK, name=name), tmp_path / "named.json")
+    cell = cells(tmp_path, scenarios=["named.json"])[0]
+    assert cell.scenario == name
+    assert re.fullmatch(r"[a-z0-9-]{1,24}-n1-e0\.6-decomposed-s0-[0-9a-f-]+", cell.key)
+
+
+def test_time_left_starts_from_the_limit_and_learns_from_finished_cells(tmp_path):
+    waiting = cells(tmp_path, seeds=[0, 1, 2])
+    progress = Progress(waiting, total=10, time_limit=60)
+    assert progress.line(threads=2) == "4/10 cells done, about 3 min left"
+    progress.finished(waiting[0], seconds=4)
+    assert progress.line(threads=2) == "5/10 cells done, about 10 s left"

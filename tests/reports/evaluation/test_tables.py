@@ -1,0 +1,97 @@
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from reports.evaluation.findings import findings
+from reports.evaluation.latex import latex
+from reports.evaluation.markdown import markdown
+from reports.evaluation.tables import comparison_table, validation_table
+from tests.support.sweeps import AWKWARD_NAMES, done, evaluation, failed
+
+RIVALS = (
+    done("baseline", expected_feasible=2.8, makespan=95, slots=25, target_verdict="missed"),
+    done("decomposed", expected_feasible=4.3, makespan=100, slots=30),
+    done("integrated", expected_feasible=4.01, makespan=80, slots=36),
+)
+
+
+def marked(*cells):
+    (row,) = comparison_table(evaluation(*cells)).sections[0].rows
+    return [(entry.text, entry.mark) for entry in row if entry.mark]
+
+
+def tables(*cells):
+    return [make(evaluation(*cells)) for make in (comparison_table, validation_table)]
+
+
+def test_the_best_is_bold_and_a_baseline_that_matches_it_is_underlined():
+    assert marked(*RIVALS) == [("25", "matches"), ("30", "best"), ("4.01", "best"), ("80", "best")]
+
+
+def test_a_refuted_cell_is_never_the_best():
+    refuted = done("integrated", expected_feasible=4.01, makespan=80, verdict="refuted")
+    assert marked(done(), refuted) == [
+        ("4.30", "best"),
+        ("100", "best"),
+        ("30", "best"),
+        ("4.01", "alarm"),
+    ]
+
+
+def test_each_seed_is_compared_on_its_own():
+    table = comparison_table(evaluation(done(makespan=100), done(makespan=120, seed=1)))
+    assert table.groups["Setting"] == ["N", "E", "Seed"]
+    assert [(row[4].text, row[4].mark) for row in table.sections[0].rows] == [
+        ("100", "best"),
+        ("120", "best"),
+    ]
+
+
+def test_a_cell_stands_with_its_validation():
+    table = validation_table(evaluation(done()))
+    headings = [name for names in table.groups.values() for name in names]
+    row = dict(zip(headings, (entry.text for entry in table.sections[0].rows[0]), strict=True))
+    assert (row["Gap"], row["Interval"], row["Verdict"], row["Worst case"]) == (
+        "10.0%",
+        "[4.260, 4.360]",
+        "holds",
+        "0.86",
+    )
+
+
+def test_findings_compare_the_methods():
+    gain, baseline = findings(evaluation(*RIVALS))
+    assert "in 1 of 1 setting, by 20%." in gain
+    assert "misses the target in 1 of 1" in baseline
+    assert "longer in 1" in findings(evaluation(done(), done("integrated", makespan=101)))[0]
+    assert "min_case_feasibility" in findings(evaluation(done(sacrificed_cases=2)))[0]
+
+
+def test_markdown_keeps_its_columns_and_finds_no_markup_in_names():
+    for table in tables(*(done(scenario=name) for name in AWKWARD_NAMES), failed("decomposed")):
+        text = markdown([table])
+        rows = [line for line in text.splitlines() if line.startswith("|")]
+        assert len(rows) == 2 + len(AWKWARD_NAMES) + 1
+        assert len({len(re.findall(r"(?<!\\)\|", row)) for row in rows}) == 1
+        assert "<script>" not in text
+        assert r"\$x\$ 100% a\_b" in text
+        assert "Ремонт 修理" in text
+        assert "[**100**](cells/decomposed-5-0/report.html)" in text
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_latex_compiles_whatever_the_names_and_loses_no_row(tmp_path):
+    letters = "".join(map(chr, [*range(0x500), *range(0x2000, 0x2070), 0xD800, 0x10FFFF]))
+    names = [*AWKWARD_NAMES, *(letters[start : start + 30] for start in range(0, len(letters), 30))]
+    cells = [done(scenario=name, makespan=77777) for name in names]
+    (tmp_path / "table.tex").write_text(latex(tables(*cells, failed("decomposed"))), "utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "table.tex"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert run.returncode == 0, run.stdout[-1000:]
+    if shutil.which("pdftotext"):
+        text = subprocess.check_output(["pdftotext", "table.pdf", "-"], cwd=tmp_path).decode()
+        assert text.count("77777") == 2 * len(names)
+        for legible in (*AWKWARD_NAMES[::2][:2], r"$x$ 100% a_b #1 & {c}", "Remont XiuLi Café"):
+            assert legible in text
