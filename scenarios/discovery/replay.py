@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from heapq import heappop, heappush
@@ -14,8 +14,10 @@ from scenarios.errors import InputError
 from scenarios.plan import LEAF, Plan
 from scenarios.tree import Choice, Loop, Node, child_indices
 
-# A trace that does not fit is aligned by following this many states at each of its events.
-_BEAM = 100
+# Alignment is exact while an event has up to _ALL_STATES states. Beyond that, it follows only the
+# _BEST_STATES cheapest for each number of deviations.
+_ALL_STATES = 200
+_BEST_STATES = 5
 _END = -1  # the state after the tree's end
 
 _Path = tuple["_Path", Route] | None  # a linked list, the last step first
@@ -79,13 +81,18 @@ class Replayer:
         order = count()
         queue: list[tuple[int, int, int, int, _Path]] = [(0, next(order), 0, 0, None)]
         visited: list[set[int]] = [set() for _ in labels]
+        followed: Counter[tuple[int, int]] = Counter()
         while queue:
             cost, _, position, state, path = heappop(queue)
             if state == _END:
                 return self._alignment(cost, path)
             seen = visited[position]
-            if state in seen or (deviate and len(seen) >= _BEAM):
+            if state in seen:
                 continue
+            if deviate and len(seen) >= _ALL_STATES:
+                followed[position, cost // DEVIATION] += 1
+                if followed[position, cost // DEVIATION] > _BEST_STATES:
+                    continue
             seen.add(state)
             _check_states(len(seen), trace)
             for after, route in self._moves_from(state, labels[position]):

@@ -24,8 +24,7 @@ def read_dates(
     texts = {name: column.str.strip() for name, column in columns.items()}
     texts = {name: text[~text.str.lower().isin(_BLANKS)] for name, text in texts.items()}
     fields = {name: split_dates(text) for name, text in texts.items()}
-    if day_first is None:
-        day_first = _day_comes_first(texts, fields, notes)
+    day_first = _day_comes_first(texts, fields, day_first, notes)
     usual_offset = _usual_offset(texts, fields, notes)
     times = {}
     for name, text in texts.items():
@@ -39,22 +38,39 @@ def read_dates(
 
 
 def _day_comes_first(
-    texts: Mapping[str, pd.Series], fields: Mapping[str, pd.DataFrame], notes: Notes
+    texts: Mapping[str, pd.Series],
+    fields: Mapping[str, pd.DataFrame],
+    given: bool | None,
+    notes: Notes,
 ) -> bool:
-    def where(condition: str) -> pd.Series:
-        return pd.concat(
-            texts[name][parts["open"] & parts.eval(condition)] for name, parts in fields.items()
-        )
-
-    days, months = where("month > 12 >= day"), where("day > 12 >= month")
-    remedy = "Say which comes first with --day-first or --month-first."
+    text = pd.concat(texts[name][parts["open"]] for name, parts in fields.items())
+    parts = pd.concat(parts[parts["open"]] for parts in fields.values())
+    first, second = parts["month"].to_numpy(), parts["day"].to_numpy()
+    days, months = text[(first > 12) & (second <= 12)], text[(second > 12) & (first <= 12)]
     if len(days) and len(months):
         raise InputError(
             f"{notes.quote(days)} has the day first, but {notes.quote(months)} has the month "
             "first. Write all dates one way, best as 2024-01-31."
         )
-    if not len(days) and not len(months) and len(unclear := where("day != month")):
-        raise InputError(f"{notes.quote(unclear)} could be day/month or month/day. {remedy}")
+    if given is not None:
+        if len(against := months if given else days):
+            found, flag = ("month", "day") if given else ("day", "month")
+            raise InputError(
+                f"{notes.quote(against)} has the {found} first, against --{flag}-first. "
+                "Leave that flag out."
+            )
+        return given
+    # In 24-01-31, 24-02-01 and so on, the supposed year changes faster than the supposed day.
+    if parts["year"].nunique() > parts["month"].nunique() and not len(months):
+        raise InputError(
+            f"{notes.quote(text)} may have the year first. Write years with four digits or, if "
+            "the year is last, give --day-first or --month-first."
+        )
+    if not len(days) and not len(months) and len(unclear := text[first != second]):
+        raise InputError(
+            f"{notes.quote(unclear)} could be day/month or month/day. "
+            "Say which comes first with --day-first or --month-first."
+        )
     return bool(len(days))
 
 
@@ -106,7 +122,7 @@ def _check_readable(name: str, text: pd.Series, unreadable: pd.Series, notes: No
     if len(bad) > _MOST_UNREADABLE * len(text):
         raise InputError(
             f"column {name!r}: {len(bad):,} of {len(text):,} values are not dates, such as "
-            f"{notes.quote(bad)}. Write them like 2024-01-31 14:30:00, check --day-first or "
-            "--month-first, or name another column with --start-column or --end-column."
+            f"{notes.quote(bad)}. Write them like 2024-01-31 14:30:00, or name another column "
+            "with --start-column or --end-column."
         )
     notes.add_values("unreadable_times", f"Values of {name!r} that are not dates, ignored", bad)

@@ -86,17 +86,24 @@ class _Work:
 
 
 def pair_steps(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """One row for each piece of work, from rows with a `step` at their `end`."""
+    """One row for each piece of work, from rows with a `step` at their `end`.
+
+    A complete event that no start precedes keeps any `start` of its own.
+    """
     works = [work for marks in _groups(rows) for work in _pair(marks)]
     begun = np.array([work.first.step in (Step.START, Step.RESUME) for work in works], dtype=bool)
     closing = np.array([work.last.step for work in works], dtype=int)
     closed = np.isin(closing, (Step.COMPLETE, Step.ABORT))
     events = rows.iloc[[work.first.row for work in works]].assign(
-        start=lambda frame: frame["end"].where(begun),
+        start=lambda frame: frame["end"].where(
+            begun, frame["start"].where(frame["start"] <= frame["end"])
+        ),
         end=rows["end"].array.take([work.last.row for work in works]),
         resource=pd.array([_main_resource(work) for work in works], dtype="str"),
         seconds=np.where(begun & closed, [work.worked.total() / 1e6 for work in works], np.nan),
     )
+    span = (events["end"] - events["start"]).dt.total_seconds()
+    events["seconds"] = events["seconds"].where(begun, span)
     stray = ~begun & (closing != Step.COMPLETE)
     notes.add_rows(
         "never_started", "Work suspended or aborted but never begun, dropped", events[stray]
@@ -126,10 +133,13 @@ def _groups(rows: pd.DataFrame) -> Iterator[list[_Mark]]:
 
 def _pair(marks: list[_Mark]) -> Iterator[_Work]:
     unfinished: list[_Work] = []
+    steps = [mark.step for mark in marks]
+    # Where an end is missing, the oldest start is likelier to be abandoned than to be very long.
+    lacks_end = steps.count(Step.START) > steps.count(Step.COMPLETE) + steps.count(Step.ABORT)
     for _, together in groupby(marks, lambda mark: mark.time):
         waiting = list(together)
         while waiting:
-            mark, work = _next_mark(waiting, unfinished)
+            mark, work = _next_mark(waiting, unfinished[::-1] if lacks_end else unfinished)
             waiting.remove(mark)
             if work is None:
                 work = _Work(mark, mark)
@@ -147,8 +157,8 @@ def _pair(marks: list[_Mark]) -> Iterator[_Work]:
 def _next_mark(waiting: list[_Mark], unfinished: list[_Work]) -> tuple[_Mark, _Work | None]:
     """Of the marks at one instant, the one to take next and the work that it continues.
 
-    A resource continues its own work first, and the oldest of it. Starts come before a
-    hand-over, since work that takes no time must not close somebody else's.
+    A resource continues its own work first. Starts come before a hand-over, since work that
+    takes no time must not close somebody else's.
     """
     for mark in waiting:
         for work in unfinished:

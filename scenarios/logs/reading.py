@@ -59,8 +59,7 @@ def _pieces_of_work(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         raise InputError(
             "has no start or complete event. Give --lifecycle-column none to take all rows as work."
         )
-    whole = (rows["step"] == Step.COMPLETE) & (rows["start"] < rows["end"])
-    if (rows["step"] == Step.COMPLETE).all() or (whole.any() and rows["step"].ne(Step.START).all()):
+    if (rows["step"] == Step.COMPLETE).all():
         return _intervals(rows, notes)
     opening = rows["step"].isin([Step.START, Step.RESUME]) & rows["start"].notna()
     return pair_steps(rows.assign(end=rows["end"].mask(opening).fillna(rows["start"])), notes)

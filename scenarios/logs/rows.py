@@ -5,6 +5,7 @@ import pandas as pd
 from scenarios.errors import InputError
 from scenarios.logs.cells import tidy
 from scenarios.logs.columns import date_column_of, find_columns, plain
+from scenarios.logs.date_fields import split_dates
 from scenarios.logs.dates import read_dates
 from scenarios.logs.formats.table import Table
 from scenarios.logs.lifecycle import looks_like_lifecycle
@@ -27,6 +28,7 @@ def typed_rows(
     """
     columns = _columns(table, options)
     names = {role: table.header[at] for role, at in columns.items() if role != "instance"}
+    _point_out_gaps(table, columns, options, notes)
     texts = {role: at for role, at in columns.items() if role not in ("start", "end")}
     rows = pd.DataFrame({role: tidy(table.cells[at], table.guarded) for role, at in texts.items()})
     rows = _named_rows(rows, names, notes)
@@ -62,6 +64,20 @@ def _columns(table: Table, options: LogOptions) -> dict[str, int]:
         elif may_pair and looks_like_lifecycle(table.cells[at]):
             columns.setdefault("lifecycle", at)
     return columns
+
+
+def _point_out_gaps(
+    table: Table, columns: dict[str, int], options: LogOptions, notes: Notes
+) -> None:
+    """A role without a column may only have an unusual name: say which columns are left."""
+    spare = [at for at, name in enumerate(table.header) if name and at not in columns.values()]
+    if "resource" not in columns and options.resource_column is None:
+        message = "No column looks like the resource (see --resource-column). Unused columns"
+        notes.add_names("no_resource_column", message, (table.header[at] for at in spare))
+    if not columns.keys() >= {"start", "end"} and options.start_column is None:
+        message = "Unused columns of times (see --start-column and --end-column)"
+        timed = (at for at in spare if (split_dates(table.cells[at].head(20))["micros"] > 0).any())
+        notes.add_names("unused_times", message, (table.header[at] for at in timed))
 
 
 def _named_rows(rows: pd.DataFrame, names: dict[str, str], notes: Notes) -> pd.DataFrame:

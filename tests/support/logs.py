@@ -61,3 +61,8 @@ def log_of(*traces):
         for step, activity in enumerate(trace)
     )
     return EventLog.from_events("log", events)
+
+
+def noted(result):
+    """The count of each kind of note in a log or a discovery summary."""
+    return {note.kind: note.count for note in result.notes}

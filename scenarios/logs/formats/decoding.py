@@ -47,11 +47,13 @@ def _unmarked_encoding(file: IO[bytes], notes: Notes) -> str:
     except UnicodeDecodeError as error:
         before, after = error.object[: error.start], error.object[error.start :]
         line = lines + before.count(b"\n")
-        sample = before.rpartition(b"\n")[2][-15:] + after.partition(b"\n")[0][:15]
-        example = f"line {line}: {sample.decode('cp1252', errors='replace').strip()!r}"
+        sample = before.rpartition(b"\n")[2][-15:] + after.partition(b"\n")[0][:30]
+        has_unicode |= not before.isascii()
+        shown = sample.decode("utf-8" if has_unicode else "cp1252", errors="replace")
+        example = f"line {line}: {shown.strip()!r}"
         # Western text has its accented letters singly; Cyrillic, Greek or Japanese has runs.
         foreign = any(min(sample[at : at + 4]) > 127 for at in range(len(sample) - 3))
-        if foreign or has_unicode or not before.isascii():
+        if foreign or has_unicode:
             raise InputError(
                 f"{example} is neither UTF-8 nor Western text throughout. Name its code page with "
                 "--encoding (such as cp1251 or shift_jis), or export it again as CSV in UTF-8."

@@ -28,13 +28,17 @@ def read_delimited(file: IO[bytes], options: TableOptions, notes: Notes) -> Tabl
         lines = _lines(text)
         top = list(islice(lines, TOP_ROWS))
         separator = max(_SEPARATORS, key=partial(_best_likeness, top, options))
-        return table_from_rows(_rows(chain(top, lines), separator), options, notes)
+        return table_from_rows(_rows(chain(top, lines), separator), options, notes, may_shift=True)
 
 
 def _lines(text: IO[str]) -> Iterator[str]:
-    while line := text.readline(_LONGEST_LINE):
+    for number, line in enumerate(iter(partial(text.readline, _LONGEST_LINE), ""), start=1):
         if len(line) == _LONGEST_LINE or "\0" in line:
-            raise InputError("is not a table of text. Give a CSV, XES, xlsx or Parquet file.")
+            fault = "holds a NUL character" if "\0" in line else "never ends"
+            raise InputError(
+                f"line {number} {fault}, so this is no table of text. "
+                "Mend that line, or give a CSV, XES, xlsx or Parquet file."
+            )
         yield line
 
 

@@ -18,7 +18,9 @@ def read_parquet(file: IO[bytes]) -> Table:
         check_rows(parquet.metadata.num_rows)
         check_size(sum(group.total_byte_size for group in groups))
         return table_from_frame(parquet.read().to_pandas(integer_object_nulls=True))
-    except pa.ArrowException as error:
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"is a damaged Parquet file ({error}). Export it again.") from None
 
 

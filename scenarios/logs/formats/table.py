@@ -46,8 +46,13 @@ def likeness(cells: list[str], options: TableOptions) -> tuple[int, int]:
     return options.header_score(cells), sum(bool(cell.strip()) for cell in cells)
 
 
-def table_from_rows(rows: Iterable[Row], options: TableOptions, notes: Notes) -> Table:
-    """The table below the row that looks most like a header."""
+def table_from_rows(
+    rows: Iterable[Row], options: TableOptions, notes: Notes, *, may_shift: bool
+) -> Table:
+    """The table below the row that looks most like a header.
+
+    Where a stray separator `may_shift` a row's cells, one beyond the header's last is an error.
+    """
     filled = (row for row in rows if any(row[1]) and "".join(row[1]).strip())
     top = list(islice(filled, TOP_ROWS))
     if not top:
@@ -57,7 +62,7 @@ def table_from_rows(rows: Iterable[Row], options: TableOptions, notes: Notes) ->
         example = f"{notes.place} {top[0][0]}: {' '.join(top[0][1]).strip()[:80]!r}"
         notes.add("title_rows", "Rows above the header, skipped", position, example)
     header = [name.strip() for name in top[position][1]]
-    body = _squared(chain(top[position + 1 :], filled), len(header), notes)
+    body = _squared(chain(top[position + 1 :], filled), len(header), notes, may_shift)
     chunks = [pd.DataFrame(columns=range(len(header)), dtype="str")]
     while chunk := list(islice(body, CHUNK_ROWS)):
         places, cells = zip(*chunk, strict=True)
@@ -66,10 +71,10 @@ def table_from_rows(rows: Iterable[Row], options: TableOptions, notes: Notes) ->
     return Table(header, pd.concat(chunks[1:] or chunks), guarded=True)
 
 
-def _squared(rows: Iterable[Row], width: int, notes: Notes) -> Iterator[Row]:
+def _squared(rows: Iterable[Row], width: int, notes: Notes, may_shift: bool) -> Iterator[Row]:
     for place, cells in rows:
         if len(cells) != width:
-            if "".join(cells[width:]).strip():
+            if may_shift and "".join(cells[width:]).strip():
                 raise InputError(
                     f"{notes.place} {place} has {len(cells)} cells, but the header has {width}. "
                     "Put quotes around a name that holds the separator, or name every column."

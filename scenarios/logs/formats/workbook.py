@@ -32,7 +32,8 @@ def read_workbook(file: IO[bytes], options: TableOptions, notes: Notes) -> Table
             closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book,
         ):
             sheets = {sheet.title: sheet for sheet in book.worksheets}
-            return table_from_rows(_rows(sheets[_chosen_sheet(sheets, options)]), options, notes)
+            rows = _rows(sheets[_chosen_sheet(sheets, options)])
+            return table_from_rows(rows, options, notes, may_shift=False)
     except InputError:
         raise
     except (KeyError, IndexError, TypeError, ValueError, SyntaxError) as error:
