@@ -1,6 +1,6 @@
 """Numbers as a reader wants to see them."""
 
-from math import ceil, floor, log10
+from math import floor, log10
 
 from scenarios.scenario import UNIT_SECONDS, TimeUnit
 from scenarios.schedule import TARGET_TOLERANCE
@@ -13,7 +13,7 @@ def number(value: float, places: int = 2) -> str:
 
 def rounded_down(value: float, places: int = 2) -> float:
     """For a figure that follows "at least"."""
-    return round(floor((value + TARGET_TOLERANCE) * 10**places) / 10.0**places, places)
+    return floor((value + TARGET_TOLERANCE) * 10.0**places) / 10.0**places
 
 
 def signed(value: float, places: int = 2) -> str:
@@ -50,16 +50,13 @@ def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{brief(count)} {noun if count == 1 else plural or noun + 's'}"
 
 
-def duration(time: float, unit: TimeUnit, *, up: bool = False) -> str:
-    """A length of time in its two largest units, such as "21 min 12 s".
-
-    A time that follows "within" is rounded `up`.
-    """
-    units = [name for name in reversed(UNIT_SECONDS) if UNIT_SECONDS[name] >= UNIT_SECONDS[unit]]
+def duration(time: float, unit: TimeUnit) -> str:
+    """A length of time in its two largest units, such as "21 min 12 s"."""
+    units = [name for name, seconds in UNIT_SECONDS.items() if seconds >= UNIT_SECONDS[unit]][::-1]
     sizes = [round(UNIT_SECONDS[name] / UNIT_SECONDS[unit]) for name in units]
     for position, size in enumerate(sizes[:-1]):
         smaller = sizes[position + 1]
         if round(time) >= size:
-            large, rest = divmod((ceil if up else round)(time / smaller), size // smaller)
+            large, rest = divmod(round(time / smaller), size // smaller)
             return f"{large:,} {units[position]}" + (f" {rest} {units[position + 1]}" * (rest > 0))
     return f"{brief(round(time, 1))} {unit}"

@@ -2,8 +2,9 @@
 
 from datetime import datetime, time, timedelta
 from functools import cached_property
+from typing import Any
 
-from matplotlib.dates import AutoDateLocator, num2date
+import matplotlib.dates
 from matplotlib.ticker import MaxNLocator
 
 from reports.quantities import brief
@@ -74,12 +75,10 @@ def _time_of_day(moment: datetime) -> str:
 
 def _clock_ticks(clock: Clock, window: Window, most: int) -> dict[float, str]:
     first, last = map(clock.moment, window)
+    dates: Any = matplotlib.dates  # has no type hints
     # With room for three times the least number of marks, some round interval always fits.
-    locator = AutoDateLocator(first.tzinfo, minticks=max(most // 3, 2), maxticks=max(most, 7))
-    moments = [
-        num2date(mark, first.tzinfo)  # type: ignore[no-untyped-call]
-        for mark in locator.tick_values(first, last)  # type: ignore[arg-type]
-    ]
+    locator = dates.AutoDateLocator(first.tzinfo, max(most // 3, 2), max(most, 7))
+    moments = dates.num2date(locator.tick_values(first, last), first.tzinfo)
     if all(moment.time() == time() for moment in moments):
         labels = [f"{moment:{_DAY}}" for moment in moments]
     elif first.date() == last.date():

@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from reports.figures.canvas import add_legend, draw_estimate, new_figure, number_axis
+from reports.figures.canvas import new_figure
+from reports.figures.marks import add_legend, draw_estimate, estimate_key, number_axis
 from reports.figures.style import ALARM, GRID, HALF, INK, MUTED, method_colour, styled
 from reports.text import figure_text
 from simulator.results.validation import Validation
@@ -20,10 +21,7 @@ def bound_chart(validations: Mapping[str, Validation]) -> Figure:
     for axes, (name, validation) in zip(rows, validations.items(), strict=True):
         _draw(axes, name, validation)
     rows[-1].set_xlabel("feasible cases" + (" (a scale for each row)" if len(rows) > 1 else ""))
-    handles = [
-        Line2D([], [], color=INK, marker="|", ms=10, mew=2, ls="", label="promised (bound)"),
-        Line2D([], [], color=MUTED, marker="o", ms=5, lw=2.5, label="simulated"),
-    ]
+    handles = estimate_key("simulated", MUTED)
     if any(map(_has_own_claim, validations.values())):
         handles.append(Line2D([], [], color=INK, marker="x", ls="", label="the file's claim"))
     add_legend(figure, handles)
@@ -35,7 +33,7 @@ def _draw(axes: Axes, name: str, validation: Validation) -> None:
     colour = method_colour(name) if validation.verdict == "holds" else ALARM
     axes.axvspan(lower, upper, color=GRID, lw=0)
     axes.axvline(lower, color=INK, lw=2, ymin=0.15, ymax=0.85)
-    draw_estimate(axes, validation.simulated, 0, colour)
+    draw_estimate(axes, validation.simulated, colour)
     shown = [lower, upper, validation.simulated.low, validation.simulated.high]
     if validation.claim is not None and _has_own_claim(validation):
         axes.plot(validation.claim, 0, "x", color=INK)

@@ -3,21 +3,14 @@
 import io
 import re
 import warnings
-from collections.abc import Sequence
 
 import matplotlib
 from markupsafe import Markup
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.container import Container
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from reports.figures.style import WIDE
-from reports.quantities import brief
-from simulator.results.estimates import Estimate
 
 _PIXELS_PER_INCH = 100
 _LEAST_SCALE = 0.66  # below it the type is too small to read, so the figure scrolls instead
@@ -41,38 +34,6 @@ def new_axes(width: float = WIDE, height: float = 3.0) -> tuple[Figure, Axes]:
     """A figure with one plot in it."""
     figure = new_figure(width, height)
     return figure, figure.add_subplot()
-
-
-def add_legend(figure: Figure, handles: Sequence[Artist | Container]) -> None:
-    """A legend above the plot, from artists that carry their labels."""
-    labels = [str(handle.get_label()) for handle in handles]
-    figure.legend(
-        handles,
-        labels,
-        loc="outside upper left",
-        ncols=8,
-        handlelength=1.3,
-        columnspacing=1.4,
-    )
-
-
-def percent_axis(axis: Axis, marks: int = 5) -> None:
-    """Mark shares on `axis` as round percentages."""
-    axis.set_major_locator(MaxNLocator(marks, steps=[1, 2, 2.5, 5, 10]))
-    axis.set_major_formatter(lambda share, _: f"{brief(100 * share)}%")
-
-
-def number_axis(axis: Axis, marks: int = 5, *, whole: bool = False) -> None:
-    """Mark round numbers on `axis`, only `whole` ones if need be."""
-    locator = MaxNLocator(marks, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=2 - whole)
-    axis.set_major_locator(locator)
-    axis.set_major_formatter(lambda value, _: f"{round(value, 9):z,.12g}")
-
-
-def draw_estimate(axes: Axes, estimate: Estimate, row: float, colour: str) -> None:
-    """A mean as a dot on its interval."""
-    axes.hlines(row, estimate.low, estimate.high, colour, lw=3, zorder=3)
-    axes.plot(estimate.mean, row, "o", color=colour, ms=7, mec="white", zorder=4)
 
 
 def inline_svg(figure: Figure, label: str) -> Markup:

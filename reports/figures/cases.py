@@ -5,7 +5,8 @@ import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from reports.figures.canvas import add_legend, new_axes, percent_axis
+from reports.figures.canvas import new_axes
+from reports.figures.marks import add_legend, percent_axis
 from reports.figures.style import ACCENT, ALARM, FAINT, INK, WIDE, styled
 from reports.text import figure_text, width
 from simulator.results.validation import Validation
@@ -25,7 +26,7 @@ def cases_chart(validation: Validation) -> Figure:
     many = len(cases) > _MOST_SHAPES
 
     reach = max(min(0.42, 0.02 * len(cases)), 0.001 * len(cases))
-    colours = np.where(refuted, ALARM, FAINT if many else ACCENT)
+    colours = np.where(refuted, ALARM, FAINT if many else ACCENT).tolist()
     axes.vlines(places, low, high, colours, lw=1.2, rasterized=many, zorder=1)
     for chosen, colour in ((~refuted, ACCENT), (refuted, ALARM)):
         size = 3 if many and colour == ACCENT else 22

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
-from reports.figures.canvas import add_legend, new_axes
+from reports.figures.canvas import new_axes
+from reports.figures.marks import add_legend
 from reports.figures.style import INK, OVERLAP, WIDE, styled
 from reports.quantities import number
 from reports.text import figure_text
@@ -26,9 +28,9 @@ def failures_chart(validations: Mapping[str, Validation]) -> Figure:
     amounts = [dict(validation.failures) for validation in validations.values()]
     longest = max(sum(row.values()) for row in amounts) or 1.0
     rows, left = range(len(amounts)), [0.0] * len(amounts)
-    for (reason, words), colour in zip(REASONS.items(), _COLOURS, strict=True):
+    for reason, colour in zip(REASONS, _COLOURS, strict=True):
         widths = [row[reason] for row in amounts]
-        bars = axes.barh(rows, widths, 0.65, left, color=colour, label=words)
+        bars = axes.barh(rows, widths, 0.65, left, color=colour)
         places = 2 if longest > 1 else 3
         labels = [number(width, places) if width > 0.04 * longest else "" for width in widths]
         axes.bar_label(bars, labels, label_type="center", color=INK)
@@ -37,5 +39,6 @@ def failures_chart(validations: Mapping[str, Validation]) -> Figure:
     axes.set(xlim=(0, 1.02 * longest), ylim=(len(rows) - 0.5, -0.5))
     axes.set_xlabel("failed cases in an average run")
     axes.grid(visible=False, axis="y")
-    add_legend(figure, axes.containers)
+    colours = zip(REASONS.values(), _COLOURS, strict=True)
+    add_legend(figure, [Patch(color=colour, label=words) for words, colour in colours])
     return figure

@@ -12,7 +12,8 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from reports.agenda import Agenda, agendas
-from reports.figures.canvas import add_legend, new_axes
+from reports.figures.canvas import new_axes
+from reports.figures.marks import add_legend
 from reports.figures.style import NEED_SHADES, OVERLAP, UNAVAILABLE, WIDE, need_shade, styled
 from reports.text import figure_text
 from reports.times import Times
@@ -117,4 +118,4 @@ def _coverage(
     steps = np.outer(weights or np.ones(len(spans)), [1, -1]).ravel()
     levels = np.cumsum(steps[order])[:-1]
     area = np.concatenate([[0], np.cumsum(levels * np.diff(moments[order]))])
-    return np.diff(np.interp(edges, moments[order], area)) / np.diff(edges)
+    return np.asarray(np.diff(np.interp(edges, moments[order], area)) / np.diff(edges))

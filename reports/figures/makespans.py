@@ -6,7 +6,8 @@ import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from reports.figures.canvas import add_legend, new_axes, number_axis
+from reports.figures.canvas import new_axes
+from reports.figures.marks import add_legend, number_axis
 from reports.figures.style import HALF, INK, method_colour, styled
 from reports.quantities import duration
 from scenarios.scenario import TimeUnit
@@ -23,7 +24,7 @@ def makespans_chart(summaries: Sequence[SolveSummary], unit: TimeUnit) -> Figure
     sns.barplot(x=makespans, y=names, hue=names, palette=palette, saturation=1, width=0.6, ax=axes)
     for row, summary in enumerate(summaries):
         axes.vlines(summary.makespan_bound, row - 0.38, row + 0.38, INK, lw=1.5)
-        words = duration(summary.makespan, unit, up=True)
+        words = duration(summary.makespan, unit)
         axes.annotate(
             words, (summary.makespan, row), (6, 0), textcoords="offset points", va="center"
         )

@@ -8,7 +8,8 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from reports.figures.canvas import add_legend, new_axes, number_axis, percent_axis
+from reports.figures.canvas import new_axes
+from reports.figures.marks import add_legend, number_axis, percent_axis
 from reports.figures.style import HALF, TARGET_LINE, method_colour, styled
 from reports.text import figure_text
 from simulator.results.validation import Validation

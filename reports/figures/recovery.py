@@ -4,7 +4,8 @@ import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from reports.figures.canvas import add_legend, new_axes, number_axis, percent_axis
+from reports.figures.canvas import new_axes
+from reports.figures.marks import add_legend, number_axis, percent_axis
 from reports.figures.style import ACCENT, MUTED, OVERLAP, WIDE, styled
 from scenarios.scenario import TimeUnit
 from simulator.results.recovery import Recovery

@@ -4,15 +4,18 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reports.figures.canvas import add_legend, new_figure, number_axis, percent_axis
+from reports.figures.canvas import new_figure
+from reports.figures.marks import add_legend, number_axis, percent_axis
 from reports.figures.style import ACCENT, HALF, TARGET_LINE, WIDE, styled
 from simulator.results.stress import Stress, StressResult
 
 # The stresses whose level is a scale: the title of each, and what its level measures.
 _SCALES = {
-    "loops": ("Loops repeat more often", "rise in the odds of repeating"),
-    "branches": ("Unplanned branches get likelier", "rise in their odds"),
+    "loops": ("Loops repeat more", "rise in the odds"),
+    "branches": ("Unplanned branches", "rise in the odds"),
+    "spread": ("Durations vary (cases on time)", "share of the log's spread"),
     "durations": ("Durations vary (cases on time)", "coefficient of variation"),
+    "outage": ("The key resource is lost", "share of its time"),
 }
 
 
@@ -20,6 +23,10 @@ def curves(stress: Stress) -> dict[str, list[StressResult]]:
     """The stresses that were tried at several levels of a scale, each from its lowest level."""
     ordered = sorted(stress.results, key=lambda result: result.level)
     found = {name: [result for result in ordered if result.stress == name] for name in _SCALES}
+    if found["spread"]:
+        del found["durations"]  # the log's own spread says more than an assumed one
+    if len(found["outage"]) == 2:
+        del found["outage"]  # an outage that the user spelt out either happens or does not
     return {name: results for name, results in found.items() if len(results) > 1}
 
 
@@ -49,5 +56,5 @@ def _draw(axes: Axes, name: str, results: list[StressResult]) -> None:
     sns.lineplot(x=levels, y=means, color=ACCENT, marker="o", errorbar=None, ax=axes)
     title, scale = _SCALES[name]
     axes.set(title=title, xlabel=scale)
-    percent_axis(axes.xaxis)
+    percent_axis(axes.xaxis, 4)
     number_axis(axes.yaxis)

@@ -50,7 +50,7 @@ def render(report: RunReport) -> str:
         several=several,
         schedules={name: result.schedule for name, result in named.items()},
         validations={name: result.validation for name, result in named.items()},
-        backtests={result.name: result.backtest for result in report.methods if result.backtest},
+        backtests=[result.backtest for result in report.methods if result.backtest],
         charts=_CHARTS,
         curves=curves,
         read=readings,

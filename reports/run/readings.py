@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from reports.figures.failures import REASONS
 from simulator.results.estimates import Estimate
+from simulator.results.stress import Stress, StressResult
 from simulator.results.validation import Failures, Validation
 
 if TYPE_CHECKING:
@@ -47,6 +48,12 @@ def lies_below(validations: Iterable[Validation]) -> bool:
 
 def any_failed(validations: Iterable[Validation]) -> bool:
     return any(main_reason(validation.failures) for validation in validations)
+
+
+def varied_durations(stress: Stress) -> StressResult | None:
+    """The test of durations to quote: the log's own spread, or else the widest that was tried."""
+    timed = [result for result in stress.results if result.timing and result.level]
+    return max(timed, key=lambda result: (result.stress == "spread", result.level), default=None)
 
 
 def loss_share(change: Estimate, worst: Estimate) -> float:

@@ -28,7 +28,6 @@ def test_duration(time, unit, expected):
 
 
 def test_promises_are_rounded_to_the_safe_side():
-    assert duration(3601, "s", up=True) == "1 h 1 min"
     assert rounded_down(39.999, 2) == 39.99
     assert rounded_down(40 - 1e-12, 2) == 40
 

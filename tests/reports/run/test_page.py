@@ -38,7 +38,7 @@ def test_the_answer_is_the_shortest_schedule_that_meets_the_target(three):
     page = page_of(*three, comparison=comparison, versions={"simpy": "4.1"})
     assert page.xpath("//main/*")[0].tag == "header"
     assert words(page, "//h1") == (
-        "Expect at least 1.75 of 2 cases to get through as booked, within 15 min"
+        "Expect at least 1.75 of 2 cases to get through as booked, in 15 min"
     )
     assert "Use the integrated schedule" in words(page, "//header")
     assert "25% shorter than the decomposed" in words(page, "//*[@id='methods']")
