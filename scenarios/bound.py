@@ -18,3 +18,14 @@ class Bound:
     @property
     def upper(self) -> float:
         return fsum(self.case_upper)
+
+    @property
+    def sacrificed(self) -> tuple[int, ...]:
+        """The positions of the cases whose feasibility is under half the average."""
+        half_average = self.lower / len(self.case_lower) / 2
+        return tuple(k for k, chance in enumerate(self.case_lower) if chance < half_average)
+
+    @property
+    def fair_floor(self) -> float:
+        """A minimum feasibility to suggest when cases are sacrificed."""
+        return float(f"{0.75 * self.lower / len(self.case_lower):.2g}")

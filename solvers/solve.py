@@ -11,8 +11,10 @@ from scenarios.cores import worker_count
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from solvers.budget import Budget
 from solvers.decomposed import solve_baseline, solve_decomposed
+from solvers.integrated import solve_integrated
+from solvers.planning.reach import check_deadlines
 from solvers.problem import Method, Problem
-from solvers.solution import Answer, Solution, SolveSummary
+from solvers.solution import Answer, Booking, Solution, SolveSummary
 
 
 def solve(
@@ -37,7 +39,7 @@ def solve(
         check_schedule(schedule)
     if method != "baseline" and not problem.is_met_by(bound):
         raise RuntimeError(f"the {method} method missed its target; this is a bug in Overbook")
-    sacrificed = _sacrificed(schedule, bound)
+    sacrificed = tuple(schedule.cases[position].id for position in bound.sacrificed)
     warnings = (*answer.warnings, *_warnings(problem, bound, sacrificed))
     for warning in warnings:
         logging.getLogger("overbook").warning(f"{method}: {warning}")
@@ -69,17 +71,15 @@ def solve(
 
 
 def _answer(problem: Problem, method: Method, budget: Budget, start: Solution | None) -> Answer:
+    check_deadlines(problem)
     if method == "baseline":
         return solve_baseline(problem, budget)
     if method == "decomposed":
         return solve_decomposed(problem, budget)
-    raise NotImplementedError("the integrated method")
-
-
-def _sacrificed(schedule: Schedule, bound: Bound) -> tuple[str, ...]:
-    half_average = bound.lower / len(schedule.cases) / 2
-    chances = zip(schedule.cases, bound.case_lower, strict=True)
-    return tuple(case.id for case, chance in chances if chance < half_average)
+    if start is None or not problem.is_met_by(start.summary.bound):
+        return solve_integrated(problem, budget, None)
+    given = Answer(Booking(start.schedule.cases, 0), start.summary.bound, optimal=False)
+    return solve_integrated(problem, budget, given)
 
 
 def _warnings(problem: Problem, bound: Bound, sacrificed: tuple[str, ...]) -> Iterator[str]:
@@ -87,7 +87,7 @@ def _warnings(problem: Problem, bound: Bound, sacrificed: tuple[str, ...]) -> It
         average = bound.lower / len(problem.cases)
         yield (
             f"{_named(sacrificed)} under half the average feasibility of {average:.2f}. To give "
-            f"every case a fair chance, add --min-case-feasibility {0.75 * average:.2g}."
+            f"every case a fair chance, add --min-case-feasibility {bound.fair_floor:g}."
         )
     chances = zip(problem.cases, problem.floors, bound.case_lower, strict=True)
     if short := tuple(c.id for c, floor, chance in chances if chance < floor - TARGET_TOLERANCE):

@@ -1,10 +1,11 @@
 """Whether any plan at all can reach what is asked."""
 
+from collections.abc import Mapping
 from math import fsum, prod
 
 from scenarios.errors import UnreachableError
 from scenarios.schedule import TARGET_TOLERANCE
-from scenarios.tree import Choice, Loop, Node
+from scenarios.tree import Activity, Choice, Loop, Node, Parallel
 from solvers.planning.measures import expected_visits
 from solvers.problem import Problem
 
@@ -51,3 +52,29 @@ def check_reachable(problem: Problem) -> None:
                 f"reaches at most {highest:.6g}, which is {highest * count:.6g} cases in all. "
                 "Allow more iterations, or ask for less."
             )
+
+
+def check_deadlines(problem: Problem) -> None:
+    """Raise `UnreachableError` if a case has less time than its fastest way through takes."""
+    scenario = problem.scenario
+    fastest = _fastest_path(scenario.tree, scenario.durations)
+    late = [c for c in problem.cases if c.deadline is not None and c.deadline - c.release < fastest]
+    if late:
+        case, unit = late[0], scenario.time_unit
+        others = f" The same goes for {len(late) - 1} more." if len(late) > 1 else ""
+        raise UnreachableError(
+            f"Case {case.id!r} cannot meet its deadline, which leaves it "
+            f"{(case.deadline or 0) - case.release} {unit} from its release: the fastest path "
+            f"through the process takes {fastest} {unit}. Move the deadline.{others}"
+        )
+
+
+def _fastest_path(node: Node, durations: Mapping[str, Mapping[str, int]]) -> int:
+    if isinstance(node, Activity):
+        return min(durations[node.name].values())
+    paths = [_fastest_path(child, durations) for child in node.children]
+    if isinstance(node, Choice):
+        return min(path for path, p in zip(paths, node.p, strict=True) if p > 0)
+    if isinstance(node, Loop):
+        return paths[0]
+    return max(paths) if isinstance(node, Parallel) else sum(paths)
