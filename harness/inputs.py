@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any, TypeAlias, TypedDict, TypeVar
+from typing import Any, TypeAlias, TypedDict
 
 from pandas import DataFrame
 
@@ -23,8 +23,6 @@ from scenarios.schedule import Schedule
 ScenarioSource: TypeAlias = PathLike | Scenario | Discovery
 ScheduleSource: TypeAlias = PathLike | Schedule | Solution
 LogSource: TypeAlias = PathLike | DataFrame
-
-Item = TypeVar("Item")
 
 
 class LogFlags(TypedDict, total=False):
@@ -74,7 +72,7 @@ def as_scenario(source: ScenarioSource) -> Scenario:
         raise
 
 
-def as_schedule(source: ScheduleSource) -> Schedule:
+def as_schedule(source: ScheduleSource | ScenarioSource) -> Schedule:
     if isinstance(source, Schedule):
         return source
     if isinstance(source, Solution):
@@ -137,13 +135,13 @@ def refuse_unused(keys: Iterable[str], reason: str) -> None:
         raise InputError(f"--{key.replace('_', '-')} would do nothing: {reason}. Leave it out.")
 
 
-def several(given: Item | Sequence[Item] | None) -> tuple[Item, ...]:
+def several(given: object) -> tuple[Any, ...]:
     """The values of a repeatable flag, of which Python callers may give just one."""
     if given is None:
         return ()
     if isinstance(given, Iterable) and not isinstance(given, str):
         return tuple(given)
-    return (given,)  # type: ignore[return-value]
+    return (given,)
 
 
 def _path(source: object, wanted: str) -> PathLike:

@@ -35,5 +35,5 @@ def backtest(
     keeper = None if output is None else Keeper(output, booked, [schedule, log])
     real = as_log(log, log_flags)
     found = drive_with_traces(booked, bound_for(schedule, booked, workers=workers), real, options)
-    written = keeper and keeper.keep("backtest", found, options)
+    written = keeper.keep("backtest", found, options) if keeper else None
     return Backtest(**dict(found), schedule=booked, output=written)

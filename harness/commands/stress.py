@@ -49,7 +49,7 @@ def stress(
     )
     keeper = None if output is None else Keeper(output, booked, [schedule, world])
     found = apply_stresses(booked, options)
-    written = keeper and keeper.keep("stress", found, options)
+    written = keeper.keep("stress", found, options) if keeper else None
     return Stress(**dict(found), schedule=booked, output=written)
 
 

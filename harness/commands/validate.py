@@ -44,5 +44,5 @@ def validate(
     bound = bound_for(schedule, booked, effort, workers)
     logging.getLogger("overbook").info("Simulating")
     found = validation.validate(booked, bound, options)
-    written = keeper and keeper.keep("validation", found, options)
+    written = keeper.keep("validation", found, options) if keeper else None
     return Validation(**dict(found), schedule=booked, output=written)

@@ -65,7 +65,7 @@ class Job:
     @cached_property
     def _calibrator(self) -> Calibrator | None:
         log = self.material.calibration_log
-        return log and Calibrator(self.material.request, log, self._simulation)
+        return None if log is None else Calibrator(self.material.request, log, self._simulation)
 
     def _solve_all(self) -> dict[Method, Solution]:
         """A method that finds nothing is noted, unless no method at all reaches the target."""

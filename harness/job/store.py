@@ -4,7 +4,7 @@
 thing that is known of it.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import astuple, dataclass, replace
 from hashlib import sha256
@@ -95,7 +95,7 @@ class Store:
     def file(self, name: Name, part: str) -> Path:
         return self.folder / name / f"{part}.json"
 
-    def check(self, names: Iterable[Name], inputs: list[object]) -> None:
+    def check(self, names: Iterable[Name], inputs: Sequence[object]) -> None:
         """Refuse a folder in which `begin` and the results for `names` would fail or do harm."""
         check_output(self.index_file, inputs)
         if is_sweep_folder(self.folder):

@@ -34,7 +34,7 @@ class Backtest(Result, backtest.Backtest):
         """The real cases beside the promise."""
         from reports.figures.backtest import backtest_chart
 
-        return backtest_chart({"schedule": self})
+        return backtest_chart(self)
 
     def _paragraphs(self) -> Iterator[str]:
         outcome = "do not contradict" if self.promise_kept else "break"

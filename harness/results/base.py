@@ -26,11 +26,11 @@ class Result(Record):
         return str(self)
 
     def __str__(self) -> str:
-        written = [f"Written to {self.output}"] if self.output else []
+        written = [f"Wrote {self.output}"] if self.output else []
         return "\n\n".join(filter(None, [*self._paragraphs(), *written]))
 
     def _paragraphs(self) -> Iterable[str]:
-        raise NotImplementedError
+        return ()
 
     def to_json(self) -> dict[str, Any]:
         """The object that `--json` prints."""

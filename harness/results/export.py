@@ -1,6 +1,5 @@
 """The result of `export`."""
 
-from collections.abc import Iterator
 from typing import Literal
 
 from harness.results.base import Result
@@ -13,5 +12,5 @@ class Export(Result):
     content: Literal["slots", "events", "nodes"]
     count: int
 
-    def _paragraphs(self) -> Iterator[str]:
-        yield f"Exported {counted(self.count, self.content.removesuffix('s'))}"
+    def __str__(self) -> str:
+        return f"Wrote {counted(self.count, self.content.removesuffix('s'))} to {self.output}"

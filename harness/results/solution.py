@@ -54,14 +54,14 @@ class Solution(Result, SolveSummary):
             {
                 "makespan": f"{length(self.makespan, schedule)}; "
                 + ("proven optimal" if self.optimal else proof),
-                "done by": schedule.clock and moment(self.makespan, schedule),
+                "done by": moment(self.makespan, schedule) if schedule.clock else None,
                 "feasible cases": f"{bracket(self.expected_feasible, self.expected_feasible_upper)}"
                 f" expected, {aim}",
                 "least chance": percent(min(self.case_feasibility)),
                 "sacrificed": listing(self.sacrificed),
                 "slots": f"{self.slots:,}, of which {number(self.superfluous, 1)} are expected to "
                 "be superfluous",
-                "calibration": self.calibration and _calibrated(self.calibration),
+                "calibration": _calibrated(self.calibration) if self.calibration else None,
                 "search": f"{number(self.seconds, 1)} s"
                 + (", interrupted: this is the best so far" if self.interrupted else ""),
             }

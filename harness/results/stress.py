@@ -9,7 +9,7 @@ from pandas import DataFrame
 
 from harness.results.base import Attached, Result, frame
 from harness.results.text import facts, interval, length, table
-from reports.quantities import brief, counted, percent, signed
+from reports.quantities import brief, counted, number, percent, signed
 from reports.text import printable
 from scenarios.schedule import Schedule
 from simulator.results import stress
@@ -61,13 +61,17 @@ class Stress(Result, stress.Stress):
                     signed(row.change.mean),
                     "missed" if row.target_missed else "",
                 ]
-                for row in self.results
+                for row in self._stressed()
             ),
             left=2,
         )
         yield from self._rankings()
         yield from self._times()
         yield "\n".join(map(printable, self.notes))
+
+    def _stressed(self) -> list[stress.StressResult]:
+        """Without the rows of level 0, which all repeat the first line."""
+        return [row for row in self.results if row.level] or list(self.results)
 
     def _rankings(self) -> Iterator[str]:
         nodes = ([risk.node, risk.drift, signed(risk.change.mean)] for risk in self.nodes)
@@ -77,7 +81,7 @@ class Stress(Result, stress.Stress):
 
     def _times(self) -> Iterator[str]:
         yield table(
-            ["with varying durations", "mean makespan", "in 95% of runs", "cases on time"],
+            ["with varying durations", "mean makespan", "in 95% of runs", "on time"],
             (
                 [
                     row.label,
@@ -85,7 +89,7 @@ class Stress(Result, stress.Stress):
                     length(row.timing.makespan.percentiles[95], self.schedule),
                     percent(row.timing.on_time.mean),
                 ]
-                for row in self.results
+                for row in self._stressed()
                 if row.timing
             ),
         )
@@ -97,7 +101,7 @@ class Stress(Result, stress.Stress):
             yield table(
                 ["finishing failed cases too", "all done, on average", "cases on time"],
                 (
-                    [name, length(way.all_done.mean, self.schedule), percent(way.on_time.mean)]
+                    [name, length(way.all_done.mean, self.schedule), number(way.on_time.mean)]
                     for name, way in ways.items()
                 ),
             )

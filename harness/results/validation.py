@@ -50,7 +50,7 @@ class Validation(Result, validation.Validation):
     def _paragraphs(self) -> Iterator[str]:
         if self.refuted:
             yield "\n  ".join(["REFUTED", *map(printable, self.refutations)])
-        failures = [f"{number(mean)} {_REASONS[why]}" for why, mean in self.failures if mean]
+        failures = [f"{_REASONS[why]}: {number(mean, 3)}" for why, mean in self.failures if mean]
         yield ("The figures:\n" if self.refuted else "The bound holds.\n") + facts(
             {
                 "bound": f"{bracket(self.expected_feasible, self.expected_feasible_upper)} "
@@ -61,7 +61,7 @@ class Validation(Result, validation.Validation):
                 if self.target is None
                 else f"{brief(self.target)}, {self.target_verdict}",
                 "all feasible": f"{share_interval(self.all_feasible)} of runs",
-                "failures a run": ", ".join(failures),
+                "failures a run": "; ".join(failures),
                 "runs": f"{self.runs:,} in {number(self.simulation_seconds)} s "
                 f"(policy {self.policy}, engine {self.engine}, seed {self.seed})",
             }
