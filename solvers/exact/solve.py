@@ -15,7 +15,7 @@ from solvers.exact.bounds.span import span_bound
 from solvers.exact.model.layout import Layout, lay_out
 from solvers.exact.model.options import TooLargeError
 from solvers.exact.model.relaxation import Relaxation
-from solvers.exact.timeline import NEVER, time_grain
+from solvers.exact.timeline import NEVER, on_grain, time_grain
 from solvers.planning.size import within_limits
 from solvers.problem import Problem
 from solvers.scheduling import book
@@ -28,6 +28,7 @@ class _Precision(NamedTuple):
 
 
 _PRECISIONS = (_Precision(2**20, 1e-3), _Precision(2**26, 1e-6), _Precision(2**30, 1e-11))
+_SPAN_EFFORTS = (1, 20)
 _FIRST_STEP = 0.1  # the first horizon lies this fraction of the bound beyond it
 # A model of more terms may still be solved, but seldom is.
 _PROMISING_TERMS = 3000
@@ -64,8 +65,9 @@ def is_small(problem: Problem, horizon: int | None) -> bool:
 def solve_exactly(problem: Problem, incumbent: Booking | None, budget: Budget) -> ExactResult:
     """Improve on `incumbent`, which must meet the request, until a proof or the budget's end."""
     gap = _Gap(problem, incumbent, budget)
-    if len(problem.cases) == 1 and gap.is_open:
-        gap.try_best_plan()
+    for effort in _SPAN_EFFORTS:
+        if len(problem.cases) == 1 and gap.is_open:
+            gap.try_best_plan(effort)
     with suppress(TooLargeError):
         gap.close()
     return gap.result()
@@ -89,10 +91,12 @@ class _Gap:
         bound = min(self._lower, self._upper)
         return ExactResult(None if self._cases is None else Booking(self._cases, bound), bound)
 
-    def try_best_plan(self) -> None:
+    def try_best_plan(self, effort: int) -> None:
         """A lone case meets the span bound unless it gets in its own way."""
         problem = self._problem
-        plan = span_bound(problem, self._budget).best_plan()
+        span = span_bound(problem, self._budget.share(0.5), effort)
+        self._lower = max(self._lower, on_grain(span.makespan, problem))
+        plan = span.best_plan()
         if plan and within_limits(problem.scenario.tree, plan, 1):
             with suppress(UnreachableError, NoScheduleFoundError):
                 stage = self._budget.share(0.1, at_most=0.5)

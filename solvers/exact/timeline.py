@@ -27,6 +27,12 @@ def time_grain(problem: Problem) -> int:
     return gcd(*durations, *reopenings, *{case.release for case in problem.cases}) or 1
 
 
+def on_grain(bound: int, problem: Problem) -> int:
+    """A makespan bound rounded up to the time grain."""
+    grain = time_grain(problem)
+    return min(-(-bound // grain) * grain, NEVER)
+
+
 class OpenTime:
     """The stretches of time between sorted unavailable windows."""
 
@@ -34,7 +40,7 @@ class OpenTime:
         self.starts: Times = np.array([0, *(end for _, end in windows)], dtype=np.int64)
         self.ends: Times = np.array([*(start for start, _ in windows), NEVER], dtype=np.int64)
         lengths = self.ends - self.starts
-        self._before = np.cumsum(lengths) - lengths
+        self._before: Times = np.cumsum(lengths) - lengths
 
     @classmethod
     def of_anyone(cls, scenario: Scenario) -> "OpenTime":
@@ -51,8 +57,9 @@ class OpenTime:
 
     def between(self, starts: Times, ends: Times) -> Times:
         """How much open time lies in each `[start, end)`."""
-        return np.maximum(self._until(ends) - self._until(starts), 0)
+        return (self._until(ends) - self._until(starts)).clip(0)
 
     def _until(self, times: Times) -> Times:
         stretch = np.maximum(np.searchsorted(self.starts, times, side="right") - 1, 0)
-        return self._before[stretch] + np.minimum(times, self.ends[stretch]) - self.starts[stretch]
+        within: Times = np.minimum(times, self.ends[stretch]) - self.starts[stretch]
+        return self._before[stretch] + within

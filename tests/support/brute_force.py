@@ -1,13 +1,16 @@
 """The integrated optimum by trying every plan, resource and start time. For tiny problems only."""
 
 from dataclasses import replace
-from math import fsum
+from math import fsum, prod
 
 from scenarios.schedule import TARGET_TOLERANCE, CaseRequest, Schedule, Slot
+from scenarios.tree import Choice, Loop
 from scenarios.unrolled import unroll
 from solvers.problem import Problem
 from tests.support.generate import random_scenario
 from tests.support.paper import all_plans, case_feasibilities
+
+PLAN_KINDS = ("uniform", "per-case", "per-iteration")
 
 
 class TooManySchedulesError(Exception):
@@ -88,5 +91,30 @@ def random_problem(rng, cases=2, leaves=3):
         floor = rng.choice([None, None, None, rng.uniform(0, 0.7)])
         requests.append(CaseRequest(f"case-{number + 1}", release, deadline, floor))
     target = cases * rng.choice([rng.uniform(0.2, 1), rng.uniform(0.5, 0.95), 0.5, 0.75, 0.9, 1.0])
-    kind = rng.choice(["uniform", "per-case", "per-iteration"])
+    kind = rng.choice(PLAN_KINDS)
     return Problem(scenario, tuple(requests), target, kind, rng.choice([None, 1, 2, 2]))
+
+
+def count_plans(node, iterations, per_iteration):
+    """At least the length of `all_plans`, without listing them."""
+    counts = [count_plans(child, iterations, per_iteration) for child in node.children]
+    if isinstance(node, Loop):
+        do, redo = counts
+        return sum(do * (do * redo) ** (r if per_iteration else r > 0) for r in range(iterations))
+    return prod(count + isinstance(node, Choice) for count in counts)
+
+
+def solved_problems(rng, count, horizon):
+    """Random problems that limit their iterations, each with its `integrated_optimum`."""
+    while count:
+        problem = random_problem(rng, cases=rng.choice([1, 2, 2, 3]), leaves=rng.randint(2, 4))
+        problem = replace(problem, max_iterations=problem.max_iterations or 3)
+        tree, varied = problem.scenario.tree, problem.plan == "per-iteration"
+        if count_plans(tree, problem.max_iterations, varied) > 100:
+            continue
+        try:
+            best = integrated_optimum(problem, horizon, most_schedules=600)
+        except TooManySchedulesError:
+            continue
+        count -= 1
+        yield problem, best

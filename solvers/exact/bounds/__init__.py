@@ -3,15 +3,13 @@
 from solvers.budget import Budget
 from solvers.exact.bounds.load import load_bound
 from solvers.exact.bounds.span import span_bound
-from solvers.exact.timeline import NEVER, time_grain
+from solvers.exact.timeline import NEVER, on_grain
 from solvers.problem import Problem
 
 
 def makespan_lower_bound(problem: Problem, budget: Budget) -> int:
     """No schedule that meets the request ends earlier. `NEVER` proves that there is none."""
     bound = span_bound(problem, budget.share(0.6)).makespan
-    bound = load_bound(problem, bound, budget)
-    grain = time_grain(problem)
-    bound = -(-bound // grain) * grain
+    bound = on_grain(load_bound(problem, bound, budget), problem)
     latest = max(NEVER if case.deadline is None else case.deadline for case in problem.cases)
     return bound if bound <= latest else NEVER

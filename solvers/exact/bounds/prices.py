@@ -29,13 +29,15 @@ class Pricer:
     def prices(
         self, feasibility: float, start: int, end: int, budget: Budget
     ) -> dict[str, int] | None:
-        """Whole prices for cases of this mean feasibility in `[start, end)`, if the LP is solved."""
+        """Whole prices for cases of this mean feasibility in `[start, end)`, or None."""
         lp = pywraplp.Solver.CreateSolver("GLOP")
         overload = lp.NumVar(0, lp.infinity(), "")
         lp.Minimize(overload)
         demands = {activity: lp.Constraint(0, lp.infinity()) for activity in self._margins}
         feasible = lp.Constraint(min(feasibility, 1 - 1e-9), lp.infinity())
         for visits, share in zip(self._visits, self._shares, strict=True):
+            if budget.spent:
+                return None
             served = lp.NumVar(0, share, "")
             feasible.SetCoefficient(served, 1)
             for demand, count in zip(demands.values(), visits.tolist(), strict=True):

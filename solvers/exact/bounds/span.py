@@ -9,7 +9,8 @@ import numpy as np
 from scenarios.plan import Plan
 from scenarios.schedule import TARGET_TOLERANCE
 from solvers.budget import Budget
-from solvers.exact.bounds.frontier import Frontier, FrontierBuilder
+from solvers.exact.bounds.fastest import FrontierBuilder
+from solvers.exact.bounds.frontier import Frontier
 from solvers.exact.timeline import NEVER, OpenTime, Times
 from solvers.problem import Problem
 
@@ -27,9 +28,8 @@ class Span:
 
     def best_plan(self) -> Plan | None:
         """The most feasible plan that seems to fit that room."""
-        return self.frontier.plan(
-            int(np.searchsorted(self.frontier.length, self.room, "right")) - 1
-        )
+        point = int(self.frontier.last_within(np.array(self.room)))
+        return self.frontier.plan(point) if point >= 0 else None
 
 
 class _Requests:
@@ -50,7 +50,7 @@ class _Requests:
 
     def least_makespan(self, frontier: Frontier) -> int:
         def suffices(makespan: int) -> bool:
-            points = np.searchsorted(frontier.length, self.room(makespan), "right") - 1
+            points = frontier.last_within(self.room(makespan))
             feasibility = frontier.feasibility[points] + _FLOAT_ERROR
             return bool(
                 points.min() >= 0
@@ -58,13 +58,14 @@ class _Requests:
                 and feasibility @ self._counts >= self._target - TARGET_TOLERANCE
             )
 
-        return bisect_left(range(NEVER), True, key=suffices)
+        bits = bisect_left(range(NEVER.bit_length() - 1), True, key=lambda bits: suffices(2**bits))
+        return bisect_left(range(2**bits), True, key=suffices)
 
 
-def span_bound(problem: Problem, budget: Budget) -> Span:
+def span_bound(problem: Problem, budget: Budget, effort: int = 1) -> Span:
     """The least makespan in which plans on their fastest resources reach the target and floors."""
     requests = _Requests(problem)
-    builder = FrontierBuilder(problem)
+    builder = FrontierBuilder(problem, budget, effort)
     durations = problem.scenario.durations.values()
     limit = _GROWTH * sum(min(able.values()) for able in durations)
     best: Span | None = None
@@ -76,6 +77,6 @@ def span_bound(problem: Problem, budget: Budget) -> Span:
         if best is None or makespan >= best.makespan:
             best = Span(makespan, room, frontier)
         settled = makespan == NEVER or min(room, frontier.length[-1]) <= limit
-        if settled or builder.exhausted or budget.spent:
+        if settled or builder.exhausted:
             return best
         limit = max(_GROWTH * limit, room)

@@ -39,7 +39,7 @@ class Supply:
         # Column i is the time in which any of the i best-paid activities can be done.
         first = np.minimum.accumulate(np.where(fits, earliest, ends[:, None]), axis=1)
         last = np.maximum.accumulate(np.where(fits, latest, start), axis=1)
-        at_best_rates = np.diff(self._open.between(first, last), prepend=0) @ self._rates
+        at_best_rates: Floats = np.diff(self._open.between(first, last), prepend=0) @ self._rates
         stretches = slice(
             np.searchsorted(self._open.ends, start), np.searchsorted(self._open.starts, ends[-1])
         )
@@ -48,7 +48,7 @@ class Supply:
         lengths = np.minimum(self._open.ends[stretches], last[:, -1:]) - np.maximum(
             self._open.starts[stretches], first[:, -1:]
         )
-        return np.minimum(at_best_rates, self._in_whole_slots(np.maximum(lengths, 0)).sum(axis=1))
+        return at_best_rates.clip(max=self._in_whole_slots(lengths.clip(0)).sum(axis=1))
 
     def _in_whole_slots(self, lengths: Times) -> Floats:
         units = lengths // self._unit

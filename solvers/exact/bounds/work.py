@@ -1,7 +1,6 @@
 """The work that a case's control flow asks for, and when in the case it can be done."""
 
 from collections.abc import Mapping
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -93,26 +92,24 @@ def cheapest_work(tree: Node, prices: Mapping[str, int], feasibility: Floats) ->
     frequencies = np.arange(PRICE_LIMIT // 2 + 1)
     roots = np.exp(-2j * np.pi * np.arange(PRICE_LIMIT) / PRICE_LIMIT)
 
-    @cache
-    def certain(price: int) -> NDArray[np.complex128]:
-        return roots[frequencies * price % PRICE_LIMIT]
-
     def transform(node: Node) -> NDArray[np.complex128]:
         if isinstance(node, Activity | Silent):
-            return certain(prices[node.name] if isinstance(node, Activity) else 0)
+            price = prices[node.name] if isinstance(node, Activity) else 0
+            return roots[frequencies * price % PRICE_LIMIT]
         if isinstance(node, Loop):
             do = transform(node.do)
             return (1 - node.q) * do / (1 - node.q * do * transform(node.redo))
         if isinstance(node, Choice):
-            mixture = np.zeros_like(certain(0))
+            mixture = np.zeros(len(frequencies), dtype=np.complex128)
             for p, child in zip(node.p, node.children, strict=True):
                 mixture += p * transform(child)
             return mixture
-        product = certain(0).copy()
+        product = np.ones(len(frequencies), dtype=np.complex128)
         for child in node.children:
             product *= transform(child)
         return product
 
     chances = np.maximum(np.fft.irfft(transform(tree)), 0)
     spent = np.cumsum(chances * np.arange(PRICE_LIMIT))
-    return np.interp(feasibility, np.append(0, np.cumsum(chances)), np.append(0, spent))
+    work: Floats = np.interp(feasibility, np.append(0, np.cumsum(chances)), np.append(0, spent))
+    return work

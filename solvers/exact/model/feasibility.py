@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from itertools import product
 from math import ceil
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, NotBooleanVariable
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
+from ortools.sat.python.cp_model_helper import Literal
 
 from solvers.exact.model.layout import CaseOptions
 from solvers.exact.model.options import Draw, Gate
-
-Literal = IntVar | NotBooleanVariable
 
 
 @dataclass(frozen=True)

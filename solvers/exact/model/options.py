@@ -19,7 +19,7 @@ class TooLargeError(Exception):
 
 @dataclass(eq=False)
 class Gate:
-    """The root, a choice branch or a loop's further round: slots that are planned and needed as one.
+    """The root, a branch or a loop's further round: slots that are planned and needed together.
 
     The paper's per-case plans give one value to all gates with the same `decision`, which is a
     node's index and a branch or round. Without one, the gate is planned whenever its parent is.
