@@ -4,25 +4,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import kernel
+from scenarios.compiled import inner_kernel, kernel
 from solvers.scheduling.shop import NEVER, NONE, Integers, Reals, Shop, exclusive
 from solvers.scheduling.timetable import Timetable
 from solvers.scheduling.timing import earliest_start
 
 # These two keep the work for one slot bounded, however many slots there are.
 GAPS_KEPT = 256
-PARTNERS_TRIED = 1024
+PARTNER_REACH = 512
 
 
-class Rule(NamedTuple):
-    """A slot takes the option with the least start + `cost`, among those with `quota` left.
+class Quotas(NamedTuple):
+    """Slot s may take option o while `left[account[s] + o]` is positive. One always must be."""
 
-    Slots draw on common quotas: that of slot s for option o is `quota[account[s] + o]`.
-    """
-
-    cost: Reals
     account: Integers
-    quota: Integers
+    left: Integers
 
 
 class _Board(NamedTuple):
@@ -36,18 +32,15 @@ class _Board(NamedTuple):
     shortest: Integers  # each resource's least duration; a shorter gap is of no use
 
 
-def free_rule(shop: Shop, cost: Reals) -> Rule:
-    """A rule without quotas."""
-    unlimited = np.full(len(shop.options), len(shop.slots))
-    return Rule(cost, np.zeros(len(shop.slots), np.int64), unlimited)
+def list_schedule(
+    shop: Shop, priority: Reals, cost: Reals, quotas: Quotas | None = None
+) -> Timetable:
+    """Book the slots by rising `priority`, which must not fall from a slot to its successors.
 
-
-def earliest_end_rule(shop):
-    return free_rule(shop, shop.options["duration"] * 1.0)
-
-
-def list_schedule(shop: Shop, priority: Reals | Integers, rule: Rule) -> Timetable:
-    """Book the slots by rising `priority`, which must not fall from a slot to its successors."""
+    Each takes the option with the least start + `cost`.
+    """
+    if quotas is None:
+        quotas = Quotas(np.zeros(len(priority), np.int64), np.full(len(cost), len(priority)))
     option, start, end = np.full((3, len(shop.slots)), NONE)
     gaps = np.empty((shop.resources, GAPS_KEPT, 2), np.int64)
     gaps[:, 0] = 0, NEVER
@@ -55,12 +48,12 @@ def list_schedule(shop: Shop, priority: Reals | Integers, rule: Rule) -> Timetab
     np.minimum.at(shortest, shop.options["resource"], shop.options["duration"])
     board = _Board(option, start, end, gaps, np.ones(shop.resources, np.int64), shortest)
     order = np.argsort(priority, kind="stable")
-    _book_all(shop, board, order, rule._replace(quota=rule.quota.copy()))
+    _book_all(shop, board, order, cost, Quotas(quotas.account, quotas.left.copy()))
     return Timetable.of(shop, option, start)
 
 
 @kernel
-def _book_all(shop: Shop, board: _Board, order: Integers, rule: Rule) -> None:
+def _book_all(shop: Shop, board: _Board, order: Integers, cost: Reals, quotas: Quotas) -> None:
     for number in order:
         slot = shop.slots[number]
         ready = slot.release
@@ -68,29 +61,29 @@ def _book_all(shop: Shop, board: _Board, order: Integers, rule: Rule) -> None:
             ready = max(ready, board.end[shop.before[link]])
         least = np.inf
         for choice in range(slot.options, slot.options_end):
-            if rule.quota[rule.account[number] + choice] <= 0:
+            if quotas.left[quotas.account[number] + choice] <= 0:
                 continue
-            if slot.branch == NONE and ready + rule.cost[choice] >= least:
+            if slot.branch == NONE and ready + cost[choice] >= least:
                 continue
             option = shop.options[choice]
             start = _first_gap(shop, board, option, ready)
-            score = start + rule.cost[choice]
+            score = start + cost[choice]
             if slot.branch != NONE:
                 shared, overhang = _first_share(shop, board, number, option, ready)
                 # Time that is taken anyway costs nothing, and the choice lasts that long anyway.
-                cost = shared + rule.cost[choice] * overhang / option.duration
-                if shared < NEVER and (overhang == 0 or cost < score):
-                    start, score = shared, cost if overhang else ready
+                beside = shared + cost[choice] * overhang / option.duration
+                if shared < NEVER and (overhang == 0 or beside < score):
+                    start, score = shared, beside if overhang else ready
             if score < least:
                 least = score
                 board.option[number], board.start[number] = choice, start
         option = shop.options[board.option[number]]
         board.end[number] = board.start[number] + option.duration
-        rule.quota[rule.account[number] + board.option[number]] -= 1
+        quotas.left[quotas.account[number] + board.option[number]] -= 1
         _occupy(board, option.resource, board.start[number], board.end[number])
 
 
-@kernel
+@inner_kernel
 def _gap_ending_after(board: _Board, resource: int, time: int) -> int:
     low, high = 0, board.gap_count[resource] - 1
     while low < high:
@@ -102,7 +95,7 @@ def _gap_ending_after(board: _Board, resource: int, time: int) -> int:
     return low
 
 
-@kernel
+@inner_kernel
 def _first_gap(shop: Shop, board: _Board, option: Any, ready: int) -> int:
     """The earliest start at which the resource is free."""
     gap = _gap_ending_after(board, option.resource, ready)
@@ -116,7 +109,7 @@ def _first_gap(shop: Shop, board: _Board, option: Any, ready: int) -> int:
         gap += 1
 
 
-@kernel
+@inner_kernel
 def _first_share(
     shop: Shop, board: _Board, number: int, option: Any, ready: int
 ) -> tuple[int, int]:
@@ -126,7 +119,7 @@ def _first_share(
         outermost = shop.branches[outermost.parent]
     first, last = outermost.choice, outermost.choice_end
     best, overhang = NEVER, 0
-    for partner in range(first, min(last, first + PARTNERS_TRIED)):
+    for partner in range(max(first, number - PARTNER_REACH), min(last, number + PARTNER_REACH)):
         start = max(ready, board.start[partner])
         if (
             start < min(best, board.end[partner])
@@ -138,7 +131,7 @@ def _first_share(
     return best, overhang
 
 
-@kernel
+@inner_kernel
 def _can_share(
     shop: Shop, board: _Board, number: int, option: Any, start: int, choice: range
 ) -> bool:
@@ -156,7 +149,7 @@ def _can_share(
     return bool(end <= covered or (free_from <= covered and end <= free_to))
 
 
-@kernel
+@inner_kernel
 def _occupy(board: _Board, resource: int, start: int, end: int) -> None:
     """Cut [start, end) out of the one gap that it reaches into, if any."""
     gap = _gap_ending_after(board, resource, start)
@@ -175,14 +168,14 @@ def _occupy(board: _Board, resource: int, start: int, end: int) -> None:
             _drop_gap(board, resource, np.int64(0))
 
 
-@kernel
+@inner_kernel
 def _drop_gap(board: _Board, resource: int, gap: int | np.int64) -> None:
     board.gap_count[resource] -= 1
     for row in range(gap, board.gap_count[resource]):
         _copy_gap(board, resource, row + 1, row)
 
 
-@kernel
+@inner_kernel
 def _copy_gap(board: _Board, resource: int, source: int, target: int) -> None:
     board.gaps[resource, target, 0] = board.gaps[resource, source, 0]
     board.gaps[resource, target, 1] = board.gaps[resource, source, 1]

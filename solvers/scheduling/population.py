@@ -2,21 +2,24 @@
 
 import threading
 from dataclasses import dataclass
-import os
 
 import numpy as np
 
 from solvers.budget import Budget
+from solvers.scheduling.crossing import Start, cross, nearly_alike, start_at, with_twins_in_turn
 from solvers.scheduling.incumbent import Incumbent
 from solvers.scheduling.recipes import Lister, Recipe
-from solvers.scheduling.shop import Integers
+from solvers.scheduling.shop import twins
 from solvers.scheduling.tabu.walk import Walk
 from solvers.scheduling.timetable import Timetable
 
-P = dict(most=24, seeding=0.15, patience=4000, cut=0.5, params=(2, 4, 32, 1), near=0.03, mut=0.02)
+_MOST_MEMBERS = 40
+_SEEDING = 0.15  # the part of the time that goes into founding members
+_PATIENCE = 4000  # steps without an improvement that end a walk
 _SLOT_UPDATES_PER_SLICE = 300_000
-# How much a walk minds the resources' prices. The best weight differs from shop to shop.
+# How much a walk minds the resources' prices. What is best differs by shop, so it is inherited.
 _THRIFTS = (0.0, 0.1, 0.25, 0.5, 1.0)
+_USUAL_THRIFT = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +32,12 @@ class Population:
     """Shared by all workers. It shrinks as `budget` runs out, so that effort ends on the best."""
 
     def __init__(self, lister: Lister, incumbent: Incumbent, budget: Budget) -> None:
-        self._shop, self._lister = lister.shop, lister
+        self._shop, self._lister, self._twins = lister.shop, lister, twins(lister.shop)
         self._incumbent, self._budget = incumbent, budget
-        self._suggested: list[Timetable] = []
         self._seconds = max(budget.seconds_left, 1e-9)
-        self._members: list[_Member] = []
+        self._members: list[_Member] = []  # the best first
+        self._founders = 0
+        self._suggested: list[Timetable] = []
         self._walked: Timetable | None = None
         self._lock = threading.Lock()
 
@@ -45,16 +49,15 @@ class Population:
     def evolve(self, recipe: Recipe, rng: np.random.Generator, turn: Budget) -> None:
         """Begin new walks until `turn` is spent."""
         while not turn.spent:
-            with self._lock:
-                option, order, thrift = self._next_start(recipe, rng)
+            (option, order), thrift = self._next_start(recipe, rng)
             surcharge = thrift * self._lister.priced_time
-            walk = Walk(self._shop, option, order, surcharge, int(rng.integers(2**63)), P["params"])
-            self._admit(_Member(self._follow(walk), thrift))
+            walk = Walk(self._shop, option, order, surcharge, int(rng.integers(2**63)))
+            self._admit(_Member(with_twins_in_turn(self._follow(walk), self._twins), thrift))
 
     def _follow(self, walk: Walk) -> Timetable:
         slots = len(self._shop.slots)
-        patience = min(P["patience"], 40 * slots)
-        steps = max(1, min(_SLOT_UPDATES_PER_SLICE // slots, patience // 2))
+        patience = min(_PATIENCE, 40 * slots)
+        steps = max(2, min(_SLOT_UPDATES_PER_SLICE // slots, patience // 2))
         while True:
             walk.advance(steps)
             best = walk.best
@@ -64,60 +67,38 @@ class Population:
             if self._budget.spent or walk.steps_in_vain >= patience:
                 return best
 
-    def _next_start(
-        self, recipe: Recipe, rng: np.random.Generator
-    ) -> tuple[Integers, Integers, float]:
-        members, best = self._members, self._incumbent.best
-        thrift = float(rng.choice(_THRIFTS))
-        seeding = len(members) < P["most"] and self._time_left() > 1 - P["seeding"]
-        if self._suggested:
-            start = self._suggested.pop()
-        elif best is not self._walked or (
-            len(members) < 2 and not seeding and self._time_left() < 0.5
-        ):
-            self._walked = start = best  # found by other means, so it is yet to be polished
-            thrift = 0.25
-        elif seeding or len(members) < 2:
-            start = self._lister.schedule(recipe.varied(rng))
-        else:
-            first, second = (members[index] for index in rng.permutation(len(members))[:2])
-            option, order = self._cross(first.timetable, second.timetable, rng)
-            return option, order, first.thrift if rng.random() < 0.7 else thrift
-        return start.option, np.argsort(start.start, kind="stable"), thrift
+    def _next_start(self, recipe: Recipe, rng: np.random.Generator) -> tuple[Start, float]:
+        members, thrift = self._members, float(rng.choice(_THRIFTS))
+        with self._lock:
+            if self._suggested:
+                return start_at(self._suggested.pop()), _THRIFTS[-1]
+            if self._incumbent.best is not self._walked:  # found by other means
+                self._walked = self._incumbent.best
+                return start_at(self._walked), _USUAL_THRIFT
+        if not members or (self._founders < _MOST_MEMBERS and self._time_used() < _SEEDING):
+            return start_at(self._newcomer(recipe, rng)), thrift
+        first, *others = (members[index] for index in rng.permutation(len(members))[:2])
+        mate = others[0].timetable if others and rng.random() < 0.9 else self._newcomer(recipe, rng)
+        return cross(first.timetable, mate, rng), first.thrift if rng.random() < 0.7 else thrift
 
-    def _cross(
-        self, first: Timetable, second: Timetable, rng: np.random.Generator
-    ) -> tuple[Integers, Integers]:
-        """Options and an order that keep all that the two parents agree on."""
-        if rng.random() < P["cut"]:
-            # The first's beginning, and the rest as the second has it.
-            early = first.start < rng.uniform(0.1, 0.9) * first.makespan
-            priority = np.where(early, first.start, first.makespan + second.start)
-            return np.where(early, first.option, second.option), np.argsort(priority, kind="stable")
-        # A point on the path between the two.
-        part = rng.uniform(0.3, 0.7)
-        priority = part * first.start + (1 - part) * second.start
-        option = np.where(rng.random(len(priority)) < part, first.option, second.option)
-        return option, np.argsort(priority, kind="stable")
+    def _newcomer(self, recipe: Recipe, rng: np.random.Generator) -> Timetable:
+        # A small shop needs the variety; in a large one, no walk could make up for the noise.
+        noise = min(0.5, 50 / len(self._shop.slots))
+        whim = rng.lognormal(0, noise, len(self._shop.options))
+        return self._lister.schedule(recipe.varied(rng), whim=whim)
 
     def _admit(self, new: _Member) -> None:
-        """Of two members that are nearly alike, only the better stays."""
+        """Of members that are nearly alike, only the best stays."""
         with self._lock:
-            alike = [old for old in self._members if self._alike(old.timetable, new.timetable)]
+            if self._time_used() < _SEEDING:
+                self._founders = min(_MOST_MEMBERS, self._founders + 1)
+            alike = [old for old in self._members if nearly_alike(old.timetable, new.timetable)]
             if any(old.timetable.rank < new.timetable.rank for old in alike):
                 return
             members = [new, *(old for old in self._members if old not in alike)]
             members.sort(key=lambda member: member.timetable.rank)
-            left = self._time_left()
-            if left > 1 - P["seeding"]:
-                self._size = min(P["most"], len(members))
-            self._members = members[
-                : max(2, round(getattr(self, "_size", 2) * min(1, left / (1 - P["seeding"]))))
-            ]
+            size = round(self._founders * min(1, (1 - self._time_used()) / (1 - _SEEDING)))
+            self._members = members[: max(2, size)]
 
-    def _alike(self, first: Timetable, second: Timetable) -> bool:
-        shifted = np.abs(first.start - second.start) > first.makespan / 10
-        return bool(np.mean((first.option != second.option) | shifted) <= P["near"])
-
-    def _time_left(self) -> float:
-        return self._budget.seconds_left / self._seconds
+    def _time_used(self) -> float:
+        return 1 - self._budget.seconds_left / self._seconds

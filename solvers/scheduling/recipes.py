@@ -7,7 +7,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from scipy.special import expit
 
-from solvers.scheduling.listing import Rule, free_rule, list_schedule
+from solvers.scheduling.listing import Quotas, list_schedule
 from solvers.scheduling.shop import Integers, Reals, Shop
 from solvers.scheduling.timetable import Timetable
 from solvers.scheduling.timing import dues
@@ -52,11 +52,13 @@ class Lister:
         turn = np.argsort(np.lexsort((slots["release"][first], latest_begin)))
         self._turn, self._case = turn / len(turn), case
 
-    def schedule(self, recipe: Recipe, quotas: Rule | None = None) -> Timetable:
+    def schedule(
+        self, recipe: Recipe, *, quotas: Quotas | None = None, whim: Reals | float = 1.0
+    ) -> Timetable:
+        """`whim` multiplies each option's cost."""
         delay = self._turn ** np.exp(recipe.bend) * self.makespan * np.exp(recipe.stagger)
         urgency = expit(recipe.urgency)
         priority = urgency * self.due + (1 - urgency) * self.ready + delay[self._case]
         duration = self.shop.options["duration"]
         cost = np.exp(recipe.haste) * duration + np.exp(recipe.thrift) * self.priced_time
-        rule = free_rule(self.shop, cost) if quotas is None else quotas._replace(cost=cost)
-        return list_schedule(self.shop, priority, rule)
+        return list_schedule(self.shop, priority, cost * whim, quotas)

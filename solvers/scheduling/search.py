@@ -1,5 +1,6 @@
 """The course of one search: list schedules, the load bound, then tabu walks beside proofs."""
 
+import logging
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import replace
 
@@ -11,7 +12,7 @@ from solvers.scheduling.bounds.groups import Groups, group_slots
 from solvers.scheduling.bounds.packing import Packing
 from solvers.scheduling.bounds.whole_problem import beat_or_prove
 from solvers.scheduling.incumbent import Incumbent
-from solvers.scheduling.listing import Rule
+from solvers.scheduling.listing import Quotas
 from solvers.scheduling.population import Population
 from solvers.scheduling.recipes import (
     CASE_BY_CASE,
@@ -21,10 +22,11 @@ from solvers.scheduling.recipes import (
     Recipe,
 )
 from solvers.scheduling.shop import NEVER, Shop
-from solvers.scheduling.timing import dues, heads
+from solvers.scheduling.timing import heads
 
 _RECIPES_TRIED = 60
 _FIRST_ROUND_SECONDS = 0.1
+_SECONDS_BETWEEN_REPORTS = 5.0
 
 
 def search(shop: Shop, budget: Budget, *, shorten: bool = True) -> Incumbent:
@@ -71,8 +73,11 @@ def _work_together(work: "_Work", budget: Budget) -> None:
             for number, seed in enumerate(seeds)
         ]
         try:
+            report = budget.share(1, _SECONDS_BETWEEN_REPORTS)
             while not budget.spent and not wait(running, 0.02, FIRST_EXCEPTION).done:
-                pass
+                if report.spent and not budget.spent:
+                    logging.getLogger("overbook").info(f"Scheduling: {work.incumbent}")
+                    report = budget.share(1, _SECONDS_BETWEEN_REPORTS)
         finally:
             work.budget.interrupt.set()
     for worker in running:
@@ -120,8 +125,8 @@ class _Work:
             self.population.evolve(recipe, rng, budget.share(1, seconds))
             shares = packing.narrow(budget.share(0.15, seconds))
             if shares is not None:
-                quotas = Rule(self.lister.priced_time, self.groups.accounts(), shares)
-                self.population.suggest(self.lister.schedule(recipe, quotas))
+                quotas = Quotas(self.groups.accounts(), shares)
+                self.population.suggest(self.lister.schedule(recipe, quotas=quotas))
             if effort := self._proof_effort():
                 beat_or_prove(
                     self.lister.shop,

@@ -1,12 +1,13 @@
 """The slots of all cases as flat tables, which compiled code can read."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.compiled import kernel
+from scenarios.compiled import inner_kernel
 from scenarios.scenario import Scenario
 from scenarios.schedule import CaseRequest
 from scenarios.tree import Choice
@@ -51,7 +52,7 @@ class Shop(NamedTuple):
     resources: int
 
 
-@kernel
+@inner_kernel
 def exclusive(shop: Shop, slot: int, other: int) -> bool:
     """Whether two slots lie in different branches of one choice of one case."""
     number = shop.slots[slot].branch
@@ -61,6 +62,16 @@ def exclusive(shop: Shop, slot: int, other: int) -> bool:
             return not branch.slots <= other < branch.slots_end
         number = branch.parent
     return False
+
+
+def twins(shop: Shop) -> list[Integers]:
+    """Sets of cases that can swap places, each as a table of slots with one row a case."""
+    _, firsts, sizes = np.unique(shop.slots["case"], return_index=True, return_counts=True)
+    kinds = shop.slots[["plan", "release", "deadline"]][firsts].tolist()
+    alike = defaultdict(list)
+    for kind, size, first in zip(kinds, sizes.tolist(), firsts.tolist(), strict=True):
+        alike[kind, size].append(first)
+    return [np.add.outer(row, np.arange(size)) for (_, size), row in alike.items() if len(row) > 1]
 
 
 def build_shop(scenario: Scenario, cases: Sequence[CaseRequest], plans: Sequence[Unrolled]) -> Shop:

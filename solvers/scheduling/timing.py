@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.compiled import kernel
-from solvers.scheduling.shop import NEVER, Integers, Shop
+from scenarios.compiled import inner_kernel, kernel
+from solvers.scheduling.shop import NEVER, Integers, Shop, Table
 
 
-@kernel
+@inner_kernel
 def _first_ending_after(windows: Integers, option: Any, time: int) -> int:
     low, high = option.windows, option.windows_end
     while low < high:
@@ -20,7 +20,7 @@ def _first_ending_after(windows: Integers, option: Any, time: int) -> int:
     return int(low)
 
 
-@kernel
+@inner_kernel
 def earliest_start(windows: Integers, option: Any, ready: int) -> int:
     """The first start from `ready` on at which `option` overlaps no window."""
     if option.windows == option.windows_end:
@@ -33,7 +33,7 @@ def earliest_start(windows: Integers, option: Any, ready: int) -> int:
     return start
 
 
-@kernel
+@inner_kernel
 def latest_start(windows: Integers, option: Any, due: int) -> int:
     """The last start at which `option` ends by `due` and overlaps no window. May be negative."""
     start: int = due - option.duration
@@ -47,7 +47,7 @@ def latest_start(windows: Integers, option: Any, due: int) -> int:
 
 
 @kernel
-def earliest_times(shop: Shop, ready: Integers, end: Integers) -> None:
+def _earliest_times(shop: Shop, ready: Integers, end: Integers) -> None:
     """Fill in when each slot is `ready` and can `end` if it never waits for a resource."""
     for number in range(len(shop.slots)):
         slot = shop.slots[number]
@@ -63,7 +63,7 @@ def earliest_times(shop: Shop, ready: Integers, end: Integers) -> None:
 
 
 @kernel
-def latest_times(shop: Shop, makespan: int, due: Integers, start: Integers) -> None:
+def _latest_times(shop: Shop, makespan: int, due: Integers, start: Integers) -> None:
     """Fill in when each slot is `due` and must `start` for `makespan` and the deadlines to hold."""
     for number in range(len(shop.slots) - 1, -1, -1):
         slot = shop.slots[number]
@@ -78,15 +78,22 @@ def latest_times(shop: Shop, makespan: int, due: Integers, start: Integers) -> N
                 start[number] = max(start[number], latest_start(shop.windows, option, due[number]))
 
 
+@kernel
+def delay_to_fit(windows: Integers, options: Table, starts: Integers) -> None:
+    """Move each of `starts` to the earliest start of the option in its row."""
+    for row in range(len(options)):
+        starts[row] = earliest_start(windows, options[row], starts[row])
+
+
 def heads(shop: Shop) -> tuple[Integers, Integers]:
     """When each slot is ready at the earliest, and its earliest end."""
     ready, end = np.empty((2, len(shop.slots)), np.int64)
-    earliest_times(shop, ready, end)
+    _earliest_times(shop, ready, end)
     return ready, end
 
 
 def dues(shop: Shop, makespan: int) -> Integers:
     """Each slot's latest end in any schedule that is over by `makespan`."""
     due, start = np.empty((2, len(shop.slots)), np.int64)
-    latest_times(shop, makespan, due, start)
+    _latest_times(shop, makespan, due, start)
     return np.asarray(due)

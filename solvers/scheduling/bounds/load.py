@@ -14,7 +14,7 @@ import numpy as np
 from scenarios.scenario import Window
 from solvers.scheduling.bounds.groups import Groups, Nest, spread_out
 from solvers.scheduling.shop import NEVER, Integers, Shop
-from solvers.scheduling.timing import dues, earliest_start
+from solvers.scheduling.timing import delay_to_fit, dues
 
 _MOST_TERMS = 20_000
 _MOST_SPAN_EDGES = 6
@@ -48,10 +48,7 @@ def load_model(shop: Shop, groups: Groups, makespan: int) -> LoadModel:
     np.maximum.at(group_due, groups.of_slot, dues(shop, makespan))
     options = shop.options[groups.share_option]
     ready, due = groups.ready[groups.share_group], group_due[groups.share_group]
-    if len(shop.windows):
-        ready = np.array(
-            [earliest_start(shop.windows, *pair) for pair in zip(options, ready, strict=True)]
-        )
+    delay_to_fit(shop.windows, options, ready)
     fits = ready + options["duration"] <= due
     model = LoadModel((groups.size[groups.share_group] * fits).tolist())
     terms_per_span = len(options) * (1 if len(groups.nests) == 1 else 4)

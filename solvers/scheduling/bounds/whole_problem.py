@@ -1,4 +1,4 @@
-"""The whole scheduling problem for CP-SAT, which finds a better schedule or proves there is none."""
+"""The whole problem for CP-SAT, which finds a better schedule or proves that there is none."""
 
 import math
 from collections import defaultdict
@@ -11,7 +11,7 @@ from solvers.budget import Budget
 from solvers.cpsat import run_cpsat
 from solvers.scheduling.bounds.lanes import lanes
 from solvers.scheduling.incumbent import Incumbent
-from solvers.scheduling.shop import Integers, Shop
+from solvers.scheduling.shop import Integers, Shop, twins
 from solvers.scheduling.timetable import Timetable
 from solvers.scheduling.timing import dues, heads
 
@@ -95,14 +95,10 @@ class _Problem:
         self.takes.append(takes)
 
     def _order_twins(self) -> None:
-        """Cases with the same plan, release and deadline can swap, so fix who starts first."""
-        slots = self.shop.slots
-        twins = defaultdict(list)
-        for first in np.unique(slots["case"], return_index=True)[1]:
-            twins[slots[["plan", "release", "deadline"]][first].item()].append(self.starts[first])
-        for starts in twins.values():
-            for earlier, later in pairwise(starts):
-                self.model.add(earlier <= later)
+        """Twins can swap places, so fix whose first slot starts first."""
+        for cases in twins(self.shop):
+            for earlier, later in pairwise(cases[:, 0]):
+                self.model.add(self.starts[earlier] <= self.starts[later])
 
 
 def _allowed_starts(windows: Integers, duration: int, ready: int, due: int) -> cp_model.Domain:

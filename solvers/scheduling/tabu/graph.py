@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import kernel
+from scenarios.compiled import inner_kernel
 from solvers.scheduling.shop import NEVER, Integers, Shop, Table, columns, exclusive
 from solvers.scheduling.timetable import Timetable
 from solvers.scheduling.timing import earliest_start, latest_start
@@ -59,7 +59,7 @@ def timetable_of(shop: Shop, graph: Graph) -> Timetable:
     return Timetable.of(shop, graph.nodes["option"][:-1].copy(), graph.nodes["start"][:-1].copy())
 
 
-@kernel
+@inner_kernel
 def free_from(shop: Shop, graph: Graph, slot: int, place: int) -> int:
     """When the slots in the queue up to `place` let `slot` start."""
     time = 0
@@ -70,7 +70,7 @@ def free_from(shop: Shop, graph: Graph, slot: int, place: int) -> int:
     return time
 
 
-@kernel
+@inner_kernel
 def free_until(shop: Shop, graph: Graph, slot: int, place: int) -> int:
     """When the slots in the queue from `place` on need `slot` to have ended."""
     time = NEVER
@@ -81,7 +81,7 @@ def free_until(shop: Shop, graph: Graph, slot: int, place: int) -> int:
     return time
 
 
-@kernel
+@inner_kernel
 def set_starts(shop: Shop, graph: Graph, first_rank: int) -> None:
     """Start every slot from `first_rank` on as early as it can."""
     for rank in range(first_rank, len(graph.order)):
@@ -100,7 +100,7 @@ def set_starts(shop: Shop, graph: Graph, first_rank: int) -> None:
         node.busy = max(busy, node.end)
 
 
-@kernel
+@inner_kernel
 def set_latest(shop: Shop, graph: Graph, last_rank: int, aim: int) -> None:
     """Find how late each slot up to `last_rank` may start to meet deadlines and makespan `aim`."""
     for rank in range(last_rank, -1, -1):
@@ -119,7 +119,7 @@ def set_latest(shop: Shop, graph: Graph, last_rank: int, aim: int) -> None:
         node.needed = min(needed, node.latest)
 
 
-@kernel
+@inner_kernel
 def requeue(shop: Shop, graph: Graph, slot: int, option: int, place: int) -> None:
     """Give `slot` this option, and put it in the queue before what now stands at `place`."""
     node = graph.nodes[slot]
@@ -135,7 +135,7 @@ def requeue(shop: Shop, graph: Graph, slot: int, option: int, place: int) -> Non
     node.place, node.option, node.duration = place, option, shop.options[option].duration
 
 
-@kernel
+@inner_kernel
 def reorder(shop: Shop, graph: Graph, slot: int, past: int) -> bool:
     """Move `slot` just past the slot `past` in the order, with all that must stay beyond it.
 
@@ -163,7 +163,7 @@ def reorder(shop: Shop, graph: Graph, slot: int, past: int) -> bool:
     return acyclic
 
 
-@kernel
+@inner_kernel
 def _follows_dragged(shop: Shop, graph: Graph, number: int, step: int) -> bool:
     slot = shop.slots[number]
     dragged = graph.nodes[graph.queue[graph.nodes[number].place - step]].dragged

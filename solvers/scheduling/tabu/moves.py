@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.compiled import kernel
+from scenarios.compiled import inner_kernel
 from solvers.scheduling.shop import NEVER, Shop, exclusive
 from solvers.scheduling.tabu.graph import Graph, free_from, free_until
 from solvers.scheduling.timing import earliest_start, latest_start
@@ -23,14 +23,14 @@ PICK = np.dtype(
 )
 
 
-@kernel
+@inner_kernel
 def draw(pick: Any, count: int) -> int:
     """A random number below `count`."""
     pick.state = pick.state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return int((np.int64(pick.state >> np.uint64(33)) * count) >> 31)
 
 
-@kernel
+@inner_kernel
 def _offer(pick: Any, lateness: int, surcharge: float, slot: int, option: int, place: int) -> None:
     score = lateness + surcharge + (0.0 if lateness < pick.aspiration else pick.handicap)
     if score > pick.score:
@@ -40,7 +40,7 @@ def _offer(pick: Any, lateness: int, surcharge: float, slot: int, option: int, p
         pick.score, pick.slot, pick.option, pick.place = score, slot, option, place
 
 
-@kernel
+@inner_kernel
 def offer_reassignments(
     shop: Shop, graph: Graph, pick: Any, slot: int, choice: int, surcharge: float
 ) -> None:
@@ -68,7 +68,7 @@ def offer_reassignments(
         _offer(pick, end - due, surcharge, slot, choice, place)
 
 
-@kernel
+@inner_kernel
 def offer_delays(shop: Shop, graph: Graph, pick: Any, slot: int, nearest: int, last: int) -> None:
     """Try putting the slot behind each place from `nearest` to `last` of its own queue."""
     node = graph.nodes[slot]
@@ -90,7 +90,7 @@ def offer_delays(shop: Shop, graph: Graph, pick: Any, slot: int, nearest: int, l
             _offer(pick, max(worst, end - due), 0.0, slot, node.option, place + 1)
 
 
-@kernel
+@inner_kernel
 def offer_advances(shop: Shop, graph: Graph, pick: Any, slot: int, nearest: int, last: int) -> None:
     """Try putting the slot ahead of each place from `nearest` back to `last` of its own queue."""
     node = graph.nodes[slot]

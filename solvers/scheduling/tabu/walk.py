@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import kernel
+from scenarios.compiled import inner_kernel, kernel
 from solvers.scheduling.shop import NEVER, NONE, Integers, Reals, Shop, columns, exclusive
 from solvers.scheduling.tabu.graph import (
     Graph,
@@ -28,8 +28,9 @@ from solvers.scheduling.tabu.moves import (
 )
 from solvers.scheduling.timetable import Timetable
 
-PROGRESS = columns("step improved aim lateness tenure spread sample mode")
-_TABU = 1e15  # a tabu move is taken only if there is no other
+PROGRESS = columns("step improved aim lateness")
+_SLOTS_RATED = 32  # of a critical path, on average, if it has more
+_TABU = 1e15  # a slot that has just moved moves again only for a new best, or if no other can
 
 
 class _Memory(NamedTuple):
@@ -39,7 +40,6 @@ class _Memory(NamedTuple):
     best_start: Integers
     path: Integers
     surcharge: Reals
-    left: Integers
 
 
 class Walk:
@@ -49,24 +49,14 @@ class Walk:
     """
 
     def __init__(
-        self,
-        shop: Shop,
-        option: Integers,
-        order: Integers,
-        surcharge: Reals,
-        seed: int,
-        params=(2, 10, 32, 0),
+        self, shop: Shop, option: Integers, order: Integers, surcharge: Reals, seed: int
     ) -> None:
         self._shop = shop
         self._graph = build_graph(shop, option, order)
         progress, pick = np.zeros(1, PROGRESS), np.zeros(1, PICK)
         progress["aim"], progress["lateness"], pick["state"] = NEVER // 2, NEVER, seed
-        progress["tenure"], progress["spread"], progress["sample"], progress["mode"] = params
         best_option, best_start, path = np.empty((3, len(order)), np.int64)
-        left = np.zeros(
-            (len(order), (shop.slots["options_end"] - shop.slots["options"]).max()), np.int64
-        )
-        self._memory = _Memory(progress, pick, best_option, best_start, path, surcharge, left)
+        self._memory = _Memory(progress, pick, best_option, best_start, path, surcharge)
 
     def advance(self, steps: int) -> None:
         _advance(self._shop, self._graph, self._memory, steps)
@@ -99,20 +89,11 @@ def _advance(shop: Shop, graph: Graph, memory: _Memory, steps: int) -> None:
         length = _critical_path(shop, graph, memory, latest_slot)
         _pick_move(shop, graph, memory, length)
         if pick.slot != NONE:
-            until = progress.step + progress.tenure + draw(pick, progress.spread)
-            node = graph.nodes[pick.slot]
-            if progress.mode & 1:
-                until += draw(pick, length + 1)
-            if progress.mode & 2:
-                memory.left[pick.slot, node.option - shop.slots[pick.slot].options] = until
-                if progress.mode & 4:
-                    node.tabu = progress.step + 1 + draw(pick, 4)
-            else:
-                node.tabu = until
+            graph.nodes[pick.slot].tabu = progress.step + 2 + draw(pick, length + 4)
             first, last = _make_move(shop, graph, pick.slot, pick.option, pick.place)
 
 
-@kernel
+@inner_kernel
 def _latest_slot(shop: Shop, graph: Graph, pick: Any, aim: int) -> tuple[int, int]:
     """A random one of the slots with the worst lateness, and that lateness."""
     latest, worst, ties = NONE, -NEVER, 0
@@ -125,7 +106,7 @@ def _latest_slot(shop: Shop, graph: Graph, pick: Any, aim: int) -> tuple[int, in
     return latest, worst
 
 
-@kernel
+@inner_kernel
 def _keep(graph: Graph, memory: _Memory, lateness: int) -> None:
     progress = memory.progress[0]
     progress.improved = progress.step
@@ -138,7 +119,7 @@ def _keep(graph: Graph, memory: _Memory, lateness: int) -> None:
         progress.aim = makespan - 1
 
 
-@kernel
+@inner_kernel
 def _critical_path(shop: Shop, graph: Graph, memory: _Memory, slot: int) -> int:
     """Trace what holds `slot` up into `memory.path`, last slot first. Returns its length."""
     length = 0
@@ -164,13 +145,11 @@ def _critical_path(shop: Shop, graph: Graph, memory: _Memory, slot: int) -> int:
     return length
 
 
-@kernel
+@inner_kernel
 def _pick_move(shop: Shop, graph: Graph, memory: _Memory, length: int) -> None:
     """Rate the moves of each block: a run of the critical path on one resource."""
     progress, pick, path = memory.progress[0], memory.pick[0], memory.path
     pick.slot, pick.score, pick.aspiration = NONE, np.inf, progress.lateness
-    if progress.mode & 8:
-        pick.aspiration = -NEVER
     block_end = head = tail = 0
     for index in range(length):
         slot = path[index]
@@ -182,15 +161,10 @@ def _pick_move(shop: Shop, graph: Graph, memory: _Memory, length: int) -> None:
             ):
                 block_end += 1
             head, tail = graph.nodes[path[block_end - 1]].place, node.place
-        if length > progress.sample and draw(pick, length) >= progress.sample:
+        if draw(pick, length) >= _SLOTS_RATED:
             continue
+        pick.handicap = _TABU if node.tabu > progress.step else 0.0
         for option in range(row.options, row.options_end):
-            tabu = (
-                node.tabu > progress.step or memory.left[slot, option - row.options] > progress.step
-            )
-            pick.handicap = _TABU if tabu else 0.0
-            if tabu and progress.mode & 16:
-                pick.handicap = 1e15
             if option == node.option:
                 offer_delays(shop, graph, pick, slot, head if node.place == head else tail, tail)
                 offer_advances(shop, graph, pick, slot, tail if node.place == tail else head, head)
@@ -199,7 +173,7 @@ def _pick_move(shop: Shop, graph: Graph, memory: _Memory, length: int) -> None:
                 offer_reassignments(shop, graph, pick, slot, option, surcharge)
 
 
-@kernel
+@inner_kernel
 def _make_move(shop: Shop, graph: Graph, slot: int, option: int, place: int) -> tuple[int, int]:
     """Returns the first and the last rank whose times may have changed."""
     node, fence = graph.nodes[slot], len(graph.order)

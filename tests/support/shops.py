@@ -1,0 +1,128 @@
+"""Tiny scheduling problems, and their answers by trying every start time."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+from scenarios.checks import check_schedule
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.schedule import CaseRequest, Schedule, Slot
+from scenarios.unrolled import unroll
+from solvers.budget import Budget
+from solvers.scheduling import book
+from solvers.scheduling.shop import build_shop
+from tests.support.generate import random_plan, random_scenario
+
+
+@dataclass(frozen=True)
+class Request:
+    scenario: Scenario
+    cases: list[CaseRequest]
+    plans: list[Plan]
+
+    @property
+    def unrolled(self):
+        distinct = {plan: unroll(self.scenario.tree, plan) for plan in self.plans}
+        return [distinct[plan] for plan in self.plans]
+
+    @property
+    def shop(self):
+        return build_shop(self.scenario, self.cases, self.unrolled)
+
+    def book(self, seconds=60, workers=1):
+        booking = book(self.scenario, self.cases, self.plans, Budget.of(seconds, workers))
+        assert_conflict_free(Schedule(self.scenario, booking.cases))
+        return booking
+
+    def check(self, timetable):
+        """Assert that a timetable keeps every rule, deadlines aside."""
+        options, resources = self.shop.options[timetable.option], list(self.scenario.resources)
+        rows = zip(
+            options[["resource", "duration"]].tolist(), timetable.start.tolist(), strict=True
+        )
+        booked = []
+        for case, plan, unrolled in zip(self.cases, self.plans, self.unrolled, strict=True):
+            slots = tuple(
+                Slot(activity, resources[resource], start, start + duration)
+                for activity, ((resource, duration), start) in zip(
+                    unrolled.activities, rows, strict=False
+                )
+            )
+            booked.append(replace(case, deadline=None).booked(plan, slots))
+        assert_conflict_free(Schedule(self.scenario, tuple(booked)))
+
+
+def random_request(rng, slots=range(3, 8), cases=3, leaves=5, deadlines=True):
+    """Has exclusive slots, equal and unequal plans, releases, windows and deadlines."""
+    while True:
+        scenario = random_scenario(rng, rng.randint(2, leaves), rng.randint(1, 3), longest=4)
+        windows = {
+            name: [
+                (start, start + rng.randint(1, 3)) for start in rng.sample(range(slots.stop * 2), 3)
+            ]
+            for name in scenario.resources
+            if rng.random() < 0.3
+        }
+        kinds = [random_plan(rng, scenario.tree, iterations=2) for _ in range(2)]
+        requests = []
+        for number in range(rng.randint(1, cases)):
+            release = rng.choice([0, 0, rng.randint(0, slots.stop)])
+            tight = deadlines and rng.random() < 0.3
+            deadline = release + rng.randint(slots.start, 2 * slots.stop) if tight else None
+            requests.append(CaseRequest(f"case-{number + 1}", release, deadline))
+        plans = [rng.choice(kinds) for _ in requests]
+        request = Request(replace(scenario, unavailable=windows), requests, plans)
+        shares = any(
+            plan.exclusive(*pair)
+            for plan in request.unrolled
+            for pair in combinations(range(len(plan.activities)), 2)
+        )
+        count = sum(len(plan.activities) for plan in request.unrolled)
+        if count in slots and (shares or rng.random() < 0.3):
+            return request
+
+
+def assert_conflict_free(schedule):
+    check_schedule(schedule)
+    slots = [(c, n, s) for c, case in enumerate(schedule.cases) for n, s in enumerate(case.slots)]
+    for (case, number, slot), (other_case, other_number, other) in combinations(slots, 2):
+        if slot.resource == other.resource and slot.start < other.end and other.start < slot.end:
+            assert case == other_case and schedule.unrolled[case].exclusive(number, other_number)
+
+
+def least_makespan(request, horizon=60):
+    """None if the deadlines cannot be met. Assumes nothing about how slots may overlap."""
+    scenario, plans = request.scenario, request.unrolled
+    todo = [(c, n) for c, plan in enumerate(plans) for n in range(len(plan.activities))]
+    todo.sort(key=lambda slot: request.cases[slot[0]].deadline or horizon)
+    booked = {}
+
+    def clashes(case, number, resource, start, end):
+        taken = [
+            (other.start, other.end)
+            for (c, n), other in booked.items()
+            if other.resource == resource and not (c == case and plans[c].exclusive(number, n))
+        ]
+        taken += scenario.unavailable.get(resource, ())
+        return any(first < end and start < last for first, last in taken)
+
+    def fits(makespan, todo):
+        if not todo:
+            return True
+        (case, number), plan = todo[0], plans[todo[0][0]]
+        asked, activity = request.cases[case], plan.activities[number]
+        ready = max([asked.release, *(booked[case, n].end for n in plan.predecessors[number])])
+        due = min(makespan, asked.deadline or makespan)
+        for resource, duration in scenario.durations[activity].items():
+            for start in range(ready, due - duration + 1):
+                if not clashes(case, number, resource, start, start + duration):
+                    booked[case, number] = Slot(activity, resource, start, start + duration)
+                    done = fits(makespan, todo[1:])
+                    del booked[case, number]
+                    if done:
+                        return True
+        return False
+
+    if not fits(horizon, [slot for slot in todo if request.cases[slot[0]].deadline]):
+        return None
+    return next(makespan for makespan in range(horizon) if fits(makespan, todo))
