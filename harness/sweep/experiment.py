@@ -13,7 +13,7 @@ from harness.request import DEFAULT_CASES, DEFAULT_TARGET
 from harness.solving import DEFAULT_TIME_LIMIT, METHODS
 from scenarios.errors import InputError, suggest
 from scenarios.files.documents import body, header
-from scenarios.files.fields import Count, Name, Probability, Record, parse
+from scenarios.files.fields import Count, Name, Record, parse
 from scenarios.files.text import read_text
 from scenarios.limits import MAX_CASES, MAX_CELLS, MAX_RUNS
 from simulator.options import Policy
@@ -37,6 +37,11 @@ def _target(value: Any) -> Any:
     return str(value)
 
 
+def _unquoted(value: Any) -> Any:
+    is_number = isinstance(value, str) and re.fullmatch(r"\s*\d{1,15}(\.\d+)?\s*", value)
+    return float(value) if is_number else value
+
+
 def _moment(value: Any) -> Any:
     return value.isoformat() if isinstance(value, date) else value
 
@@ -45,21 +50,23 @@ def _word(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+Whole = Annotated[Count, BeforeValidator(_unquoted)]
+Number = Annotated[float, Field(strict=True), BeforeValidator(_unquoted)]
 Axis = Annotated[tuple[Item, ...], BeforeValidator(_listed)]
 
 
 class Settings(Record):
     """What all the cells of a sweep have in common. Each is the flag of the same name."""
 
-    time_limit: Annotated[float, Field(strict=True, gt=0)] = DEFAULT_TIME_LIMIT
+    time_limit: Annotated[Number, Field(gt=0)] = DEFAULT_TIME_LIMIT
     plan: Annotated[PlanKind | None, BeforeValidator(_word)] = None
-    min_case_feasibility: Probability = 0.0
-    max_iterations: Annotated[Count, Field(ge=1)] | None = None
+    min_case_feasibility: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    max_iterations: Annotated[Whole, Field(ge=1)] | None = None
     start: Annotated[Name | None, BeforeValidator(_moment)] = None
     time_zone: Name | None = None
-    runs: Annotated[Count, Field(ge=1, le=MAX_RUNS)] | None = None
+    runs: Annotated[Whole, Field(ge=1, le=MAX_RUNS)] | None = None
     policy: Annotated[Policy, BeforeValidator(_word)] = "release"
-    confidence: Annotated[float, Field(strict=True, gt=0, lt=1)] = 0.95
+    confidence: Annotated[Number, Field(gt=0, lt=1)] = 0.95
 
 
 class Experiment(Settings):
@@ -67,10 +74,10 @@ class Experiment(Settings):
 
     name: Name
     scenarios: Axis[Name]
-    cases: Axis[Annotated[Count, Field(ge=1, le=MAX_CASES)]] = (DEFAULT_CASES,)
+    cases: Axis[Annotated[Whole, Field(ge=1, le=MAX_CASES)]] = (DEFAULT_CASES,)
     targets: Axis[Annotated[str, BeforeValidator(_target)]] = (DEFAULT_TARGET,)
     methods: Axis[Annotated[Method, BeforeValidator(_word)]] = METHODS
-    seeds: Axis[Annotated[Count, Field(lt=2**63)]] = (0,)
+    seeds: Axis[Annotated[Whole, Field(lt=2**63)]] = (0,)
 
     @property
     def settings(self) -> Settings:
@@ -130,7 +137,6 @@ _REMEDIES = (
 
 
 def _parse_toml(text: str) -> dict[str, Any]:
-    # Editors end lines in three ways, and text pasted from a page is indented with no-break spaces.
     text = re.sub(r"\r\n?", "\n", text)
     try:
         return tomllib.loads(_plain_spaces(text))
@@ -141,7 +147,7 @@ def _parse_toml(text: str) -> dict[str, Any]:
 
 
 def _plain_spaces(text: str) -> str:
-    """`text` with each no-break space outside quotes made an ordinary one."""
+    """`text` without the no-break spaces outside quotes that come with pasting from a page."""
     return re.sub(r"""("[^"\n]*"|'[^'\n]*')|\xa0""", lambda found: found[1] or " ", text)
 
 

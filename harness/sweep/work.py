@@ -1,7 +1,8 @@
 """What a worker does for one cell. It touches no file, and uses one core."""
 
 import threading
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 
 from harness.request import make_request
@@ -22,6 +23,9 @@ from solvers.solution import Solution
 
 # Matplotlib's settings are global, and a user's workers may run several cells in one process.
 _drawing = threading.Lock()
+
+_WARM_UP_SECONDS = 0.5
+_warm: set[str] = set()
 
 
 class Origin(Record):
@@ -67,6 +71,8 @@ class Finished:
 
 def run_cell(task: Task) -> Finished | Failure:
     """Solve, validate and draw."""
+    if task.solution is None:
+        _warm_up(task)
     began = working_time()
     settings = task.settings
     try:
@@ -96,6 +102,17 @@ def detail_page(results: Results) -> str:
     back_link = (f"../../{PAGE}", "All cells of the sweep")
     with _drawing:
         return render(RunReport((method,), versions=results.origin.versions, back_link=back_link))
+
+
+def _warm_up(task: Task) -> None:
+    """Rehearse each method once a process, or its first cell would pay for loading the solver."""
+    if task.cell.method in _warm:
+        return
+    _warm.add(task.cell.method)
+    cell = task.cell.model_copy(update={"cases": 3, "target": 1.5})
+    settings = task.settings.model_copy(update={"time_limit": _WARM_UP_SECONDS})
+    with suppress(OverbookError):
+        _solve(replace(task, cell=cell, settings=settings))
 
 
 def _solve(task: Task) -> Solution:

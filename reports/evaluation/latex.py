@@ -1,28 +1,29 @@
 """Tables as a LaTeX document that a plain installation of pdflatex compiles."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from anyascii import anyascii
 
 from reports.evaluation.tables import BOUND, NOTHING, PROVEN, Entry, Table
 from reports.text import printable, shorten
 
-_OPENING = r"""% To use a table in a paper, copy its longtable and load booktabs and longtable.
+_OPENING = r"""% To use a table in a paper, copy it and load booktabs, graphicx and fontenc (T1).
 \documentclass{article}
 \usepackage[T1]{fontenc}
 \usepackage[utf8]{inputenc}
 \IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
-\usepackage[a4paper,landscape,margin=15mm]{geometry}
-\usepackage{booktabs,longtable}
-\setlength{\LTcapwidth}{0.85\textwidth}
-\setlength{\tabcolsep}{4pt}
+\usepackage[a4paper,margin=15mm]{geometry}
+\usepackage{booktabs,graphicx}
 \pagestyle{empty}
 \begin{document}
-\small
 """
-_MARKS = {None: "%s", "best": r"\textbf{%s}", "matches": r"\underline{%s}"}
-_MARKS["alarm"] = r"\textbf{%s\,(!)}"
+_MARKS = {
+    None: "%s",
+    "best": r"\textbf{%s}",
+    "matches": r"\underline{%s}",
+    "alarm": r"\textbf{%s\,(!)}",
+}
 _SPECIAL = {
     **{letter: "\\" + letter for letter in "#$%&_{}"},
     **{letter: letter + "{}" for letter in "-,'`"},  # these would join into dashes and quotes
@@ -40,11 +41,13 @@ _SPECIAL = {
 # The accented letters that the T1 encoding has.
 _LATIN = frozenset(map(chr, range(ord("À"), ord("ž") + 1))) - frozenset("×÷ĦħĸĿŀŉŦŧ")
 _NAME_WIDTH = 70
+_LINES_A_PAGE = 60
 
 
 def latex(tables: Iterable[Table]) -> str:
     """A whole document, with each table starting a page."""
-    return _OPENING + "\\newpage\n".join(map(_table, tables)) + "\\end{document}\n"
+    pages = (page for table in tables for page in _pages(table))
+    return _OPENING + "\\clearpage\n".join(pages) + "\\end{document}\n"
 
 
 def escape(text: str) -> str:
@@ -62,24 +65,40 @@ def _own_text(text: str) -> str:
     return r"$E_{\mathrm{fc}}$".join(map(escape, text.split(BOUND)))
 
 
-def _table(table: Table) -> str:
-    width = sum(map(len, table.groups.values()))
+def _pages(table: Table) -> Iterator[str]:
+    """Plain tables of a page each: unlike a longtable, they are right after one compilation."""
+    rows = [(section, row) for section in table.sections for row in section.rows]
+    caption = f"{table.title}. {_own_text(table.caption)}"
+    body: list[str] = []
+    shown = None
+    for section, row in rows:
+        if len(body) >= _LINES_A_PAGE:
+            yield _float(table, caption, body)
+            caption, body, shown = f"{table.title}, continued.", [], None
+        if section is not shown:
+            name = escape(shorten(section.scenario, _NAME_WIDTH))
+            title = rf"\textbf{{{name}}} (MS in {section.time_unit})"
+            body += [r"\midrule", rf"\multicolumn{{{len(row)}}}{{l}}{{{title}}} \\"]
+            shown = section
+        body.append(" & ".join(map(_entry, row)) + r" \\")
+    yield _float(table, caption, body)
+
+
+def _float(table: Table, caption: str, body: list[str]) -> str:
     columns = r"@{\hspace{14pt}}".join("r" * len(names) for names in table.groups.values())
-    head = _head(table)
     lines = [
-        rf"\begin{{longtable}}{{{columns}}}",
-        rf"\caption{{{table.title}. {_own_text(table.caption)}}}\\",
-        *head,
-        r"\endfirsthead",
-        *head,
-        r"\endhead",
+        r"\begin{table}[!ht]",
+        r"\centering\small\setlength{\tabcolsep}{3pt}",
+        rf"\caption{{{caption}}}\smallskip",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{{columns}}}",
+        *_head(table),
+        *body,
+        r"\bottomrule",
+        r"\end{tabular}}",
+        r"\end{table}",
     ]
-    for section in table.sections:
-        name = escape(shorten(section.scenario, _NAME_WIDTH))
-        title = rf"\textbf{{{name}}} (MS in {section.time_unit})"
-        lines += [r"\midrule", rf"\multicolumn{{{width}}}{{l}}{{{title}}}\\*"]
-        lines += [" & ".join(map(_entry, row)) + r" \\" for row in section.rows]
-    return "\n".join([*lines, r"\bottomrule", r"\end{longtable}", ""])
+    return "\n".join(lines) + "\n"
 
 
 def _head(table: Table) -> list[str]:

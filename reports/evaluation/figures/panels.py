@@ -65,6 +65,11 @@ def method_line(axes: Axes, method: str, x: Sequence[float], y: Sequence[float])
     )
 
 
+def spread_around(tick: int, count: int) -> list[float]:
+    """`count` places side by side that stay clear of the neighbouring ticks' places."""
+    return [tick - 0.45 + 0.9 * (place + 1) / (count + 1) for place in range(count)]
+
+
 def scenario_title(name: str) -> str:
     """`name` as a title. Letters that no installed font has are spelt in Latin ones."""
     fonts = [

@@ -14,6 +14,7 @@ from reports.evaluation.figures.panels import (
     by_scenario,
     panels,
     scenario_title,
+    spread_around,
 )
 from reports.figures.style import method_colour, styled
 
@@ -29,14 +30,12 @@ def _draw(axes: Axes, done: Sequence[Done]) -> None:
     greatest = 1.0
     for position, (method, cells) in enumerate(methods.items()):
         settings = grouped(cells, lambda item: (item[0].cases, item[0].target)).values()
-        # Each setting gets a column of its own within its method's place.
-        offsets = np.linspace(-0.4, 0.4, len(settings) + 2)[1:-1]
-        for offset, seeds in zip(offsets, settings, strict=True):
+        for place, seeds in zip(spread_around(position, len(settings)), settings, strict=True):
             makespans = np.array([outcome.makespan for _, outcome in seeds])
             excess = 100 * (makespans - makespans.min()) / max(1, makespans.min())
             greatest = max(greatest, excess.max())
             axes.plot(
-                np.full(len(excess), position + offset),
+                np.full(len(excess), place),
                 excess,
                 marker=MARKERS[method],
                 markersize=4,

@@ -5,10 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from reports.evaluation.cells import Done, Evaluation, grouped
-from reports.evaluation.figures.panels import MARKERS, by_scenario, panels, scenario_title
+from reports.evaluation.cells import CellResult, Done, Evaluation, grouped
+from reports.evaluation.figures.panels import (
+    MARKERS,
+    by_scenario,
+    panels,
+    scenario_title,
+    spread_around,
+)
 from reports.figures.style import ALARM, INK, method_colour, styled
 
 
@@ -20,30 +25,41 @@ def tightness_figures(evaluation: Evaluation) -> list[Figure]:
 
 def _draw(axes: Axes, done: Sequence[Done]) -> None:
     axes.axhline(0, color=INK, linewidth=0.8)
+    counts = sorted({cell.cases for cell, _ in done})
+    places = _places([cell for cell, _ in done], counts)
     kinds = grouped(done, lambda item: "refuted" if item[0].refuted else item[0].method)
     for kind, cells in kinds.items():
-        bound, mean, low, high = 100 * np.array(list(map(_shares, cells))).T
+        mean, low, high = np.array(list(map(_excess, cells))).T
         axes.errorbar(
-            bound,
-            mean - bound,
+            [places[cell] for cell, _ in cells],
+            mean,
             yerr=np.abs([mean - low, high - mean]),
             fmt=MARKERS.get(kind, "X"),
             color=ALARM if kind == "refuted" else method_colour(kind),
-            markersize=5,
+            markersize=4,
             elinewidth=1,
-            alpha=0.85,
             label=kind,
         )
-    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    axes.xaxis.set_major_formatter(PercentFormatter())
+    axes.set_xticks(range(len(counts)), list(map(str, counts)))
+    axes.grid(visible=False, axis="x")
     axes.set(
         title=scenario_title(done[0][0].scenario),
-        xlabel="bound, as a share of the cases",
+        xlabel="cases (targets rise to the right)",
         ylabel="simulated − bound (% of cases)",
+        xlim=(-0.5, len(counts) - 0.5),
     )
 
 
-def _shares(done: Done) -> list[float]:
+def _places(cells: list[CellResult], counts: list[int]) -> dict[CellResult, float]:
+    """Each cell's own place around the tick of its number of cases."""
+    places: dict[CellResult, float] = {}
+    for count, group in grouped(cells, lambda cell: cell.cases).items():
+        group.sort(key=lambda cell: (cell.target, cell.method))
+        places.update(zip(group, spread_around(counts.index(count), len(group)), strict=True))
+    return places
+
+
+def _excess(done: Done) -> list[float]:
     cell, outcome = done
     simulated = (outcome.simulated_mean, outcome.simulated_low, outcome.simulated_high)
-    return [figure / cell.cases for figure in (outcome.expected_feasible, *simulated)]
+    return [100 * (figure - outcome.expected_feasible) / cell.cases for figure in simulated]

@@ -129,6 +129,14 @@ def test_a_lost_scheduler_ends_the_sweep_and_blames_no_cell(scheduler, monkeypat
         list(remote.run(abs, [1]))
 
 
+def test_a_cluster_with_another_version_is_refused(scheduler, tmp_path):
+    older = tmp_path / "elsewhere" / "overbook-0.1.dist-info"  # on the scheduler's path
+    older.mkdir()
+    (older / "METADATA").write_text("Name: overbook\nVersion: 0.1\n")
+    with pytest.raises(InputError, match=r"has Overbook 0\.1"), open_cluster(scheduler[1], 1):
+        pass
+
+
 def test_an_address_without_a_scheduler_is_refused(monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as reserved:

@@ -34,6 +34,7 @@ def test_the_paper_grid_has_its_18_settings_by_3_methods():
         CLEAN.replace("\n", "\r\n").encode("utf-16"),
         CLEAN.replace("\n", "\r").encode(),
         CLEAN.replace(" ", "\xa0").encode(),
+        CLEAN.replace("[1, 5]", '["1", 5.0]').encode(),
         CLEAN.replace('["60%"]', '"60 %"').encode(),
     ],
 )

@@ -63,7 +63,7 @@ def test_figures_plot_the_cells_figures():
 
     assert points("makespan") == pytest.approx([0.6, 63, 0.8, 90])
     assert points("solve-time") == pytest.approx([5, 2])
-    assert points("tightness", 1) == pytest.approx([86, 0.2] * 3)
+    assert points("tightness", 1)[1::2] == pytest.approx([0.2] * 3)
     assert points("seeds")[1::2] == pytest.approx([0, 10])
 
 

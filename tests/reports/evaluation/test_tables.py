@@ -90,6 +90,7 @@ def test_latex_compiles_whatever_the_names_and_loses_no_row(tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "table.tex"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert run.returncode == 0, run.stdout[-1000:]
+    assert "too large" not in run.stdout
     if shutil.which("pdftotext"):
         text = subprocess.check_output(["pdftotext", "table.pdf", "-"], cwd=tmp_path).decode()
         assert text.count("77777") == 2 * len(names)
