@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from math import ceil, fsum
+from math import ceil, fsum, inf
 from typing import NamedTuple
 
 from scenarios.errors import NoScheduleFoundError, UnreachableError
@@ -28,6 +28,7 @@ class _Precision(NamedTuple):
 
 
 _PRECISIONS = (_Precision(2**20, 1e-3), _Precision(2**26, 1e-6), _Precision(2**30, 1e-11))
+_SHARE_OF_A_STEP = 0.4
 _SPAN_EFFORTS = (1, 20)
 _FIRST_STEP = 0.1  # the first horizon lies this fraction of the bound beyond it
 # A model of more terms may still be solved, but seldom is.
@@ -108,21 +109,26 @@ class _Gap:
         length = self._lower - min(case.release for case in self._problem.cases)
         step = grain * max(ceil(_FIRST_STEP * length / grain), 1)
         for precision in _PRECISIONS:
+            tried = self._lower
             while self.is_open:
-                limit = self._lower + step if self._lower + 2 * step < self._upper else self._upper
+                limit = tried + step if tried + 2 * step < self._upper else self._upper
+                stage = self._budget.share(1 if limit == self._upper else _SHARE_OF_A_STEP)
                 layout = lay_out(self._problem, self._lower, limit - 1, precision.tail_chance)
-                if layout and not self._rules_out(layout, precision):
+                if layout is None or self._rules_out(layout, precision, stage):
+                    self._lower = limit
+                elif not stage.spent:
                     break
-                unconstraining = layout and layout.horizon < limit - 1
-                self._lower, step = limit, NEVER if unconstraining else 2 * step
+                has_time_to_spare = layout and layout.horizon < limit - 1
+                tried, step = limit, NEVER if has_time_to_spare else 2 * step
 
-    def _rules_out(self, layout: Layout, precision: _Precision) -> bool:
+    def _rules_out(self, layout: Layout, precision: _Precision, stage: Budget) -> bool:
         """Whether no schedule fits the layout. Otherwise narrows the gap as far as it can."""
         if layout.terms > _TERMS_BUILT_PER_SECOND * self._budget.seconds_left:
             raise TooLargeError
         relaxation = Relaxation(layout, precision.scale, self._lower)
         while self.is_open:
-            outcome = run_cpsat(relaxation.model, self._budget, **_PARAMETERS)
+            # CP-SAT's own clock stops early, which would look like a failed recheck.
+            outcome = run_cpsat(relaxation.model, stage, max_time_in_seconds=inf, **_PARAMETERS)
             if outcome.proven and outcome.values is None:
                 return True
             least = min(round(outcome.objective_bound) * relaxation.grain, layout.horizon)

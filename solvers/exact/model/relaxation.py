@@ -20,6 +20,7 @@ class Relaxation:
         self._planned = add_selection(model, layout)
         self._timing = timing = Timing(model, layout, self._planned)
         self._clashes = timing.add_clashes()
+        timing.separate_sure_slots(self._clashes)
         feasibility = Feasibility(model, scale, self._planned, self._clashes)
         cases = [
             feasibility.of_case(case, layout.cases[:position])

@@ -58,6 +58,24 @@ class Timing:
                 model.add_bool_or([~a.uses[resource][0], ~b.uses[resource][0], *apart, clash])
         return dict(clashes)
 
+    def separate_sure_slots(self, clashes: dict[tuple[Gate, Gate], IntVar]) -> None:
+        """Redundant, but it propagates: slots of cases with any chance overlap only if unsure."""
+        model = self._model
+        roots = [case.root.gate for case in self._layout.cases]
+        intervals = defaultdict(list)
+        for root in roots:
+            fatal = [clashes[rival, root] for rival in roots if (rival, root) in clashes]
+            for slot in map(self.slots.__getitem__, root.slots):
+                for resource, (used, duration) in slot.uses.items():
+                    counts = model.new_bool_var("")
+                    model.add_bool_or([counts, ~used, *fatal])
+                    model.add_bool_and([used, *(~clash for clash in fatal)]).only_enforce_if(counts)
+                    intervals[resource].append(
+                        model.new_optional_fixed_size_interval_var(slot.start, duration, counts, "")
+                    )
+        for on_one_resource in intervals.values():
+            model.add_no_overlap(on_one_resource)
+
     def booked(self, slot: Copy, values: CpSolver) -> Slot:
         variables = self.slots[slot]
         resource = next(name for name, (used, _) in variables.uses.items() if values.value(used))
