@@ -39,18 +39,16 @@ class Cell(Record):
 
 
 def cell_key(
-    scenario_key: str, cases: int, target: float, method: Method, seed: int, settings: Settings
+    scenario: str, cases: int, target: float, method: Method, seed: int, settings: Settings
 ) -> str:
-    """Such as "shop-n5-e4-decomposed-s0-1f0c9a7be2d4-5b8e01c7"."""
+    """Such as "shop-n5-e4-decomposed-s0-1f0c9a7be2d4-5b8e01c7", from a `scenario_key`."""
     # Settings at None are left out, so that a setting added later keeps the old keys valid.
     solve = settings.model_dump(exclude=_VALIDATION_SETTINGS, exclude_none=True)
     validate = settings.model_dump(include=_VALIDATION_SETTINGS, exclude_none=True)
-    name = scenario_key.rpartition("-")[0]
-    solving = _digest([scenario_key, cases, target, method, seed, solve])[:12]
+    name = scenario.rpartition("-")[0]
+    solving = _digest([scenario, cases, target, method, seed, solve])[:12]
     validating = _digest([validate, CELL_ERROR_RATE])[:8]
-    return f"{name}-n{cases}-e{target:.6f}".rstrip("0").rstrip(".") + (
-        f"-{method}-s{seed}-{solving}-{validating}"
-    )
+    return f"{name}-n{cases}-e{target:g}-{method}-s{seed}-{solving}-{validating}"
 
 
 def scenario_key(scenario: Scenario) -> str:

@@ -26,6 +26,7 @@ from scenarios.files.atomic import PathLike
 from scenarios.files.fields import Record
 from scenarios.files.scenario_file import BUILT_IN, read_scenario
 from scenarios.limits import MAX_CASES
+from scenarios.logs import is_log
 from scenarios.scenario import Scenario
 
 _log = logging.getLogger("overbook")
@@ -110,7 +111,12 @@ def _read_scenarios(experiment: Experiment, folder: Path | None) -> dict[str, Sc
     by_source = {}
     for position, source in enumerate(experiment.scenarios):
         with located(f"scenarios[{position}]"):
-            scenario = read_scenario(_find(source, folder))
+            path = _find(source, folder)
+            if is_log(path):
+                raise InputError(
+                    f"{source} is an event log. Make a scenario of it with `overbook discover`."
+                )
+            scenario = read_scenario(path)
             if scenario.calendar is not None and experiment.start is None:
                 raise InputError(
                     f'{source} uses clock times. Say when time 0 is: start = "2027-01-11T08:00".'

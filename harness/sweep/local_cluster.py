@@ -11,7 +11,6 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from shutil import rmtree
 
 import dask
 import psutil
@@ -20,7 +19,7 @@ from distributed import LocalCluster
 from scenarios.errors import InputError
 
 _LOOPBACK = "127.0.0.1"
-_SETTINGS = {
+_SETTINGS: dict[str, object] = {
     # A cell that is merely waiting on a worker must not share the blame when that worker dies.
     "distributed.scheduler.worker-saturation": 1.0,
     # A long computation that holds the interpreter is not a dead worker.
@@ -54,12 +53,7 @@ def local_cluster(workers: int) -> Iterator[str]:
         ) as keeper,
     ):
         assert keeper.stdout is not None
-        try:
-            address = keeper.stdout.readline().strip()
-        except KeyboardInterrupt:
-            _kill_children(keeper.pid)
-            keeper.kill()
-            raise
+        address = keeper.stdout.readline().strip()
         if not address:
             log.seek(0)
             cause = log.read().strip().rpartition("\n")[2]
@@ -70,9 +64,8 @@ def local_cluster(workers: int) -> Iterator[str]:
         yield address
 
 
-def _keep(workers: int) -> None:
+def _keep(workers: int, scratch: str) -> None:
     """Run the cluster until standard input closes, as it does however the parent ends."""
-    scratch = tempfile.mkdtemp(prefix="overbook-dask-")
     dask.config.set(_SETTINGS | {"temporary-directory": scratch})
     # Workers inherit standard output, and nobody reads it after the address.
     announcement = os.fdopen(os.dup(sys.stdout.fileno()), "w")
@@ -89,16 +82,12 @@ def _keep(workers: int) -> None:
         print(cluster.scheduler_address, file=announcement, flush=True)
     sys.stdin.read()
     # An orderly shutdown would wait for running cells, whose results nobody wants any more.
-    _kill_children(os.getpid())
-    rmtree(scratch, ignore_errors=True)
-    os._exit(0)
-
-
-def _kill_children(pid: int) -> None:
-    for child in psutil.Process(pid).children():
+    for child in psutil.Process().children():
         with suppress(psutil.NoSuchProcess):
             child.kill()
 
 
 if __name__ == "__main__":
-    _keep(int(sys.argv[1]))
+    with tempfile.TemporaryDirectory(prefix="overbook-dask-", ignore_cleanup_errors=True) as folder:
+        _keep(int(sys.argv[1]), folder)
+    os._exit(0)  # before Dask starts new workers in their place

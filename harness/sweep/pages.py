@@ -7,25 +7,26 @@ from functools import partial
 from harness.sweep.cell import Cell
 from harness.sweep.cluster import Crash, local_workers, open_cluster
 from harness.sweep.store import Store
-from harness.sweep.work import detail_page
-from scenarios.errors import InputError
+from harness.sweep.work import Failure, detail_page
 from scenarios.files.atomic import write_text
 
 # Starting a worker takes about as long as drawing this many pages.
 _PAGES_A_WORKER = 12
 
+_log = logging.getLogger("overbook")
+
 
 def draw_pages(store: Store, cells: Sequence[Cell]) -> None:
     """Write each cell's page, on several cores if that pays."""
     for count, (cell, page) in enumerate(_pages(store, cells), start=1):
-        if isinstance(page, Crash):
-            raise InputError(f"{store.page(cell)}: cannot be drawn. {page.reason}")
-        if page is not None:
+        if isinstance(page, str):
             write_text(store.page(cell), page)
-        logging.getLogger("overbook").info(f"{count}/{len(cells)} cells' pages drawn")
+        else:
+            _log.warning(f"{store.page(cell)} could not be drawn. {page.reason}")
+        _log.info(f"{count}/{len(cells)} cells' pages drawn")
 
 
-def _pages(store: Store, cells: Sequence[Cell]) -> Iterator[tuple[Cell, str | Crash | None]]:
+def _pages(store: Store, cells: Sequence[Cell]) -> Iterator[tuple[Cell, str | Failure | Crash]]:
     draw = partial(_page, store)
     workers = min(local_workers(None), len(cells) // _PAGES_A_WORKER)
     if workers < 2:
@@ -35,6 +36,6 @@ def _pages(store: Store, cells: Sequence[Cell]) -> Iterator[tuple[Cell, str | Cr
             yield from cluster.run(draw, cells)
 
 
-def _page(store: Store, cell: Cell) -> str | None:
+def _page(store: Store, cell: Cell) -> str | Failure:
     results = store.read(cell)
-    return detail_page(results) if results else None
+    return detail_page(results) if results else Failure(reason="The cell is gone.")

@@ -59,11 +59,12 @@ def _settings(grid: Grid, versions: Mapping[str, set[str]]) -> tuple[tuple[str, 
 def cell_result(store: Store, cell: Cell, outcome: Outcome | None) -> CellResult:
     """A cell as the report sees it."""
     failure = None if outcome else store.read_failure(cell)
+    page = store.page(cell)
     return CellResult(
         **cell.model_dump(exclude={"key"}),
         outcome=outcome,
         error=failure.reason if failure else None,
-        detail=store.page(cell).relative_to(store.folder).as_posix() if outcome else None,
+        detail=page.relative_to(store.folder).as_posix() if outcome and page.exists() else None,
     )
 
 

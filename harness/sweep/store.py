@@ -63,7 +63,10 @@ class Store:
             yield
 
     def read_grid(self) -> Grid:
-        return read_record(self.folder / _GRID, "sweep", Grid)
+        try:
+            return read_record(self.folder / _GRID, "sweep", Grid)
+        except InputError as error:
+            raise InputError(f"{error} Or remove the file and sweep again.") from None
 
     def write_grid(self, grid: Grid) -> None:
         write_record(self.folder / _GRID, "sweep", grid)
@@ -105,7 +108,8 @@ class Store:
             write_record(draft / "solve.json", "solve", results.solution.summary)
             write_record(draft / "validation.json", "validation", results.validation)
             write_record(draft / "origin.json", "origin", results.origin)
-            write_text(draft / PAGE, finished.page)
+            if isinstance(finished.page, str):
+                write_text(draft / PAGE, finished.page)
             _remove(place)  # only a damaged cell is ever written again
             draft.rename(place)
         except (InputError, OSError) as error:

@@ -36,7 +36,7 @@ class Origin(Record):
 
 
 class Failure(Record):
-    """Why a cell has no results."""
+    """Why a cell has no results, or no page."""
 
     reason: str
 
@@ -65,7 +65,7 @@ class Finished:
     """A cell's results with its page, and how long they took to make."""
 
     results: Results
-    page: str
+    page: str | Failure
     seconds: float
 
 
@@ -93,8 +93,15 @@ def run_cell(task: Task) -> Finished | Failure:
     return Finished(results, detail_page(results), working_time() - began)
 
 
-def detail_page(results: Results) -> str:
-    """A cell's own report."""
+def detail_page(results: Results) -> str | Failure:
+    """A cell's own report. Whatever goes wrong in drawing must not cost the results."""
+    try:
+        return _render(results)
+    except Exception as error:
+        return Failure(reason=f"{type(error).__name__}: {error}")
+
+
+def _render(results: Results) -> str:
     schedule, summary = results.solution.schedule, results.solution.summary
     method = MethodResult(
         summary.method, schedule, results.validation, summary, price_overlaps(schedule)

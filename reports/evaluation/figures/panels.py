@@ -7,6 +7,7 @@ from math import ceil
 import matplotlib
 import seaborn as sns
 from anyascii import anyascii
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
@@ -84,7 +85,7 @@ def scenario_title(name: str) -> str:
 
 
 def _add_legend(figure: Figure) -> None:
-    entries = {}
+    entries: dict[str, Artist] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))

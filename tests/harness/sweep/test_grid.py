@@ -79,6 +79,9 @@ def test_a_bad_flag_or_scenario_is_named(tmp_path):
         read_study("paper", time_limit=-1)
     with pytest.raises(InputError, match=r"scenarios\[0\]: .* Did you mean 'repair-shop'"):
         cells(tmp_path, scenarios=["repairshop"])
+    (tmp_path / "log.csv").write_text("case,activity,time\n")
+    with pytest.raises(InputError, match="is an event log"):
+        cells(tmp_path, scenarios=["log.csv"])
 
 
 def test_repeats_and_likely_slips_are_pointed_out(tmp_path, caplog):

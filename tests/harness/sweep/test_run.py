@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import pytest
 
+from harness.cli.terminal import carry_out
 from harness.sweep import run, work
 from harness.sweep.run import redraw, sweep
 from reports.evaluation import documents
@@ -102,6 +103,16 @@ def test_a_failing_cell_is_recorded_and_the_rest_go_on(go, tmp_path):
     assert errors.str.contains("cannot be reached").tolist() == [True, True, False]
 
 
+def test_a_page_that_cannot_be_drawn_does_not_cost_the_cell(go, caplog):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(work, "render", lambda report: 1 / 0)
+        assert counts(go()) == (2, 0, 0, 0)
+    assert "could not be drawn. ZeroDivisionError" in caplog.text
+    mended = go()
+    assert counts(mended) == (0, 2, 0, 0)
+    assert mended.to_frame()["detail"].notna().all()
+
+
 def test_an_overstated_bound_is_refuted_now_and_when_reused(go, tmp_path, monkeypatch):
     honest = work.solve_request
 
@@ -112,6 +123,7 @@ def test_an_overstated_bound_is_refuted_now_and_when_reused(go, tmp_path, monkey
 
     monkeypatch.setattr(work, "solve_request", boastful)
     assert go().refuted == go().refuted == redraw(tmp_path / "out").refuted == 1
+    assert carry_out(go, as_json=True, quiet=True) == 3
     assert str(go()).startswith("REFUTED: service-desk, 1 case, target 0.6")
 
 
