@@ -9,7 +9,6 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from math import log
 from typing import Any
 
@@ -33,6 +32,8 @@ class Route:
     decisions: tuple[Decision, ...] = ()
 
     def __add__(self, other: Route) -> Route:
+        if not (self.cost and other.cost):  # every decision costs something
+            return self if self.cost else other
         return Route(self.cost + other.cost, self.decisions + other.decisions)
 
 
@@ -44,6 +45,8 @@ class Block(ABC):
 
     def __init__(self, labels: frozenset[str]) -> None:
         self.labels = labels
+        self._moves: dict[tuple[State, str], tuple[Move, ...]] = {}
+        self._rests: dict[State, Route] = {}
 
     @abstractmethod
     def advance(self, state: State, label: str) -> Iterator[Move]:
@@ -53,12 +56,25 @@ class Block(ABC):
     def finish(self, state: State) -> Route:
         """The cheapest way to the end. Each activity passed over is a deviation."""
 
-    @cached_property
-    def skip(self) -> Route:
-        return self.finish(None)
+    def moves(self, state: State, label: str) -> tuple[Move, ...]:
+        """Of `advance`, the cheapest way to each state; remembered."""
+        if (moves := self._moves.get((state, label))) is None:
+            best: dict[State, Route] = {}
+            for after, route in self.advance(state, label):
+                if route.cost < best.setdefault(after, route).cost:
+                    best[after] = route
+            moves = self._moves[state, label] = tuple(best.items())
+        return moves
 
     def rest(self, state: State) -> Route:
-        return self.skip if state is None else self.finish(state)
+        """`finish`, remembered."""
+        if (route := self._rests.get(state)) is None:
+            route = self._rests[state] = self.finish(state)
+        return route
+
+    @property
+    def skip(self) -> Route:
+        return self.rest(None)
 
 
 class _Leaf(Block):
@@ -77,7 +93,7 @@ class _Composite(Block):
 
     def within(self, position: int, state: State, label: str, before: Route) -> Iterator[Move]:
         if label in self.parts[position].labels:
-            for inner, route in self.parts[position].advance(state, label):
+            for inner, route in self.parts[position].moves(state, label):
                 yield (position, inner), before + route
 
 
@@ -97,7 +113,8 @@ class _Choice(_Composite):
 
     def finish(self, state: State) -> Route:
         if state is not None:
-            return self.parts[state[0]].rest(state[1])
+            taken: Block = self.parts[state[0]]
+            return taken.rest(state[1])
         routes = (entry + part.skip for entry, part in zip(self.entries, self.parts, strict=True))
         return min(routes, key=lambda route: route.cost, default=Route(DEVIATION))
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections import Counter, defaultdict, deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from heapq import heappop, heappush
 from itertools import count
 
@@ -23,17 +24,40 @@ _END = -1  # the state after the tree's end
 _Path = tuple["_Path", Route] | None  # a linked list, the last step first
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Alignment:
-    """The path through the tree that is closest to a trace.
+    """The path through `tree` that is closest to a trace.
 
     `deviations` counts the trace's events that are not on it, and its activities that the trace
     lacks. `decisions` are the branches and loop decisions taken, by the index of their node.
     """
 
-    plan: Plan
+    tree: Node = field(repr=False)
     deviations: int
     decisions: tuple[Decision, ...]
+
+    @cached_property
+    def plan(self) -> Plan:
+        """The plan of exactly this path."""
+        children = child_indices(self.tree)
+        # Parallel branches interleave, but the decisions of any one node are in order.
+        options: dict[int, deque[int]] = defaultdict(deque)
+        for index, option in self.decisions:
+            options[index].append(option)
+
+        def plan(node: Node, index: int) -> Plan:
+            below = list(zip(node.children, children[index], strict=True))
+            if isinstance(node, Choice):
+                taken = options[index].popleft()
+                return Plan(tuple(plan(*b) if at == taken else None for at, b in enumerate(below)))
+            if isinstance(node, Loop):
+                parts = [plan(*below[0])]
+                while options[index].popleft() == AGAIN:
+                    parts += [plan(*below[1]), plan(*below[0])]
+                return Plan(tuple(parts))
+            return Plan(tuple(plan(*child) for child in below)) if below else LEAF
+
+        return plan(self.tree, 0)
 
 
 class Replayer:
@@ -45,7 +69,6 @@ class Replayer:
 
     def __init__(self, tree: Node, within: Plan | None = None) -> None:
         self._tree = tree
-        self._children = child_indices(tree)
         self._machine = build(tree, within)
         self._states: list[State] = [None]
         self._numbers: dict[State, int] = {None: 0}
@@ -67,7 +90,7 @@ class Replayer:
         known = tuple(label for label in trace if label in self._machine.labels)
         best = self._fit(known) or self._search(known, deviate=True)
         assert best is not None  # passing over every event always works
-        return Alignment(best.plan, best.deviations + len(trace) - len(known), best.decisions)
+        return replace(best, deviations=best.deviations + len(trace) - len(known))
 
     def _fit(self, trace: tuple[str, ...]) -> Alignment | None:
         if trace not in self._fits:
@@ -104,21 +127,21 @@ class Replayer:
         return None
 
     def _moves_from(self, state: int, label: str | None) -> list[tuple[int, Route]]:
-        """The cheapest route to each state that `label` leads to; no label leads to the end."""
-        if (moves := self._moves.get((state, label))) is not None:
-            return moves
-        best: dict[int, Route] = {}
-        if label is None:
-            best[_END] = self._machine.rest(self._states[state])
-        else:
-            for after, route in self._machine.advance(self._states[state], label):
-                number = self._numbers.setdefault(after, len(self._states))
-                if number == len(self._states):
-                    self._states.append(after)
-                if number not in best or route.cost < best[number].cost:
-                    best[number] = route
-        moves = self._moves[state, label] = list(best.items())
-        return moves
+        """The machine's moves, with states as numbers. No label leads to the end."""
+        if (state, label) not in self._moves:
+            before = self._states[state]
+            self._moves[state, label] = (
+                [(_END, self._machine.rest(before))]
+                if label is None
+                else [(self._number(to), route) for to, route in self._machine.moves(before, label)]
+            )
+        return self._moves[state, label]
+
+    def _number(self, state: State) -> int:
+        number = self._numbers.setdefault(state, len(self._states))
+        if number == len(self._states):
+            self._states.append(state)
+        return number
 
     def _alignment(self, cost: int, path: _Path) -> Alignment:
         routes = []
@@ -126,28 +149,7 @@ class Replayer:
             path, route = path
             routes.append(route)
         decisions = tuple(decision for route in reversed(routes) for decision in route.decisions)
-        return Alignment(self._plan(decisions), cost // DEVIATION, decisions)
-
-    def _plan(self, decisions: Iterable[Decision]) -> Plan:
-        # Parallel branches interleave, but the decisions of any one node are in order.
-        options = defaultdict(list)
-        for index, option in decisions:
-            options[index].append(option)
-        upcoming = {index: iter(taken) for index, taken in options.items()}
-
-        def plan(node: Node, index: int) -> Plan:
-            below = list(zip(node.children, self._children[index], strict=True))
-            if isinstance(node, Choice):
-                taken = next(upcoming[index])
-                return Plan(tuple(plan(*b) if at == taken else None for at, b in enumerate(below)))
-            if isinstance(node, Loop):
-                parts = [plan(*below[0])]
-                while next(upcoming[index]) == AGAIN:
-                    parts += [plan(*below[1]), plan(*below[0])]
-                return Plan(tuple(parts))
-            return Plan(tuple(plan(*child) for child in below)) if below else LEAF
-
-        return plan(self._tree, 0)
+        return Alignment(self._tree, cost // DEVIATION, decisions)
 
 
 def _check_states(states: int, trace: tuple[str, ...]) -> None:

@@ -11,9 +11,12 @@ from scenarios.logs.notes import Notes
 
 _MOST_UNREADABLE = 0.05
 _BLANKS = ["", "-", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"]
-# Excel's serial days, then Unix seconds, milli-, micro- and nanoseconds: (least, most, µs a unit).
-_EXCEL_DAYS = (10_000, 100_000, 86_400e6)
-_EPOCHS = [(1e8 * 1000**power, 1e10 * 1000**power, 1e6 / 1000**power) for power in range(4)]
+# A number's size tells its unit: (least, most, microseconds a unit).
+_EXCEL_DAYS = (20_000, 80_000, 86_400e6)
+_EPOCHS = {
+    name: (1e8 * 1000**power, 1e10 * 1000**power, 1e6 / 1000**power)
+    for power, name in enumerate(("seconds", "milliseconds", "microseconds", "nanoseconds"))
+}
 _EXCEL_DAYS_TO_1970 = 25_569
 
 
@@ -108,8 +111,10 @@ def _counted_times(text: pd.Series, notes: Notes) -> pd.Series:
     digits = text[text.str.fullmatch(r"\d+([.,]\d+)?|\d[.,]\d{9,}[eE]\+?\d+")]
     numbers = digits.str.replace(",", ".").astype("float64")
     micros = pd.Series(np.nan, index=digits.index)
-    for least, most, unit in _EPOCHS:
-        micros = micros.mask(numbers.between(least, most), numbers * unit)
+    for name, (least, most, unit) in _EPOCHS.items():
+        fitting = numbers.between(least, most)
+        notes.add_values("epoch_times", f"Numbers read as {name} since 1970", digits[fitting])
+        micros = micros.mask(fitting, numbers * unit)
     least, most, unit = _EXCEL_DAYS
     serial = numbers.between(least, most)
     notes.add_values("excel_dates", "Numbers read as Excel dates", digits[serial])

@@ -42,10 +42,17 @@ _STEPS = {word: step for step, words in _WORDS.items() for word in words.split()
 }
 
 
-def looks_like_lifecycle(cells: pd.Series) -> bool:
-    """Whether a column, whatever its name, holds transitions that tell starts from ends."""
-    steps = {_STEPS.get(word.strip().lower()) for word in cells.head(10_000).unique()}
-    return None not in steps and {Step.START, Step.COMPLETE} <= steps
+def looks_like_lifecycle(cells: pd.Series, cases: pd.Series) -> bool:
+    """Whether a column, whatever its name, mostly holds transitions that tell starts from ends.
+
+    The status of a whole case uses the same words, but is the same in all its rows.
+    """
+    words = [cell.strip().lower() for cell in cells.head(10_000).tolist() if cell.strip()]
+    steps = [_STEPS[word] for word in words if word in _STEPS]
+    if len(steps) <= len(words) / 2:
+        return False
+    all_steps = {_STEPS.get(word.strip().lower()) for word in cells.unique() if word.strip()}
+    return {Step.START, Step.COMPLETE} <= all_steps and cells.groupby(cases).nunique().max() > 1
 
 
 def read_steps(transitions: pd.Series, notes: Notes) -> pd.Series:
@@ -67,7 +74,7 @@ class _Mark(NamedTuple):
     row: int
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class _Work:
     first: _Mark
     last: _Mark
@@ -90,30 +97,37 @@ def pair_steps(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
 
     A complete event that no start precedes keeps any `start` of its own.
     """
-    works = [work for marks in _groups(rows) for work in _pair(marks)]
-    begun = np.array([work.first.step in (Step.START, Step.RESUME) for work in works], dtype=bool)
-    closing = np.array([work.last.step for work in works], dtype=int)
-    closed = np.isin(closing, (Step.COMPLETE, Step.ABORT))
-    events = rows.iloc[[work.first.row for work in works]].assign(
-        start=lambda frame: frame["end"].where(
-            begun, frame["start"].where(frame["start"] <= frame["end"])
+    # Only each piece's figures are kept: millions of `_Work` objects would not fit in memory.
+    works = np.fromiter(
+        (
+            (work.first.row, work.last.row, work.worked.total(), _main_resource(work))
+            for marks in _groups(rows)
+            for work in _pair(marks)
         ),
-        end=rows["end"].array.take([work.last.row for work in works]),
-        resource=pd.array([_main_resource(work) for work in works], dtype="str"),
-        seconds=np.where(begun & closed, [work.worked.total() / 1e6 for work in works], np.nan),
+        dtype=[("first", "i8"), ("last", "i8"), ("micros", "i8"), ("resource", "O")],
     )
-    span = (events["end"] - events["start"]).dt.total_seconds()
-    events["seconds"] = events["seconds"].where(begun, span)
-    stray = ~begun & (closing != Step.COMPLETE)
-    notes.add_rows(
-        "never_started", "Work suspended or aborted but never begun, dropped", events[stray]
+    works = works[works["first"].argsort()]
+    first = rows.take(works["first"])
+    last = rows.take(works["last"]).set_axis(first.index)
+    begun = first["step"].isin([Step.START, Step.RESUME])
+    closed = last["step"].isin([Step.COMPLETE, Step.ABORT])
+    start = first["end"].where(begun, first["start"].where(first["start"] <= first["end"]))
+    span = (last["end"] - start).dt.total_seconds()
+    events = first.assign(
+        start=start,
+        end=last["end"],
+        resource=pd.array(works["resource"], dtype="str"),
+        seconds=span.mask(begun, works["micros"] / 1e6).where(closed),
     )
-    notes.add_rows(
-        "unfinished", "Starts without an end, kept with no duration", events[begun & ~closed]
-    )
-    aborted = events[begun & (closing == Step.ABORT)]
-    notes.add_rows("aborted", "Aborted work, kept with the time worked so far", aborted)
-    return events[~stray].sort_index()
+    stray = ~begun & (last["step"] != Step.COMPLETE)
+    aborted = begun & (last["step"] == Step.ABORT)
+    for kind, message, concerned in (
+        ("never_started", "Work suspended or aborted but never begun, dropped", stray),
+        ("unfinished", "Starts without an end, kept with no duration", begun & ~closed),
+        ("aborted", "Aborted work, kept with the time worked so far", aborted),
+    ):
+        notes.add_rows(kind, message, events[concerned])
+    return events[~stray]
 
 
 def _groups(rows: pd.DataFrame) -> Iterator[list[_Mark]]:

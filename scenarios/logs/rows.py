@@ -61,7 +61,7 @@ def _columns(table: Table, options: LogOptions) -> dict[str, int]:
             continue
         if plain(name) in ("conceptinstance", "activityinstance", "activityinstanceid"):
             columns["instance"] = at
-        elif may_pair and looks_like_lifecycle(table.cells[at]):
+        elif may_pair and looks_like_lifecycle(table.cells[at], table.cells[columns["case"]]):
             columns.setdefault("lifecycle", at)
     return columns
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 import pandas as pd
+import pyarrow as pa
 
 from scenarios import limits
 from scenarios.errors import InputError
@@ -63,12 +64,21 @@ def table_from_rows(
         notes.add("title_rows", "Rows above the header, skipped", position, example)
     header = [name.strip() for name in top[position][1]]
     body = _squared(chain(top[position + 1 :], filled), len(header), notes, may_shift)
-    chunks = [pd.DataFrame(columns=range(len(header)), dtype="str")]
-    while chunk := list(islice(body, CHUNK_ROWS)):
-        places, cells = zip(*chunk, strict=True)
-        chunks.append(pd.DataFrame(list(cells), index=list(places), dtype="str"))
+    chunks: list[pd.DataFrame] = []
+    while len(chunk := _frame(islice(body, CHUNK_ROWS), len(header))):
+        chunks.append(chunk)
         check_rows(sum(map(len, chunks)))
-    return Table(header, pd.concat(chunks[1:] or chunks), guarded=True)
+    return Table(header, pd.concat(chunks or [chunk]), guarded=True)
+
+
+def _frame(rows: Iterable[Row], width: int) -> pd.DataFrame:
+    # One flat list: thousands of live row lists would keep the garbage collector busy.
+    places, cells = [], []
+    for place, row in rows:
+        places.append(place)
+        cells.extend(row)
+    columns = {at: pa.array(cells[at::width], pa.large_string()) for at in range(width)}
+    return pd.DataFrame({at: pd.array(c, dtype="str") for at, c in columns.items()}, index=places)
 
 
 def _squared(rows: Iterable[Row], width: int, notes: Notes, may_shift: bool) -> Iterator[Row]:

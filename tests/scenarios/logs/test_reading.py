@@ -142,6 +142,11 @@ def test_rows_with_both_times_are_whole_whatever_their_transition(read):
     assert work(log) == [("A", "", 5), ("B", "", -1), ("C", "", 2)]
 
 
+def test_the_status_of_a_whole_case_is_no_lifecycle(read):
+    rows = ["1 A completed @0", "1 B completed @5", "2 A started @9"]
+    assert "lifecycle" not in read(table("case,activity,status,time", *rows)).columns
+
+
 def test_unknown_transitions_are_refused(read):
     text = steps("1 A Ann begun @0", "1 B Ann begun @5")
     with pytest.raises(InputError, match=r"line 2: 'begun'.*--lifecycle-column none"):
