@@ -22,7 +22,7 @@ Bits = NDArray[np.uint64]  # the last axis holds 64 runs a word, the first run i
 Key = TypeVar("Key", int, Bits)
 
 WORD = 64
-ALL_BITS = 2**WORD - 1
+ALL_BITS = (1 << WORD) - 1
 ROOT_PLACE = 0
 
 # SplitMix64 (Steele, Lea and Flood 2014), whose n-th output needs none of the earlier ones.

@@ -9,10 +9,10 @@ from scenarios.errors import InputError
 from scenarios.schedule import Schedule
 from scenarios.tree import Loop, walk
 from simulator.options import StressKind, StressOptions
-from simulator.recovery.cost import cost_of_failure, expected_visits
+from simulator.recovery.cost import cost_of_failure, recovery_steps
 from simulator.results.recovery import Recovery
 from simulator.results.stress import Stress, StressResult
-from simulator.sizes import step_count, suited_runs
+from simulator.sizes import round_runs
 from simulator.worlds import drift, durations, outage, posterior
 from simulator.worlds.trials import Trials
 
@@ -23,6 +23,7 @@ _SPREADS = (0.5, 1.0)
 _OUTAGE_SHARES = (0.0, 0.25, 0.5, 1.0)
 # The steps of one run above which recovery is too slow for the standard set, and for anything.
 _STANDARD_RECOVERY_STEPS, _MOST_RECOVERY_STEPS = 80_000, 10**7
+_USUAL_RECOVERY_STEPS = 450_000  # of all runs together
 
 _log = logging.getLogger("overbook")
 
@@ -92,7 +93,7 @@ def _obstacles(schedule: Schedule, is_standard: bool) -> Iterator[tuple[StressKi
             "probabilities",
             "the scenario has no visit counts. Discover it from a log to get them.",
         )
-    steps = max(step_count(schedule), len(schedule.cases) * expected_visits(tree))
+    steps = recovery_steps(schedule)
     if steps > _MOST_RECOVERY_STEPS:
         yield "recovery", f"finishing all cases takes {steps:,.0f} steps a run. Use fewer cases."
     elif is_standard and steps > _STANDARD_RECOVERY_STEPS:
@@ -143,7 +144,7 @@ def _from_zero(levels: tuple[float, ...]) -> list[float]:
 
 def _recovery(schedule: Schedule, options: StressOptions) -> Recovery:
     """SimPy is slow, so it makes all the runs that were asked for only if it was named."""
-    usual = suited_runs(schedule, steps=4.5e5, least=10, most=1000)
+    usual = round_runs(_USUAL_RECOVERY_STEPS / recovery_steps(schedule), least=10, most=1000)
     runs = options.runs or usual
     if "recovery" not in options.stresses:
         runs = min(runs, usual)

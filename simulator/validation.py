@@ -1,11 +1,11 @@
 """Testing a schedule's promise against Monte Carlo runs."""
 
 import logging
+from time import perf_counter
 
 import numpy as np
 
 from scenarios.bound import Bound
-from scenarios.compiled import working_time
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from simulator.certainty import Certainty, find_certainty
 from simulator.engines.fast import FastEngine
@@ -14,7 +14,7 @@ from simulator.engines.reference import SimpyEngine
 from simulator.options import ValidationOptions
 from simulator.results.estimates import Estimate
 from simulator.results.validation import CaseValidation, CrossCheck, Failures, Validation
-from simulator.sizes import suited_runs
+from simulator.sizes import fast_runs, suited_runs
 from simulator.statistics.intervals import certain, count_mean, share, share_limits
 from simulator.statistics.precision import Sample, sample_to_width
 from simulator.statistics.tally import Tally, tally
@@ -25,10 +25,10 @@ _log = logging.getLogger("overbook")
 
 def validate(schedule: Schedule, bound: Bound, options: ValidationOptions) -> Validation:
     """Simulate `schedule`, and judge `bound` and the schedule's own claim by the runs."""
-    certainty = find_certainty(schedule)
-    began = working_time()
-    sample = _sample(schedule, certainty, options)
-    seconds = working_time() - began
+    certainty, engine = find_certainty(schedule), _engine(schedule, options)
+    began = perf_counter()
+    sample = _sample(engine, schedule, certainty, options)
+    seconds = perf_counter() - began
     counted, confidence = sample.tally, sample.confidence(options.confidence)
     findings = find_contradictions(
         schedule, bound, counted, options.policy, options.error_rate * sample.error_share
@@ -74,14 +74,23 @@ def validate(schedule: Schedule, bound: Bound, options: ValidationOptions) -> Va
     )
 
 
-def _sample(schedule: Schedule, certainty: Certainty, options: ValidationOptions) -> Sample:
-    engine: Engine
-    if options.engine == "fast":
-        engine, workers = FastEngine.of(schedule, options.policy, options.seed), options.workers
-        usual_runs = suited_runs(schedule, steps=1e11, least=10_000, most=100_000)
-    else:
-        engine, workers = SimpyEngine(schedule, options.policy, options.seed), 1  # holds the GIL
+def _engine(schedule: Schedule, options: ValidationOptions) -> Engine:
+    if options.engine == "simpy":
+        return SimpyEngine(schedule, options.policy, options.seed)
+    engine = FastEngine.of(schedule, options.policy, options.seed)
+    engine.run(range(1))  # loads the compiled code, which is no part of the simulation's time
+    return engine
+
+
+def _sample(
+    engine: Engine, schedule: Schedule, certainty: Certainty, options: ValidationOptions
+) -> Sample:
+    if options.engine == "simpy":
+        workers: int | None = 1  # it holds the GIL
         usual_runs = suited_runs(schedule, steps=1e7, least=20, most=10_000)
+    else:
+        workers = options.workers
+        usual_runs = fast_runs(schedule)
 
     def make(runs: range) -> Tally:
         return tally(engine, runs, workers)

@@ -12,6 +12,7 @@ from scenarios.cores import worker_count
 Result = TypeVar("Result")
 
 _PROGRESS_SECONDS = 5
+_MOST_THREADS = 16  # each holds a batch in memory, and more would only queue for the GIL
 
 
 def in_batches(
@@ -19,7 +20,7 @@ def in_batches(
 ) -> Iterator[Result]:
     """The results of `work` for each batch of `size` runs, in order whatever the `workers`."""
     batches = (runs[first : first + size] for first in range(0, len(runs), size))
-    threads = min(worker_count(workers), -(-len(runs) // size))
+    threads = min(worker_count(workers), _MOST_THREADS, -(-len(runs) // size))
     results = map(work, batches) if threads == 1 else _in_threads(work, batches, threads)
     reported = monotonic()
     for done, result in enumerate(results):

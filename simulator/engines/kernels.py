@@ -118,6 +118,7 @@ def execute(
     alive = wires[:cases].copy()
     failed = np.zeros((_PREEMPTED + 1, cases, words), np.uint64)
     struck = np.empty(words, np.uint64)
+    regardless = _NONE if release else ~_NONE  # the runs in which a failed case keeps its claims
     exit_rows, leaving = time_exits(exits, wires)
     # For each resource, a linked list of the slots whose time has come and may not be over.
     newest = np.full(slots.resource.max() + 1 if len(slots.case) else 0, -1)
@@ -134,12 +135,18 @@ def execute(
 
     def clash(winner: int, loser: int, reason: int, now: int) -> None:
         first, second, case = slots.wire[winner], slots.wire[loser], slots.case[winner]
-        regardless = _NONE if release else ~_NONE  # of whether the winner's case has failed
         for w in range(words):
             struck[w] = wires[first, w] & wires[second, w] & (alive[case, w] | regardless)
         fail(slots.case[loser], reason, now)
 
+    def is_claimed(slot: int) -> bool:
+        wire, case, claimed = slots.wire[slot], slots.case[slot], _NONE
+        for w in range(words):
+            claimed |= wires[wire, w] & (alive[case, w] | regardless)
+        return bool(claimed)
+
     def start(slot: int, now: int) -> None:
+        """Unlink the slots that have ended, yield to higher priority, and pre-empt lower."""
         newer, rival = slot, newest[slots.resource[slot]]
         newest[slots.resource[slot]] = slot
         while rival >= 0:
@@ -167,7 +174,7 @@ def execute(
             for w in range(words):
                 struck[w] = wires[slots.wire[subject], w]
             fail(slots.case[subject], _BLOCKED, now)
-        else:
+        elif is_claimed(subject):
             start(subject, now)
     return alive, failed
 

@@ -101,4 +101,4 @@ class SimpyEngine:
             for case, setback in enumerate(run.setbacks):
                 if setback:
                     failed[setback.reason, case, column] = True
-        return Outcomes(len(runs), pack(~failed.any(axis=0)), pack(failed), needed_slots)
+        return Outcomes(len(runs), pack(failed.sum(axis=0) == 0), pack(failed), needed_slots)

@@ -13,6 +13,7 @@ from simulator.options import SimulationOptions
 from simulator.plans import promised_end
 from simulator.recovery.dispatcher import Booking, Dispatcher, Remainder
 from simulator.results.recovery import Completion, Recovery
+from simulator.sizes import step_count
 from simulator.statistics.intervals import Floats, count_mean, time_distribution, time_mean
 
 
@@ -23,7 +24,7 @@ def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -
     promised = np.array([promised_end(case) for case in schedule.cases])
 
     def figures(finished: list[int]) -> tuple[float, ...]:
-        return max(finished), np.mean(finished - releases), np.sum(finished <= promised)
+        return max(finished), np.mean(finished - releases), int(np.sum(finished <= promised))
 
     def work(batch: range) -> list[tuple[float, ...]]:
         rows = []
@@ -100,9 +101,15 @@ def _bookings(schedule: Schedule, run: Run) -> Iterator[Booking]:
             yield Booking(min(settled[-1], stop), slot.resource, (slot.start, slot.end))
 
 
-def expected_visits(node: Node) -> float:
+def recovery_steps(schedule: Schedule) -> float:
+    """A measure of what one run costs. Loops that go on far beyond their plans count in full."""
+    visits = len(schedule.cases) * _expected_visits(schedule.scenario.tree)
+    return max(step_count(schedule), visits)
+
+
+def _expected_visits(node: Node) -> float:
     """How many nodes a case visits on average if no plan limits it."""
-    below = [expected_visits(child) for child in node.children]
+    below = [_expected_visits(child) for child in node.children]
     if isinstance(node, Choice):
         return 1 + float(np.dot(node.p, below))
     if isinstance(node, Loop):

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import simpy
 from simpy.events import ProcessGenerator
@@ -65,7 +65,7 @@ class Dispatcher:
         env.process(self._watch_bookings())
         processes = [env.process(self._finish(case)) for case in cases]
         env.run(until=env.all_of(processes))
-        self.finished: list[int] = [process.value for process in processes]
+        self.finished = [cast(int, process.value) for process in processes]
 
     @property
     def _now(self) -> int:

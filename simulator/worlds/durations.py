@@ -51,7 +51,7 @@ def discovered_variation(trials: Trials, levels: Iterable[float]) -> Iterator[St
 
 def _known_variation(scenario: Scenario) -> dict[tuple[str, str], float]:
     """A resource's own spread or, if it was seen less than twice, that of the others on average."""
-    known = {}
+    known: dict[tuple[str, str], float] = {}
     for activity, able in scenario.durations.items():
         seen = {
             resource: row[activity]

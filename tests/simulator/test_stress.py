@@ -65,6 +65,11 @@ def test_a_loop_that_hardly_ends_is_not_played_out():
     assert any("'recovery' was left out" in note for note in found.notes)
 
 
+def test_long_loops_get_fewer_runs_of_recovery():
+    schedule = book(Loop(Silent(), Silent(), 0.9995), {"Ann": {}}, [])
+    assert stress(schedule, StressOptions()).recovery.runs == 100
+
+
 def test_a_schedule_without_slots_takes_the_standard_set():
     schedule = book(
         Choice((A, B), (0.5, 0.5)), {"Ann": {"A": 1, "B": 3}}, [], plan=Plan((None, None))

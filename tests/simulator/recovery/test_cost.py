@@ -9,7 +9,7 @@ from scenarios.tree import Loop, Parallel, Sequence, Silent
 from simulator.draws import draw_runs
 from simulator.engines.reference import Run
 from simulator.options import StressOptions
-from simulator.recovery.cost import dispatch, expected_visits, finish_run, recover
+from simulator.recovery.cost import dispatch, finish_run, recover
 from simulator.stress import stress
 from tests.support.booking import A, B, C, book, covers, maybe
 from tests.support.generate import random_schedule
@@ -86,4 +86,3 @@ def test_the_cost_of_a_loop_is_its_analytic_one():
     assert covers(found.scheduled.on_time, 0.5)
     assert covers(found.dispatched.on_time, 0.75)
     assert found.difference.low == found.difference.high == 7  # only on the same draws
-    assert expected_visits(maybe(loop)) == 1 + 0.5 * (1 + 2 + 1) + 0.5
