@@ -168,7 +168,18 @@ BACKTEST = Command(
     "backtest SCHEDULE LOG",
     "Try a schedule on the real cases of an event log.",
     "schedule.json last-month.csv",
-    {"Simulation": [*flags.SIMULATION, flags.STORE], "Reading the log": flags.LOG},
+    {
+        "Simulation": [
+            *flags.SIMULATION,
+            Flag(
+                "--in-sample/--out-of-sample",
+                None,
+                "Whether the scenario was learnt from this log (default: if the names match).",
+            ),
+            flags.STORE,
+        ],
+        "Reading the log": flags.LOG,
+    },
 )
 
 SWEEP = Command(

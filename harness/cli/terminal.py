@@ -35,6 +35,11 @@ def carry_out(command: Callable[[], Any], *, as_json: bool, quiet: bool) -> int:
     except OverbookError as error:
         status = Status.BAD_INPUT if isinstance(error, InputError) else Status.UNREACHABLE
         return print_failure(str(error), status, as_json=as_json)
+    except OSError as error:
+        if error.filename is None:
+            raise
+        message = f"{error.filename}: {error.strerror}. Check the path."
+        return print_failure(message, Status.BAD_INPUT, as_json=as_json)
     except KeyboardInterrupt:
         return print_failure("Interrupted before it was done.", Status.INTERRUPTED, as_json=as_json)
     except MemoryError:

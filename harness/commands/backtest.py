@@ -2,6 +2,8 @@
 
 from typing import Unpack
 
+from pandas import DataFrame
+
 from harness.inputs import LogFlags, LogSource, ScheduleSource, as_log, as_schedule, check_keywords
 from harness.job.keeping import Keeper
 from harness.judging import bound_for
@@ -16,6 +18,7 @@ def backtest(
     log: LogSource,
     output: PathLike | None = None,
     *,
+    in_sample: bool | None = None,
     runs: int | None = None,
     policy: Policy = "release",
     confidence: float = 0.95,
@@ -25,7 +28,8 @@ def backtest(
 ) -> Backtest:
     """Try a schedule on the real cases of a log, given as a file or a DataFrame.
 
-    The log is read as by `discover`. `output` is as for `validate`.
+    The log is read as by `discover`. `in_sample` labels it as the one that the scenario was learnt
+    from; by default a file is if it has the scenario's name. `output` is as for `validate`.
     """
     check_keywords(log_flags, [*LogFlags.__annotations__, *backtest.__annotations__])
     options = SimulationOptions(
@@ -34,6 +38,9 @@ def backtest(
     booked = as_schedule(schedule)
     keeper = None if output is None else Keeper(output, booked, [schedule, log])
     real = as_log(log, log_flags)
-    found = drive_with_traces(booked, bound_for(schedule, booked, workers=workers), real, options)
+    if in_sample is None:
+        in_sample = not isinstance(log, DataFrame) and real.name == booked.scenario.name
+    bound = bound_for(schedule, booked, workers=workers)
+    found = drive_with_traces(booked, bound, real, options, in_sample=in_sample)
     written = keeper.keep("backtest", found, options) if keeper else None
     return Backtest(**dict(found), schedule=booked, output=written)

@@ -7,7 +7,7 @@ from typing import Unpack
 
 from pandas import DataFrame
 
-from harness.calibrating import Calibrator
+from harness import calibrating
 from harness.inputs import (
     LogFlags,
     LogSource,
@@ -77,8 +77,8 @@ def solve(
         logging.getLogger("overbook").info(f"Solving for up to {time_limit:g} s")
         solution, calibration = solve_request(request, method, options), None
     else:
-        calibrator = Calibrator(request, as_log(calibrate, log_flags), judging)
-        solution, calibration = calibrator.solve(method, options)
+        real = calibrating.RealCases.of(as_log(calibrate, log_flags), request.scenario.tree)
+        solution, calibration = calibrating.calibrate(request, method, options, real, judging)
     if output is not None:
         write_schedule(solution.schedule, output)
     return Solution(

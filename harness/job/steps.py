@@ -4,7 +4,7 @@ import logging
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from harness.calibrating import Calibrator
+from harness.calibrating import RealCases, calibrate
 from harness.job.material import Material
 from harness.job.reporting import draw_report, gather
 from harness.job.store import Overlaps, Store
@@ -63,9 +63,9 @@ class Job:
         return usual_runs(self.validation)
 
     @cached_property
-    def _calibrator(self) -> Calibrator | None:
+    def _real_cases(self) -> RealCases | None:
         log = self.material.calibration_log
-        return None if log is None else Calibrator(self.material.request, log, self._simulation)
+        return None if log is None else RealCases.of(log, self.material.request.scenario.tree)
 
     def _solve_all(self) -> dict[Method, Solution]:
         """A method that finds nothing is noted, unless no method at all reaches the target."""
@@ -96,10 +96,11 @@ class Job:
         self, method: Method, decomposed: Solution | None
     ) -> tuple[Solution, Calibration | None]:
         logger.info(f"{method}: solving for up to {self.solving.time_limit:g} s")
-        if method != "baseline" and self._calibrator:
-            return self._calibrator.solve(method, self.solving)
+        request = self.material.request
+        if method != "baseline" and self._real_cases:
+            return calibrate(request, method, self.solving, self._real_cases, self._simulation)
         start = decomposed if method == "integrated" else None
-        return solve_request(self.material.request, method, self.solving, start), None
+        return solve_request(request, method, self.solving, start), None
 
     def _begin(self) -> None:
         """Only now that there is a new schedule do an earlier run's results go."""

@@ -38,7 +38,8 @@ class Backtest(Result, backtest.Backtest):
 
     def _paragraphs(self) -> Iterator[str]:
         outcome = "do not contradict" if self.promise_kept else "break"
-        yield f"Real cases {outcome} the promise.\n" + facts(
+        cases = "The cases that the model was learnt from" if self.in_sample else "Real cases"
+        yield f"{cases} {outcome} the promise.\n" + facts(
             {
                 "traces": f"{self.traces:,}, of which the tree cannot explain {self.unexplained:,}",
                 "plan fit": f"{share_interval(self.plan_fit)}; "

@@ -51,7 +51,12 @@ def _entries(source: PathLike | DataFrame, notes: Notes) -> list[tuple[int, dict
     """Each row's number, and its text in each known column."""
     if isinstance(source, DataFrame) and _key(str(source.index.name)) == "id":
         source = source.reset_index()
-    table = read_table(source, TableOptions(_known_columns), notes)
+    try:
+        table = read_table(source, TableOptions(_known_columns), notes)
+    except InputError as error:
+        # The flags that such a remedy names are for logs.
+        problem, flag, _ = str(error).partition(" Name its code page with --encoding")
+        raise InputError(problem + " Save it as CSV UTF-8 or as xlsx." * bool(flag)) from None
     columns = {
         key: tidy(table.cells[position], table.guarded).tolist()
         for key, position in _positions(table.header, notes).items()

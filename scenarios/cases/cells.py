@@ -16,6 +16,8 @@ from scenarios.limits import MAX_TIME
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,2})?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[ ,.'’])\d{3}((?P=mark)\d{3})*([.,]00?)?")
 _DATE = re.compile(r"(\d{1,4})([./-])(\d\d?)\2(\d{1,4}),?(?:[ T]+|$)")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED_MONTH = re.compile(rf"^(\d\d?)[ -]({'|'.join(_MONTHS)})[a-z]*[ -](?:20)?(\d\d)\b", re.I)
 _TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d)(?::(\d\d))?\s?([AP]M)?", re.IGNORECASE)
 # Swapping day and month moves a date by four weeks or more.
 _NEAR_START = timedelta(days=13)
@@ -61,10 +63,10 @@ class TimeReader:
 
     def _moment(self, text: str, is_deadline: bool) -> datetime:
         try:
-            if not (dated := _DATE.match(text)):
+            if not (dated := _DATE.match(_NAMED_MONTH.sub(_iso_date, text))):
                 first_day = self.clock.moment(0).date() if self.clock else date.min
                 return datetime.combine(first_day, time()) + _since_midnight(text)
-            day, rest = _date(dated, self.day_first), text[dated.end() :]
+            day, rest = _date(dated, self.day_first), dated.string[dated.end() :]
             midnight = datetime.combine(day, time())
             if not rest:  # a bare date includes the whole of that day
                 return midnight + timedelta(days=is_deadline)
@@ -102,6 +104,10 @@ def _since_midnight(text: str) -> timedelta:
     if match[4]:
         hour = hour % 12 + (12 if match[4].upper() == "PM" else 0)
     return timedelta(hours=hour, minutes=minute, seconds=second)
+
+
+def _iso_date(named: re.Match[str]) -> str:
+    return f"20{named[3]}-{_MONTHS.index(named[2].lower()) + 1}-{named[1]}"
 
 
 def _date(match: re.Match[str], day_first: bool) -> date:

@@ -17,6 +17,8 @@ FORMAT_VERSION = 1
 def read_json(path: PathLike) -> Any:
     """The JSON value in a file. The caller adds the file's name to errors."""
     text = read_text(path)
+    if not text.strip():
+        raise InputError("is empty. Check the path, or write the file again.")
     try:
         return json.loads(text, object_pairs_hook=_without_repeats, strict=False)
     except json.JSONDecodeError as error:
@@ -60,7 +62,7 @@ def body(document: Any, kind: str) -> dict[str, Any]:
         what = "there is no 'format' key" if found is None else f"the format is {found!r}"
         raise InputError(f"{what}. Give a file that starts with {json.dumps(header(kind))[:-1]}.")
     version = document.get("version")
-    if type(version) is not int or version < 1:
+    if type(version) not in (int, float) or not version >= 1:
         raise InputError(f'version: found {version!r}. Write "version": {FORMAT_VERSION}.')
     if version > FORMAT_VERSION:
         raise InputError(

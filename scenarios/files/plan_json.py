@@ -37,6 +37,9 @@ def plan_from_json(node: Node, data: Any, place: str, slots: list[Slot]) -> Plan
     for position, (child, part) in enumerate(zip(cycle(node.children), _parts(node, data, place))):
         if isinstance(node, Choice) and part == UNPLANNED:
             parts.append(None)
+        elif isinstance(node, Choice) and isinstance(part, str):
+            where = f"{place}.choice[{position}]"
+            raise _mismatch(where, part, "a branch", f'its plan, or exactly "{UNPLANNED}"')
         else:
             parts.append(plan_from_json(child, part, f"{place}.{kind(node)}[{position}]", slots))
     return Plan(tuple(parts))

@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import overbook as api
+from harness import calibrating
 from tests.support.documents import saved, scenario_document
 
 
@@ -45,3 +46,17 @@ def test_traces_that_no_plan_fits_put_the_target_out_of_reach(solve):
 def test_a_handful_of_traces_cannot_vouch_for_a_target(solve):
     with pytest.raises(api.NoScheduleFoundError, match="longer log"):
         solve(method="decomposed", calibrate=log_with([1, 1, 1]))
+
+
+def test_ctrl_c_between_two_solves_keeps_the_last_and_claims_no_calibration(solve, monkeypatch):
+    solves = iter([calibrating.solve_request])
+
+    def once(*arguments):
+        for first in solves:
+            return first(*arguments)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(calibrating, "solve_request", once)
+    solution = solve(method="decomposed", calibrate=log_with([1, 3] * 50))
+    assert (solution.interrupted, solution.calibration) == (True, None)
+    assert solution.expected_feasible >= 3

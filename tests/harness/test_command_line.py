@@ -91,6 +91,7 @@ def test_a_target_out_of_reach_exits_4_and_writes_nothing(folder, flags, reason)
         ("solve repair-shop -o examples", "is a folder"),
         ("solve repair-shop -o examples/clinic.json/x", "cannot be written"),
         (f"solve repair-shop -o {'x' * 300}", "cannot be written"),
+        (f"show {'x' * 300}", "Check the path"),
         ("solve examples/clinic.json -o x", "--start"),
         ("solve examples/clinic.json -o examples/../examples/clinic.json", "is an input"),
         ("solve examples/repair-log.csv -o x", "overbook discover"),

@@ -110,6 +110,7 @@ def test_a_later_result_joins_the_run_of_its_schedule(out):
     overbook("backtest out/integrated/schedule.json examples/repair-log.csv -o out --runs 100")
     backtests = api.report(out).backtests
     assert (backtests["integrated"].traces, backtests["decomposed"].traces) == (200, 50)
+    assert backtests["integrated"].in_sample
 
 
 def test_another_schedule_does_not_displace_a_run(out):

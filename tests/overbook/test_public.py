@@ -38,7 +38,7 @@ FLAGS = {
     "solve": SOLVE,
     "validate": f"{SIMULATE} half-width engine effort",
     "stress": f"{SIMULATE} stress level cv outage world",
-    "backtest": f"{SIMULATE} {LOG}",
+    "backtest": f"{SIMULATE} in-sample {LOG}",
     "sweep": "output scheduler workers time-limit runs seed",
     "report": "",
     "show": "case",

@@ -60,6 +60,7 @@ def test_a_workbook_and_a_data_frame_give_the_same_cases(tmp_path):
         ("2027/01/11 09:00:30", 61, 60),
         ("13.01.2027 08:00", 2880, 2880),
         ("1/13/27 8:00 AM", 2880, 2880),
+        ("13-Jan-27 08:00", 2880, 2880),
         ("2027-01-12", 960, 2400),
         ("2027-03-28 08:00", 76 * 1440 - 60, 76 * 1440 - 60),
         ("1 200", 1200, 1200),
@@ -108,6 +109,11 @@ def test_early_cases_and_other_columns_are_pointed_out(read, caplog):
 def test_bad_files_are_refused_with_the_row(read, text, message):
     with pytest.raises(InputError, match=rf"cases\.csv: .*{message}"):
         read(text)
+
+
+def test_another_code_page_is_refused_with_a_remedy_that_works(read):
+    with pytest.raises(InputError, match=r"line 2: .* Save it as CSV UTF-8"):
+        read("id,release\nЗаказ один,0", encoding="cp1251")
 
 
 def test_clock_times_need_a_start(read):

@@ -62,7 +62,7 @@ def test_bad_input_is_refused_with_file_place_and_remedy(tmp_path, changes, mess
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"", "not valid JSON"),
+        (b"", "is empty"),
         (b'{\n"format": "overbook-scenario",\n}', "line 3"),
         (b"[1]", "no 'format' key"),
         (b'{"name": "a", "name": "b"}', "stands twice"),

@@ -66,6 +66,13 @@ def test_a_schedule_that_breaks_a_rule_is_refused(tmp_path, spoilt, message):
         read_schedule(saved(tmp_path, spoilt))
 
 
+def test_a_misspelt_unplanned_is_told_apart_from_a_missing_slot(tmp_path):
+    scenario = scenario_document(tree={"choice": ["Inspect", "Repair"], "p": [0.5, 0.5]})
+    spoilt = document(case(plan={"choice": [INSPECT, "Unplanned"]}), scenario=scenario)
+    with pytest.raises(InputError, match='exactly "unplanned"'):
+        read_schedule(saved(tmp_path, spoilt))
+
+
 def test_overlaps_are_legal_and_slots_may_touch_windows_and_deadlines(tmp_path):
     scenario = scenario_document(unavailable={"Bench": [[0, 30], [120, 130]]})
     legal = document(case(deadline=120), case(id="b"), scenario=scenario)
