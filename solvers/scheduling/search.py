@@ -21,7 +21,7 @@ from solvers.scheduling.recipes import (
     Lister,
     Recipe,
 )
-from solvers.scheduling.shop import NEVER, Shop
+from solvers.scheduling.shop import NEVER, NONE, Shop
 from solvers.scheduling.timing import heads
 
 _RECIPES_TRIED = 60
@@ -36,18 +36,20 @@ def search(shop: Shop, budget: Budget, *, shorten: bool = True) -> Incumbent:
     """
     ready, end = heads(shop)
     fastest = shop.options["duration"][shop.slots["options"]]
-    path, work = int(end.max()), int(fastest.sum())
-    lister = Lister(shop, ready, max(path, work // shop.resources), np.ones(shop.resources))
-    incumbent = Incumbent(lister.schedule(Recipe()), path, _last_given_time(shop) + work, shorten)
-    if incumbent.best.lateness:
-        by_deadlines = Lister(shop, ready, incumbent.horizon, np.ones(shop.resources))
-        incumbent.offer(by_deadlines.schedule(MOST_URGENT_FIRST))
-        incumbent.offer(by_deadlines.schedule(CASE_BY_CASE))
+    unshared_work = int(fastest[shop.slots["branch"] == NONE].sum())
+    bound = max(int(end.max()), -(-unshared_work // shop.resources))
+    horizon = _last_given_time(shop) + int(fastest.sum())
+    equal_prices = np.ones(shop.resources)
+    lister = Lister(shop, ready, bound, equal_prices)
+    incumbent = Incumbent(lister.schedule(Recipe()), bound, horizon, shorten)
+    for recipe in (MOST_URGENT_FIRST, CASE_BY_CASE):
+        if incumbent.best.lateness:  # so the cases without a deadline must wait
+            incumbent.offer(Lister(shop, ready, horizon, equal_prices).schedule(recipe))
     if budget.spent or incumbent.settled.is_set():
         return incumbent
 
     groups = group_slots(shop, ready, lister.due)
-    bound, balance = fractional_bound(shop, groups, path, incumbent.to_beat, budget.share(0.35))
+    bound, balance = fractional_bound(shop, groups, bound, incumbent.to_beat, budget.share(0.5))
     incumbent.prove(bound)
     if incumbent.settled.is_set():
         return incumbent

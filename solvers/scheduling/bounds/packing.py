@@ -10,6 +10,17 @@ from solvers.scheduling.bounds.load import load_model
 from solvers.scheduling.incumbent import Incumbent
 from solvers.scheduling.shop import Integers, Shop
 
+# Cutting planes give these proofs, and presolving takes many times as long as they do.
+_STRAIGHT_TO_THE_CUTS = {
+    "cp_model_presolve": False,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "linearization_level": 2,
+    "add_lp_constraints_lazily": False,
+    "root_lp_iterations": 100_000,
+    "max_cut_rounds_at_level_zero": 10,
+}
+
 
 class Packing:
     """Narrows down the least makespan into which whole slots fit, over several calls."""
@@ -51,7 +62,7 @@ def _whole_shares(
         terms, weights = zip(*limit.terms, strict=True)
         total = cp_model.LinearExpr.weighted_sum([variables[term] for term in terms], weights)
         model.add(total <= limit.room)
-    outcome = run_cpsat(model, budget, num_workers=1, linearization_level=2)
+    outcome = run_cpsat(model, budget, num_workers=1, **_STRAIGHT_TO_THE_CUTS)
     if outcome.values is None:
         return None, outcome.proven
     return np.array([outcome.values.value(share) for share in shares]), True
