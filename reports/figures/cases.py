@@ -41,7 +41,7 @@ def cases_chart(validation: Validation) -> Figure:
     margin = 0.6 + 0.005 * len(cases)
     axes.set(xlim=(-margin, len(cases) - 1 + margin), xlabel="cases, highest priority first")
     axes.set_ylabel("chance of being feasible")
-    pad = max(0.08 * np.ptp([bound, low, high]), 0.02)
+    pad = max(0.08 * np.ptp([bound, low, high]), 0.002)
     axes.set_ylim(
         max(min(bound.min(), low.min()) - pad, -pad / 2),
         min(max(bound.max(), high.max()) + pad, 1 + pad / 2),

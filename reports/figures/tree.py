@@ -47,7 +47,7 @@ class _Box:
     @property
     def label(self) -> str:
         if isinstance(self.node, Activity):
-            return figure_text(self.node.name, 36)
+            return figure_text(self.node.name, 48)
         if isinstance(self.node, Silent):
             return "skip"
         sign = _OPERATORS[kind(self.node)][0]

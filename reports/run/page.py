@@ -18,6 +18,7 @@ from reports.run.results import RunReport
 from reports.run.timeline import Timeline
 from reports.times import Times
 
+_MOST_LIT_CASES = 100  # for which pointing at a slot lights up the rest of its case
 _CHARTS = {
     "backtest": backtest_chart,
     "bound": bound_chart,
@@ -51,6 +52,7 @@ def render(report: RunReport) -> str:
         schedules={name: result.schedule for name, result in named.items()},
         validations={name: result.validation for name, result in named.items()},
         backtests=[result.backtest for result in report.methods if result.backtest],
+        most_lit_cases=_MOST_LIT_CASES,
         charts=_CHARTS,
         curves=curves,
         read=readings,

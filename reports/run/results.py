@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from scenarios.bound import Bound
 from scenarios.calibration import Calibration
-from scenarios.schedule import Schedule
+from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from simulator.results.backtest import Backtest
 from simulator.results.recovery import Recovery
 from simulator.results.stress import Stress
@@ -37,24 +38,33 @@ class MethodResult:
         return self.validation.verdict == "holds"
 
     @property
-    def meets_target(self) -> bool:
-        return self.holds and self.validation.target_verdict == "met"
+    def meets_request(self) -> bool:
+        """Whether the bound holds and reaches the target and every case's own minimum."""
+        return self.holds and self.validation.target_verdict == "met" and not self.below_minimum
+
+    @property
+    def below_minimum(self) -> tuple[str, ...]:
+        """The ids of the cases that are promised less than their `min_feasibility`."""
+        return tuple(
+            case.id
+            for case, judged in zip(self.schedule.cases, self.validation.cases, strict=True)
+            if judged.bound < (case.min_feasibility or 0.0) - TARGET_TOLERANCE
+        )
 
     @property
     def recovery(self) -> Recovery | None:
         return self.stress.recovery if self.stress else None
 
     @property
-    def sacrificed(self) -> tuple[str, ...]:
-        """The ids of the cases under half the average feasibility."""
+    def bound(self) -> Bound:
+        """The bound that was put to the test."""
         cases = self.validation.cases
-        half_average = self.validation.expected_feasible / len(cases) / 2
-        return tuple(case.id for case in cases if case.bound < half_average)
+        return Bound(tuple(case.bound for case in cases), tuple(case.bound_upper for case in cases))
 
     @property
-    def fair_floor(self) -> float:
-        """A least feasibility to suggest where cases are sacrificed."""
-        return float(f"{0.75 * self.validation.expected_feasible / len(self.validation.cases):.2g}")
+    def sacrificed(self) -> tuple[str, ...]:
+        """The ids of the cases under half the average feasibility."""
+        return tuple(self.schedule.cases[position].id for position in self.bound.sacrificed)
 
 
 @dataclass(frozen=True)
@@ -70,8 +80,8 @@ class RunReport:
 
     @property
     def best(self) -> MethodResult:
-        """The shortest schedule that meets the target, or else the one that does most cases."""
-        if good := [result for result in self.methods if result.meets_target]:
+        """The shortest schedule that meets the request, or else the one that does most cases."""
+        if good := [result for result in self.methods if result.meets_request]:
             return min(
                 good,
                 key=lambda result: (

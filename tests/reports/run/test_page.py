@@ -61,6 +61,14 @@ def test_a_refuted_bound_stands_at_the_very_top_and_is_not_recommended(three):
     assert "No, not for integrated" in words(page, "//*[@id='validation']")
 
 
+def test_a_shorter_schedule_that_ignores_a_case_s_minimum_is_not_recommended(three):
+    first, second = three[2].schedule.cases
+    hasty = replace(three[2].schedule, cases=(first, replace(second, min_feasibility=0.9)))
+    page = page_of(judged(hasty, "baseline"), three[1])
+    assert "Use the decomposed schedule" in words(page, "//header")
+    assert "leaves 1 case below the minimum" in words(page, "//*[@id='methods']")
+
+
 def test_a_false_claim_is_blamed_on_the_file():
     page = page_of(judged(replace(example("shared-second-repair"), expected_feasible=1.95)))
     assert "only 1.928 feasible cases. Correct expected_feasible" in words(page, "//main/*[1]")

@@ -12,7 +12,7 @@ from simulator.options import Outage, SimulationOptions, StressOptions
 from simulator.stress import stress
 from solvers.bound import certify
 from tests.support.logs import log_of
-from tests.support.pages import cells, example, judged, page_of, words
+from tests.support.pages import cells, example, judged, optional_job, page_of, words
 
 COLLECTED = ["Inspect", "Collect", "Ship", "Invoice"]
 REPAIRED_THRICE = ["Inspect", *["Repair", "Quality Control"] * 3, "Ship", "Invoice"]
@@ -32,11 +32,12 @@ def test_the_standard_stresses_lead_with_the_breaking_point_and_the_cost_of_fail
     found = found.model_copy(update={"breaking_point": 0.23})
     page = page_of(replace(shop, stress=found))
     assert lead(page, "stress").startswith(
-        "The target is missed once the odds that a loop repeats rise by 23.0%."
+        "The target is missed once the odds that a loop repeats rise by 23%."
     )
-    assert "23.0% higher" in words(page, "//header")
+    assert "23% higher" in words(page, "//header")
     assert "hardest to lose is Desk" in words(page, "//*[@id='stress']")
-    assert len(cells(page, "//details[summary='Every test']")) == len(found.results)
+    listed = [row[1] for row in cells(page, "//details[summary='Every test']")]
+    assert set(listed) == {result.label for result in found.results}
     assert found.recovery.difference.low > 0
     assert "sooner, but can tell nobody in advance" in lead(page, "recovery")
 
@@ -65,6 +66,14 @@ def test_a_backtest_is_labelled_and_concludes(shop, traces, in_sample, conclusio
     broken = "break" in conclusion
     assert ("Real cases do worse than the model" in words(page, "//header")) == broken
     assert ("excess is at the loop of Repair" in words(page, "//*[@id='backtest']")) == broken
+
+
+def test_a_plan_that_no_case_can_leave_has_no_culprit():
+    result = judged(optional_job([0, 10]))
+    found = backtest(result.schedule, result.bound, log_of(["Job"]), SimulationOptions(runs=100))
+    page = page_of(replace(result, backtest=found))
+    assert words(page, "//h1") == "All 2 cases get through as booked, in 20 min"
+    assert "excess" not in words(page, "//*[@id='backtest']")
 
 
 def test_calibration_and_discovery_say_what_they_did(shop):
