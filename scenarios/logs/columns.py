@@ -55,7 +55,7 @@ def header_score(cells: Iterable[str], options: LogOptions) -> int:
 
 
 def find_columns(header: Sequence[str], options: LogOptions) -> dict[str, int]:
-    """The position of each role's column. A log's only timestamp has the role "end"."""
+    """The position of each role's column. A lone timestamp is the "end", unless named a start."""
     flagged = _flagged(options)
     found = {
         role: _named(header, role, name)

@@ -1,43 +1,66 @@
-"""Durations for events that the log gives no start."""
+"""Durations for events that have only one timestamp. Every estimate includes waiting."""
 
-import numpy as np
+from typing import Literal
+
 import pandas as pd
 
 from scenarios.logs.notes import Notes
 
 
 def estimate_durations(events: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Fill in `seconds` where only the end is known, and give every event a `start`.
-
-    Work is taken to begin once the case's previous event and the resource's previous event have
-    both ended. That includes waiting, so an activity with measured durations uses only those.
-    """
-    startless = events["start"].isna()
-    if not startless.any():
-        return events
-    measured = events["activity"].isin(events.loc[events["seconds"].notna(), "activity"].unique())
-    free = _previous_end(events, "resource").where(events["resource"] != "")
-    ready = pd.concat([_previous_end(events, "case"), free], axis=1).max(axis=1)
-    estimate = (events["end"] - ready).dt.total_seconds().where(startless & ~measured)
-    notes.add_rows(
-        "estimated_durations",
-        "Events with one timestamp, whose durations are estimated from the case's and the "
-        "resource's previous events and so include waiting",
-        events[estimate.notna()],
-    )
-    unknown = events[startless & estimate.isna()]
-    notes.add_rows("missing_start", "Events without a start, kept with no duration", unknown)
+    """Fill in what `seconds` can be estimated, and give every event both a `start` and an `end`."""
+    if events["end"].isna().all():
+        events = _until_next(events, notes)
+    elif events["start"].isna().any():
+        events = _since_previous(events, notes)
     # Ordering stays by the recorded time: an estimated start would reorder parallel work.
     return events.assign(
-        seconds=events["seconds"].fillna(estimate), start=events["start"].fillna(events["end"])
+        start=events["start"].fillna(events["end"]), end=events["end"].fillna(events["start"])
     )
 
 
-def _previous_end(events: pd.DataFrame, owner: str) -> pd.Series:
-    """For each event, the latest earlier end among the events of the same `owner`."""
-    keys = pd.DataFrame({"owner": pd.factorize(events[owner])[0], "end": events["end"]})
-    distinct = keys.drop_duplicates().sort_values(["owner", "end"])
-    distinct["previous"] = (
-        distinct["end"].shift().where(np.diff(distinct["owner"], prepend=-1) == 0)
+def _since_previous(events: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Work begins once the case's and the resource's previous events have both ended.
+
+    An activity that has measured durations uses only those.
+    """
+    startless = events["start"].isna()
+    measured = events["activity"].isin(events.loc[events["seconds"].notna(), "activity"].unique())
+    ready = _neighbours(events, "end", 1).max(axis=1)
+    estimate = (events["end"] - ready).dt.total_seconds().where(startless & ~measured)
+    _note_estimates(events[estimate.notna()], "previous", notes)
+    unknown = events[startless & estimate.isna()]
+    notes.add_rows("missing_start", "Events without a start, kept with no duration", unknown)
+    return events.assign(seconds=events["seconds"].fillna(estimate))
+
+
+def _until_next(events: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """In a log of starts alone, work lasts until the case or the resource starts something else."""
+    estimate = (_neighbours(events, "start", -1).min(axis=1) - events["start"]).dt.total_seconds()
+    _note_estimates(events[estimate.notna()], "next", notes)
+    note_unfinished(events[estimate.isna()], notes)
+    return events.assign(seconds=estimate)
+
+
+def note_unfinished(events: pd.DataFrame, notes: Notes) -> None:
+    notes.add_rows("unfinished", "Starts without an end, kept with no duration", events)
+
+
+def _note_estimates(events: pd.DataFrame, side: str, notes: Notes) -> None:
+    message = (
+        "Events with one timestamp, whose durations are estimated from the case's and the "
+        f"resource's {side} events and so include waiting"
     )
-    return keys.merge(distinct, how="left")["previous"].set_axis(events.index)
+    notes.add_rows("estimated_durations", message, events)
+
+
+def _neighbours(events: pd.DataFrame, column: str, back: Literal[1, -1]) -> pd.DataFrame:
+    """For each event, the nearest earlier (or later) time of its case, and of its resource."""
+    found = {}
+    for owner in ("case", "resource"):
+        keys = pd.DataFrame({"owner": pd.factorize(events[owner])[0], "time": events[column]})
+        distinct = keys.dropna().drop_duplicates().sort_values("time")
+        distinct["near"] = distinct.groupby("owner")["time"].shift(back)
+        near = keys.merge(distinct, how="left")["near"].set_axis(events.index)
+        found[owner] = near.where(events[owner] != "")
+    return pd.DataFrame(found)

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from scenarios.errors import InputError
+from scenarios.logs.durations import note_unfinished
 from scenarios.logs.notes import Notes
 
 
@@ -121,12 +122,9 @@ def pair_steps(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     )
     stray = ~begun & (last["step"] != Step.COMPLETE)
     aborted = begun & (last["step"] == Step.ABORT)
-    for kind, message, concerned in (
-        ("never_started", "Work suspended or aborted but never begun, dropped", stray),
-        ("unfinished", "Starts without an end, kept with no duration", begun & ~closed),
-        ("aborted", "Aborted work, kept with the time worked so far", aborted),
-    ):
-        notes.add_rows(kind, message, events[concerned])
+    notes.add_rows("never_started", "Suspended or aborted but never begun, dropped", events[stray])
+    notes.add_rows("aborted", "Aborted work, kept with the time worked so far", events[aborted])
+    note_unfinished(events[begun & ~closed], notes)
     return events[~stray]
 
 

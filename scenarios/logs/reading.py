@@ -9,7 +9,7 @@ import pandas as pd
 from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
 from scenarios.logs.columns import header_score
-from scenarios.logs.durations import estimate_durations
+from scenarios.logs.durations import estimate_durations, note_unfinished
 from scenarios.logs.event_log import EventLog, in_case_order
 from scenarios.logs.filters import apply_filters
 from scenarios.logs.formats import read_table
@@ -48,7 +48,7 @@ def _stem(path: Path) -> str:
 
 
 def _pieces_of_work(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Rows with an `end` and `seconds`; the `start` is NaT where the log does not tell it."""
+    """Rows with their `seconds` of work. A time that the log does not tell is NaT."""
     if "lifecycle" not in rows:
         return _intervals(rows, notes)
     rows = rows.assign(step=read_steps(rows["lifecycle"], notes))
@@ -61,13 +61,13 @@ def _pieces_of_work(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         )
     if (rows["step"] == Step.COMPLETE).all():
         return _intervals(rows, notes)
+    if (rows["step"] == Step.START).all() and rows["start"].isna().all():
+        return _intervals(rows.assign(start=rows["end"], end=rows["start"]), notes)
     opening = rows["step"].isin([Step.START, Step.RESUME]) & rows["start"].notna()
     return pair_steps(rows.assign(end=rows["end"].mask(opening).fillna(rows["start"])), notes)
 
 
 def _intervals(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    if rows["end"].isna().all():  # the only timestamp stands in a column named for starts
-        rows = rows.assign(start=rows["end"], end=rows["start"])
     seconds = (rows["end"] - rows["start"]).dt.total_seconds()
     unfinished, backwards = rows["end"].isna(), seconds < 0
     if backwards.sum() > (seconds > 0).sum():
@@ -75,11 +75,12 @@ def _intervals(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
             f"most rows end before they start, such as {notes.place} {rows.index[backwards][0]}. "
             "Name the right columns with --start-column and --end-column."
         )
-    notes.add_rows("unfinished", "Starts without an end, kept with no duration", rows[unfinished])
+    if not unfinished.all():
+        note_unfinished(rows[unfinished], notes)
     message = "Rows that end before they start, kept with no duration"
     notes.add_rows("ends_before_start", message, rows[backwards])
     return rows.assign(
-        seconds=seconds.mask(backwards), end=rows["end"].mask(unfinished | backwards, rows["start"])
+        seconds=seconds.mask(backwards), end=rows["end"].mask(backwards, rows["start"])
     )
 
 

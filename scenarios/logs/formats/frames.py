@@ -27,6 +27,8 @@ def read_parquet(file: IO[bytes]) -> Table:
 def table_from_frame(frame: pd.DataFrame) -> Table:
     """`frame` as text, with its rows numbered from 1. A named index counts as columns."""
     check_rows(len(frame))
+    if frame.columns.empty:
+        raise InputError("has no columns. Give a table with named columns.")
     levels = [name for name in frame.index.names if name is not None and name not in frame]
     frame = frame.reset_index(levels) if levels else frame
     frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
@@ -38,6 +40,8 @@ def cell_text(value: Any) -> str:
     """A typed cell as it would stand in a CSV file."""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
+    if isinstance(value, str) and not value.isascii():
+        value = value.encode(errors="backslashreplace")  # Arrow cannot hold a lone surrogate
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
     return "" if value is None else str(value)

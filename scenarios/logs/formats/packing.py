@@ -30,7 +30,13 @@ def opened(path: PathLike) -> Iterator[IO[bytes]]:
     try:
         with Path(path).open("rb") as file:
             yield file
-    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile) as error:
+    except (
+        EOFError,
+        zlib.error,
+        gzip.BadGzipFile,
+        zipfile.BadZipFile,
+        NotImplementedError,
+    ) as error:
         raise InputError(f"is damaged or cut short ({error}). Copy or export it again.") from None
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror or error}). Check the path.") from None
@@ -98,5 +104,5 @@ def _only_log(archive: zipfile.ZipFile) -> tuple[IO[bytes], int]:
         raise InputError(f"should hold one log, but holds {names}. Unpack it and give the log.")
     try:
         return archive.open(logs[0]), logs[0].file_size
-    except (RuntimeError, NotImplementedError):
+    except RuntimeError:
         raise InputError("is encrypted or packed in an unusual way. Unpack it first.") from None

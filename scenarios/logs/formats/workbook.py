@@ -36,7 +36,7 @@ def read_workbook(file: IO[bytes], options: TableOptions, notes: Notes) -> Table
             return table_from_rows(rows, options, notes, may_shift=False)
     except InputError:
         raise
-    except (KeyError, IndexError, TypeError, ValueError, SyntaxError) as error:
+    except (KeyError, IndexError, TypeError, ValueError, SyntaxError, RuntimeError) as error:
         reason = str(error).partition("\n")[0]
         raise InputError(f"is a damaged workbook ({reason}). Save it again, or as CSV.") from None
 

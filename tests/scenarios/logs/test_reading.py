@@ -94,6 +94,17 @@ def test_one_timestamp_gives_estimates_from_the_case_and_the_resource(read):
     assert noted(log) == {"estimated_durations": 3, "missing_start": 1}
 
 
+def test_a_lone_start_lasts_until_the_case_or_the_resource_goes_on(read):
+    rows = ["1 A Ann @0", "2 A Ann @4", "1 B Bo @10", "2 B Bo @13"]
+    for text in (
+        table("case,activity,resource,start", *rows),
+        steps(*(row.replace("@", "start @") for row in rows)),
+    ):
+        log = read(text)
+        assert work(log) == [("A", "Ann", 4), ("B", "Bo", 3), ("A", "Ann", 9), ("B", "Bo", -1)]
+        assert noted(log) == {"estimated_durations": 3, "unfinished": 1}
+
+
 @pytest.mark.parametrize(
     ("rows", "expected"),
     [
