@@ -30,7 +30,7 @@ class _Precision(NamedTuple):
 _PRECISIONS = (_Precision(2**20, 1e-3), _Precision(2**26, 1e-6), _Precision(2**30, 1e-11))
 _SHARE_OF_A_STEP = 0.4
 _SPAN_EFFORTS = (1, 20)
-_FIRST_STEP = 0.1  # the first horizon lies this fraction of the bound beyond it
+_FIRST_STEP = 0.15  # the first horizon lies this fraction of the bound beyond it
 # A model of more terms may still be solved, but seldom is.
 _PROMISING_TERMS = 3000
 _TERMS_BUILT_PER_SECOND = 10_000
