@@ -37,6 +37,11 @@ class Cell(Record):
     seed: int
     key: Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_.-]*$")]
 
+    @property
+    def setting(self) -> tuple[str, int, float, int]:
+        """What the cells of the different methods have in common."""
+        return self.scenario, self.cases, self.target, self.seed
+
 
 def cell_key(
     scenario: str, cases: int, target: float, method: Method, seed: int, settings: Settings

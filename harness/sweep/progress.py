@@ -28,9 +28,11 @@ class Progress:
         done = f"{self._total - left}/{self._total} cells done"
         if not left:
             return done
+        # Validating and drawing come on top of the limit, which shows when the limit is short.
+        seen = [fmean(seconds) for seconds in self._seconds.values() if seconds]
+        unseen = max(self._time_limit, fmean(seen or [0]))
         work = sum(
-            count * fmean(self._seconds[kind] or [self._time_limit])
-            for kind, count in self._waiting.items()
+            count * fmean(self._seconds[kind] or [unseen]) for kind, count in self._waiting.items()
         )
         return f"{done}, about {_roughly(work / max(1, min(threads, left)))} left"
 

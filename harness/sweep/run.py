@@ -98,21 +98,36 @@ def _warn_of_trouble(result: CellResult) -> None:
 def _run_cells(
     cluster: Cluster, store: Store, study: Study, missing: list[Cell], ledger: Ledger
 ) -> None:
-    settings = study.grid.settings
-    tasks = [
-        Task(cell, settings, study.scenarios[cell.scenario], store.solution(cell))
-        for cell in missing
-    ]
-    progress = Progress(missing, len(study.grid.cells), settings.time_limit)
+    progress = Progress(missing, len(study.grid.cells), study.grid.settings.time_limit)
     _log.info(progress.line(cluster.threads()))
-    for task, answer in cluster.run(run_cell, tasks):
-        cell = task.cell
-        if isinstance(answer, Finished):
-            store.write(cell, answer)
-            ledger.add(cell, answer.results)
-            progress.finished(cell, answer.seconds)
-        else:
-            store.write_failure(cell, Failure(reason=answer.reason))
-            progress.finished(cell, None)
-        _warn_of_trouble(cell_result(store, cell, ledger.outcomes.get(cell)))
-        _log.info(progress.line(cluster.threads()))
+    # Integrated cells go last, to start from the decomposed schedules as in `overbook run`.
+    for last in (False, True):
+        cells = [cell for cell in missing if (cell.method == "integrated") == last]
+        for task, answer in cluster.run(run_cell, _tasks(store, study, cells, ledger)):
+            cell = task.cell
+            if isinstance(answer, Finished):
+                store.write(cell, answer)
+                ledger.add(cell, answer.results)
+                progress.finished(cell, answer.seconds)
+            else:
+                store.write_failure(cell, Failure(reason=answer.reason))
+                progress.finished(cell, None)
+            _warn_of_trouble(cell_result(store, cell, ledger.outcomes.get(cell)))
+            _log.info(progress.line(cluster.threads()))
+
+
+def _tasks(store: Store, study: Study, cells: list[Cell], ledger: Ledger) -> list[Task]:
+    decomposed = {cell.setting: cell for cell in ledger.outcomes if cell.method == "decomposed"}
+
+    def task(cell: Cell) -> Task:
+        rival = decomposed.get(cell.setting) if cell.method == "integrated" else None
+        start = store.read(rival) if rival else None
+        return Task(
+            cell,
+            study.grid.settings,
+            study.scenarios[cell.scenario],
+            solution=store.solution(cell),
+            start=start.solution if start else None,
+        )
+
+    return list(map(task, cells))

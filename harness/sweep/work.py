@@ -2,7 +2,7 @@
 
 import threading
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib.metadata import version
 
 from harness.request import make_request
@@ -43,12 +43,13 @@ class Failure(Record):
 
 @dataclass(frozen=True)
 class Task:
-    """All that a worker needs. With a `solution`, only the validation is left to do."""
+    """All that a worker needs."""
 
     cell: Cell
     settings: Settings
     scenario: Scenario
-    solution: Solution | None = None
+    solution: Solution | None = None  # if given, only the validation is left to do
+    start: Solution | None = None  # a decomposed solution to improve on
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,7 @@ def _warm_up(task: Task) -> None:
     cell = task.cell.model_copy(update={"cases": 3, "target": 1.5})
     settings = task.settings.model_copy(update={"time_limit": _WARM_UP_SECONDS})
     with suppress(OverbookError):
-        _solve(replace(task, cell=cell, settings=settings))
+        _solve(Task(cell, settings, task.scenario))
 
 
 def _solve(task: Task) -> Solution:
@@ -139,4 +140,4 @@ def _solve(task: Task) -> Solution:
         workers=1,
         seed=cell.seed,
     )
-    return solve_request(request, cell.method, options)
+    return solve_request(request, cell.method, options, task.start)

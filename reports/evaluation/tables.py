@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import ceil, floor
 from typing import Literal
 
 from reports.evaluation.cells import BASELINE, CellResult, Evaluation, Outcome, grouped
@@ -140,11 +141,17 @@ def _texts(outcome: Outcome) -> dict[str, str]:
         "Time": number(outcome.seconds, 2 if outcome.seconds < 10 else 0),
         "Opt": PROVEN if outcome.optimal else NOTHING,
         "Simulated": number(outcome.simulated_mean, 3),
-        "Interval": f"[{number(outcome.simulated_low, 3)}, {number(outcome.simulated_high, 3)}]",
+        "Interval": _interval(outcome.simulated_low, outcome.simulated_high),
         "Verdict": outcome.verdict,
         "Target": outcome.target_verdict or NOTHING,
         "Worst case": number(outcome.worst_case_feasibility, 2),
     }
+
+
+def _interval(low: float, high: float) -> str:
+    """Rounded outwards, so that it never looks narrower than it is."""
+    low, high = floor(round(1000 * low, 6)) / 1000, ceil(round(1000 * high, 6)) / 1000
+    return f"[{number(low, 3)}, {number(high, 3)}]"
 
 
 def _mark(cell: CellResult, rivals: list[CellResult], column: str) -> Mark | None:

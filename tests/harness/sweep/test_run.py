@@ -80,6 +80,19 @@ def test_only_new_or_changed_cells_are_done_again(go, tmp_path):
     assert changed.to_frame()["makespan"].tolist() == [315, 108]
 
 
+def test_an_integrated_cell_starts_from_the_decomposed_one_of_its_setting(go, monkeypatch):
+    solve, starts = work.solve_request, {}
+
+    def spy(request, method, options, start):
+        starts[method, request.target] = start and start.schedule.makespan
+        return solve(request, "decomposed", options)
+
+    monkeypatch.setattr(work, "solve_request", spy)
+    go(methods=["integrated", "decomposed"])
+    assert (starts["integrated", 0.6], starts["integrated", 0.8]) == (99, 175)
+    assert starts["decomposed", 0.6] is None
+
+
 def test_more_runs_validate_the_stored_schedules_again(go, monkeypatch):
     go()
     monkeypatch.delattr(work, "solve_request")

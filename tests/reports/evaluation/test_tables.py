@@ -50,7 +50,7 @@ def test_each_seed_is_compared_on_its_own():
 
 
 def test_a_cell_stands_with_its_validation():
-    table = validation_table(evaluation(done()))
+    table = validation_table(evaluation(done(simulated_low=4.2609, simulated_high=4.3591)))
     headings = [name for names in table.groups.values() for name in names]
     row = dict(zip(headings, (entry.text for entry in table.sections[0].rows[0]), strict=True))
     assert (row["Gap"], row["Interval"], row["Verdict"], row["Worst case"]) == (
