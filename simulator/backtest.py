@@ -13,6 +13,7 @@ from scenarios.tree import Node, activities, describe, walk
 from simulator.engines.circuit import Circuit, build_circuits
 from simulator.options import SimulationOptions
 from simulator.plans import plan_chances, plan_groups
+from simulator.progress import with_progress
 from simulator.results.backtest import Backtest, NodeBreak
 from simulator.results.estimates import Estimate
 from simulator.sizes import suited_runs
@@ -60,7 +61,10 @@ def backtest_traces(
     cases, circuits = len(schedule.cases), build_circuits(schedule)
     tables = [
         traces.wires(case.plan, plan, circuit)
-        for case, plan, circuit in zip(schedule.cases, schedule.unrolled, circuits, strict=True)
+        for case, plan, circuit in with_progress(
+            zip(schedule.cases, schedule.unrolled, circuits, strict=True),
+            lambda done: f"Fitted the traces to the plans of {done:,} of {cases:,} cases",
+        )
     ]
 
     def share_of_cases(by_trace: Floats) -> Estimate:

@@ -11,7 +11,7 @@ numbers of 64 runs are made together, one binary digit a word, for as long as an
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import accumulate
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,9 +32,10 @@ MULTIPLIERS = (0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
 
 def mix(key: Key) -> Key:
     """Scramble 64 bits."""
-    key = (key ^ (key >> 30)) * MULTIPLIERS[0] & ALL_BITS
-    key = (key ^ (key >> 27)) * MULTIPLIERS[1] & ALL_BITS
-    return key ^ (key >> 31)
+    bits: Any = key  # NumPy's type stubs would make signed numbers of these
+    bits = (bits ^ (bits >> 30)) * MULTIPLIERS[0] & ALL_BITS
+    bits = (bits ^ (bits >> 27)) * MULTIPLIERS[1] & ALL_BITS
+    return cast(Key, bits ^ (bits >> 31))
 
 
 @lru_cache(maxsize=2**16)

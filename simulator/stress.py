@@ -106,6 +106,8 @@ def _caveats(schedule: Schedule, kinds: set[StressKind], options: StressOptions)
         yield "The tree has no loop, so redo odds cannot drift."
     elif "loops" in kinds and schedule.target is None:
         yield "The schedule has no target, so it has no breaking point."
+    if "branches" in kinds and not any(map(any, drift.unplanned_shares(schedule).values())):
+        yield "Every branch is planned, so there is no unplanned branch to get likelier."
     if "probabilities" in kinds and not all(posterior.counted(scenario.tree)):
         yield "Choices and loops without visit counts keep their probabilities in every run."
     if options.world and options.world.resources != scenario.resources:

@@ -1,17 +1,15 @@
 """Spreading runs over threads, a batch at a time, so that memory does not grow with the runs."""
 
-import logging
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from time import monotonic
 from typing import TypeVar
 
 from scenarios.cores import worker_count
+from simulator.progress import with_progress
 
 Result = TypeVar("Result")
 
-_PROGRESS_SECONDS = 5
 _MOST_THREADS = 16  # each holds a batch in memory, and more would only queue for the GIL
 
 
@@ -22,12 +20,7 @@ def in_batches(
     batches = (runs[first : first + size] for first in range(0, len(runs), size))
     threads = min(worker_count(workers), _MOST_THREADS, -(-len(runs) // size))
     results = map(work, batches) if threads == 1 else _in_threads(work, batches, threads)
-    reported = monotonic()
-    for done, result in enumerate(results):
-        if done and monotonic() > reported + _PROGRESS_SECONDS:
-            logging.getLogger("overbook").info(f"Simulated {done * size:,} of {len(runs):,} runs")
-            reported = monotonic()
-        yield result
+    return with_progress(results, lambda done: f"Simulated {done * size:,} of {len(runs):,} runs")
 
 
 def _in_threads(

@@ -6,11 +6,11 @@ import numpy as np
 
 from scenarios.schedule import Schedule
 from scenarios.tree import Choice, Loop, Node
-from simulator.draws import WORD, Draws, draw_runs
-from simulator.engines.batches import in_batches
+from simulator.draws import Draws, draw_runs
 from simulator.engines.reference import Run
 from simulator.options import SimulationOptions
 from simulator.plans import promised_end
+from simulator.progress import with_progress
 from simulator.recovery.dispatcher import Booking, Dispatcher, Remainder
 from simulator.results.recovery import Completion, Recovery
 from simulator.sizes import step_count
@@ -26,14 +26,10 @@ def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -
     def figures(finished: list[int]) -> tuple[float, ...]:
         return max(finished), np.mean(finished - releases), int(np.sum(finished <= promised))
 
-    def work(batch: range) -> list[tuple[float, ...]]:
-        rows = []
-        for draws in draw_runs(schedule.scenario.tree, cases, options.seed, batch):
-            run = Run(schedule, draws, "release")
-            failed = cases - run.setbacks.count(None)
-            scheduled, dispatched = finish_run(schedule, run, draws), dispatch(schedule, draws)
-            rows.append((failed, *figures(scheduled), *figures(dispatched.finished)))
-        return rows
+    def row(draws: list[Draws]) -> tuple[float, ...]:
+        run = Run(schedule, draws, "release")
+        scheduled, dispatched = finish_run(schedule, run, draws), dispatch(schedule, draws).finished
+        return cases - run.setbacks.count(None), *figures(scheduled), *figures(dispatched)
 
     def completion(all_done: Floats, flow_time: Floats, on_time: Floats) -> Completion:
         return Completion(
@@ -42,7 +38,11 @@ def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -
             on_time=count_mean(np.bincount(on_time.astype(int)), (0, cases), confidence),
         )
 
-    failed, *columns = np.concatenate(list(in_batches(work, range(runs), WORD, workers=1))).T
+    drawn = with_progress(
+        draw_runs(schedule.scenario.tree, cases, options.seed, range(runs)),
+        lambda done: f"Finished all cases in {done:,} of {runs:,} runs",
+    )
+    failed, *columns = np.array([row(draws) for draws in drawn]).T
     scheduled, dispatched = columns[:3], columns[3:]
     return Recovery(
         runs=runs,

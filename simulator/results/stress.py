@@ -16,6 +16,7 @@ class Timing(Record):
     makespan: Distribution  # when the last slot that was executed really ends
     within_makespan: Estimate  # share of runs that end by the booked makespan
     on_time: Estimate  # share of cases that are feasible and done when promised
+    lateness: float  # by how much a feasible case that is not on time is late, on average
 
 
 class StressResult(Record):

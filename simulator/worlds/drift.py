@@ -31,7 +31,7 @@ def drift_loops(trials: Trials, levels: Iterable[float]) -> Iterator[StressResul
 
 def drift_branches(trials: Trials, levels: Iterable[float]) -> Iterator[StressResult]:
     """Unplanned branches get likelier, each as far as it is unplanned where its choice comes up."""
-    shares = _unplanned_shares(trials.schedule)
+    shares = unplanned_shares(trials.schedule)
     for level in levels:
         nodes = [
             _favoured(node, [level * share for share in shares[index]])
@@ -128,7 +128,7 @@ def _favoured(choice: Choice, levels: list[float]) -> Choice:
     )
 
 
-def _unplanned_shares(schedule: Schedule) -> dict[int, list[float]]:
+def unplanned_shares(schedule: Schedule) -> dict[int, list[float]]:
     """For each choice that can come up, the share of its visits that find each branch unplanned."""
     visits: defaultdict[int, float] = defaultdict(float)
     unplanned: dict[int, list[float]] = {}

@@ -75,7 +75,7 @@ def _time(
     schedule, engine, confidence = trials.schedule, trials.engine, trials.options.confidence
     promised = np.array([[promised_end(case)] for case in schedule.cases])
 
-    def work(runs: range) -> tuple[Integers, Floats]:
+    def work(runs: range) -> tuple[Integers, Integers, Floats, Floats]:
         wires = engine.flow(runs)
         failed_at = np.full((len(promised), wires.shape[1] * WORD), _NEVER)
         # Even under `hold`, a resource can only really do one thing at a time.
@@ -84,13 +84,15 @@ def _time(
             outcomes = engine.execute(wires, len(runs))
         done = real_ends(engine.program.slots, network, stretch, wires, failed_at, runs.start)
         done = done[:, : len(runs)]
-        on_time = unpack(outcomes.feasible, len(runs)) & (done <= promised)
-        return on_time.sum(axis=0, dtype=np.int64), done.max(axis=0)
+        overdue = unpack(outcomes.feasible, len(runs)) * np.maximum(done - promised, 0)
+        return outcomes.totals, (overdue > 0).sum(axis=0), overdue.sum(axis=0), done.max(axis=0)
 
     parts = in_batches(work, range(trials.runs), engine.batch_size, trials.options.workers)
-    totals, makespans = map(np.concatenate, zip(*parts, strict=True))
+    feasible, late, overdue, makespans = map(np.concatenate, zip(*parts, strict=True))
+    totals = feasible - late
     return totals, Timing(
         makespan=time_distribution(makespans, confidence),
         within_makespan=share(int((makespans <= schedule.makespan).sum()), trials.runs, confidence),
         on_time=scaled(trials.simulated(totals, level), 1 / len(promised)),
+        lateness=overdue.sum() / max(late.sum(), 1),
     )

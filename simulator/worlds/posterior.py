@@ -24,9 +24,7 @@ def uncertain_probabilities(trials: Trials, levels: Iterable[float]) -> Iterator
         chances = (
             _posterior(tree, level, trials.options.seed) if level else fixed_chances(walk(tree))
         )
-        label = (
-            "as the log's counts allow" if level == 1 else f"from {1 / (level or 1):.3g} of the log"
-        )
+        label = "as the log's counts allow" if level == 1 else f"from a log {level:g} times smaller"
         yield trials.result("probabilities", level, label, trials.totals_with(chances))
 
 

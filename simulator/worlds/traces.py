@@ -12,6 +12,7 @@ from scenarios.tree import Node
 from scenarios.unrolled import Unrolled
 from simulator.draws import ROOT_PLACE, place_in
 from simulator.engines.circuit import Circuit
+from simulator.worlds.ambiguity import has_one_reading
 
 Flags = NDArray[np.bool_]
 
@@ -23,10 +24,11 @@ class Traces:
         self.tree = tree
         self.counts = np.array(list(variants.values()), np.int64)
         self._variants = list(variants)
-        self._paths = list(map(Replayer(tree).explain, variants))
-        self.explained = np.array([path is not None for path in self._paths], bool)
+        self._has_one_reading = has_one_reading(tree)
+        paths = list(map(Replayer(tree).explain, variants))
+        self.explained = np.array([path is not None for path in paths], bool)
         visitors = defaultdict(list)
-        for variant, path in enumerate(self._paths):
+        for variant, path in enumerate(paths):
             for place in _places(path):
                 visitors[place].append(variant)
         self._visitors = {place: np.array(some) for place, some in visitors.items()}
@@ -42,15 +44,22 @@ class Traces:
             places = circuit.gates["place"].tolist()
             for gate, place in enumerate(places):
                 taken[gate, self._visitors.get(place, [])] = True
-            leaving = self._propagate(circuit, taken)[circuit.exits["wire"]].any(axis=0)
-            within, booked = Replayer(self.tree, within=plan), Counter(unrolled.activities)
-            for variant in np.flatnonzero(leaving):
-                trace = self._variants[variant]
-                if Counter(trace) <= booked and (path := within.explain(trace)):
-                    visited = set(_places(path))
+            if not self._has_one_reading:
+                leaving = self._propagate(circuit, taken)[circuit.exits["wire"]].any(axis=0)
+                for variant, visited in self._reread(leaving, plan, unrolled):
                     taken[:, variant] = [place in visited for place in places]
             self._wires[plan] = self._propagate(circuit, taken)
         return self._wires[plan]
+
+    def _reread(
+        self, leaving: Flags, plan: Plan, unrolled: Unrolled
+    ) -> Iterator[tuple[int, set[int]]]:
+        """Those of the `leaving` traces that can be read within `plan`, with their places then."""
+        within, booked = Replayer(self.tree, within=plan), Counter(unrolled.activities)
+        for variant in np.flatnonzero(leaving).tolist():
+            trace = self._variants[variant]
+            if Counter(trace) <= booked and (path := within.explain(trace)):
+                yield variant, set(_places(path))
 
     def _propagate(self, circuit: Circuit, taken: Flags) -> Flags:
         wires = np.empty((1 + 2 * len(taken), len(self.counts)), bool)

@@ -54,6 +54,9 @@ def test_what_cannot_be_applied_is_a_note_in_the_standard_set_and_an_error_by_na
     notes = " ".join(stress(schedule, StressOptions(runs=10)).notes)
     assert "no visit counts" in notes
     assert "no loop" in notes
+    assert "Every branch is planned" not in notes
+    whole = stress(example("own-overlap"), StressOptions(stresses=("branches",), runs=10))
+    assert "Every branch is planned" in whole.notes[0]
     with pytest.raises(InputError, match="no visit counts"):
         stress(schedule, StressOptions(stresses=("probabilities",)))
 

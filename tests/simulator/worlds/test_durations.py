@@ -31,6 +31,8 @@ def test_one_slot_takes_a_log_normal_time_and_is_due_by_its_deadline():
     assert found.makespan.percentiles[90] == pytest.approx(DURATION.ppf(0.9), rel=0.02)
     assert covers(found.within_makespan, DURATION.cdf(100))
     assert covers(found.on_time, DURATION.cdf(150))
+    beyond = DURATION.expect(lambda time: time - 150, lb=150, conditional=True)
+    assert found.lateness == pytest.approx(beyond, rel=0.06)
 
 
 @pytest.mark.parametrize(
