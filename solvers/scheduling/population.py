@@ -13,8 +13,8 @@ from solvers.scheduling.shop import twins
 from solvers.scheduling.tabu.walk import Walk
 from solvers.scheduling.timetable import Timetable
 
-_MOST_MEMBERS = 40
-_SEEDING = 0.15  # the part of the time that goes into founding members
+_MOST_FOUNDERS = 50
+_FOUNDING = 0.35  # the most of the time that goes into founding members
 _PATIENCE = 4000  # steps without an improvement that end a walk
 _SLOT_UPDATES_PER_SLICE = 300_000
 # How much a walk minds the resources' prices. What is best differs by shop, so it is inherited.
@@ -22,10 +22,18 @@ _THRIFTS = (0.0, 0.1, 0.25, 0.5, 1.0)
 _USUAL_THRIFT = 0.25
 
 
+@dataclass(frozen=True)
+class _Habits:
+    """What a walk passes on. The best recipe to walk from is not that of the best list schedule."""
+
+    recipe: Recipe
+    thrift: float
+
+
 @dataclass(frozen=True, eq=False)
 class _Member:
     timetable: Timetable
-    thrift: float
+    habits: _Habits
 
 
 class Population:
@@ -49,14 +57,16 @@ class Population:
     def evolve(self, recipe: Recipe, rng: np.random.Generator, turn: Budget) -> None:
         """Begin new walks until `turn` is spent."""
         while not turn.spent:
-            (option, order), thrift = self._next_start(recipe, rng)
-            surcharge = thrift * self._lister.priced_time
+            founding = self._founders < _MOST_FOUNDERS and self._time_used() < _FOUNDING
+            (option, order), habits = self._next_start(recipe, founding, rng)
+            surcharge = habits.thrift * self._lister.priced_time
             walk = Walk(self._shop, option, order, surcharge, int(rng.integers(2**63)))
-            self._admit(_Member(with_twins_in_turn(self._follow(walk), self._twins), thrift))
+            best = self._follow(walk, _PATIENCE // 4 if founding else _PATIENCE)
+            self._admit(_Member(with_twins_in_turn(best, self._twins), habits), founding)
 
-    def _follow(self, walk: Walk) -> Timetable:
+    def _follow(self, walk: Walk, patience: int) -> Timetable:
         slots = len(self._shop.slots)
-        patience = min(_PATIENCE, 40 * slots)
+        patience = min(patience, 40 * slots)
         steps = max(2, min(_SLOT_UPDATES_PER_SLICE // slots, patience // 2))
         while True:
             walk.advance(steps)
@@ -67,37 +77,41 @@ class Population:
             if self._budget.spent or walk.steps_in_vain >= patience:
                 return best
 
-    def _next_start(self, recipe: Recipe, rng: np.random.Generator) -> tuple[Start, float]:
-        members, thrift = self._members, float(rng.choice(_THRIFTS))
+    def _next_start(
+        self, recipe: Recipe, founding: bool, rng: np.random.Generator
+    ) -> tuple[Start, _Habits]:
         with self._lock:
+            members = self._members
             if self._suggested:
-                return start_at(self._suggested.pop()), _THRIFTS[-1]
+                return start_at(self._suggested.pop()), _Habits(recipe, _THRIFTS[-1])
             if self._incumbent.best is not self._walked:  # found by other means
                 self._walked = self._incumbent.best
-                return start_at(self._walked), _USUAL_THRIFT
-        if not members or (self._founders < _MOST_MEMBERS and self._time_used() < _SEEDING):
-            return start_at(self._newcomer(recipe, rng)), thrift
+                return start_at(self._walked), _Habits(recipe, _USUAL_THRIFT)
+        recipe = members[0].habits.recipe if members else recipe
+        new = _Habits(recipe.varied(rng), float(rng.choice(_THRIFTS)))
+        if founding or not members:
+            return start_at(self._newcomer(new.recipe, rng)), new
         first, *others = (members[index] for index in rng.permutation(len(members))[:2])
-        mate = others[0].timetable if others and rng.random() < 0.9 else self._newcomer(recipe, rng)
-        return cross(first.timetable, mate, rng), first.thrift if rng.random() < 0.7 else thrift
+        among_members = others and rng.random() < 0.9
+        mate = others[0].timetable if among_members else self._newcomer(new.recipe, rng)
+        return cross(first.timetable, mate, rng), first.habits if rng.random() < 0.7 else new
 
     def _newcomer(self, recipe: Recipe, rng: np.random.Generator) -> Timetable:
         # A small shop needs the variety; in a large one, no walk could make up for the noise.
         noise = min(0.5, 50 / len(self._shop.slots))
         whim = rng.lognormal(0, noise, len(self._shop.options))
-        return self._lister.schedule(recipe.varied(rng), whim=whim)
+        return self._lister.schedule(recipe, whim=whim)
 
-    def _admit(self, new: _Member) -> None:
+    def _admit(self, new: _Member, founding: bool) -> None:
         """Of members that are nearly alike, only the best stays."""
         with self._lock:
-            if self._time_used() < _SEEDING:
-                self._founders = min(_MOST_MEMBERS, self._founders + 1)
+            self._founders += founding
             alike = [old for old in self._members if nearly_alike(old.timetable, new.timetable)]
             if any(old.timetable.rank < new.timetable.rank for old in alike):
                 return
             members = [new, *(old for old in self._members if old not in alike)]
             members.sort(key=lambda member: member.timetable.rank)
-            size = round(self._founders * min(1, (1 - self._time_used()) / (1 - _SEEDING)))
+            size = round(self._founders * (1 - self._time_used()))
             self._members = members[: max(2, size)]
 
     def _time_used(self) -> float:
