@@ -1,10 +1,12 @@
 """What the user asks to have booked, whichever method is to book it."""
 
 import logging
+import os
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from numbers import Integral
+from pathlib import Path
 
 from pandas import DataFrame
 
@@ -109,8 +111,9 @@ def _cases(cases: int | PathLike | DataFrame, clock: Clock | None) -> tuple[Case
         return numbered_cases(int(cases))
     if isinstance(cases, str) and cases.strip().removeprefix("-").isdecimal() and len(cases) < 20:
         return numbered_cases(int(cases))
-    if isinstance(cases, float | list | tuple):
-        raise InputError(f"--cases is {cases!r}. Use a whole number, a file or a DataFrame.")
+    is_file = isinstance(cases, str | os.PathLike) and Path(cases).exists()
+    if not (is_file or isinstance(cases, DataFrame)):
+        raise InputError(f"--cases is '{cases}'. Use a whole number, or a case file that exists.")
     return read_cases(cases, clock)
 
 

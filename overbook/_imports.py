@@ -14,10 +14,10 @@ _HOME = Path(__file__).resolve().parents[1]
 def protect() -> None:
     """On the command line, look past such files. In a user's program, say what is wrong."""
     if _is_command_line():
-        sys.path[:] = [entry for entry in sys.path if not _is_users_folder(entry)]
+        _put_home_first()
     for package in _PACKAGES:
         loaded = getattr(sys.modules.get(package), "__file__", None)
-        if intruder := _foreign(loaded) if loaded else _found_first(package, sys.path):
+        if intruder := _foreign(loaded) if loaded else _found_first(package):
             raise ImportError(
                 f"{intruder} hides Overbook's own package {package!r}. Rename it, or run Python "
                 "from another folder. The `overbook` command works as it is.",
@@ -32,17 +32,15 @@ def _is_command_line() -> bool:
     return Path(program).name in ("overbook", "overbook.exe")
 
 
-def _is_users_folder(entry: str) -> bool:
-    folder = Path(entry).resolve()
-    if folder == _HOME:
-        return False
-    if folder == Path().resolve() and entry == sys.path[0]:
-        return True
-    return any(_found_first(package, [entry]) for package in _PACKAGES)
+def _put_home_first() -> None:
+    if sys.path and Path(sys.path[0]).resolve() == Path().resolve() != _HOME:
+        del sys.path[0]  # `python -m` put it there, where it may hide any library as well
+    if any(map(_found_first, _PACKAGES)):
+        sys.path.insert(0, str(_HOME))
 
 
-def _found_first(package: str, path: list[str]) -> Path | None:
-    spec = PathFinder.find_spec(package, path)
+def _found_first(package: str) -> Path | None:
+    spec = PathFinder.find_spec(package)
     return _foreign(spec.origin) if spec and spec.origin else None
 
 

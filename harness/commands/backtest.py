@@ -5,8 +5,8 @@ from typing import Unpack
 from pandas import DataFrame
 
 from harness.inputs import LogFlags, LogSource, ScheduleSource, as_log, as_schedule, check_keywords
-from harness.job.keeping import Keeper
 from harness.judging import bound_for
+from harness.keeping import keeper_for
 from harness.results.backtest import Backtest
 from scenarios.files.atomic import PathLike
 from simulator.backtest import backtest as drive_with_traces
@@ -36,11 +36,11 @@ def backtest(
         runs=runs, policy=policy, confidence=confidence, seed=seed, workers=workers
     )
     booked = as_schedule(schedule)
-    keeper = None if output is None else Keeper(output, booked, [schedule, log])
+    keep = keeper_for(output, booked, [schedule, log])
     real = as_log(log, log_flags)
     if in_sample is None:
         in_sample = not isinstance(log, DataFrame) and real.name == booked.scenario.name
     bound = bound_for(schedule, booked, workers=workers)
     found = drive_with_traces(booked, bound, real, options, in_sample=in_sample)
-    written = keeper.keep("backtest", found, options) if keeper else None
+    written = keep("backtest", found, options)
     return Backtest(**dict(found), schedule=booked, output=written)

@@ -7,7 +7,6 @@ from typing import Unpack
 
 from pandas import DataFrame
 
-from harness import calibrating
 from harness.inputs import (
     LogFlags,
     LogSource,
@@ -77,6 +76,8 @@ def solve(
         logging.getLogger("overbook").info(f"Solving for up to {time_limit:g} s")
         solution, calibration = solve_request(request, method, options), None
     else:
+        from harness import calibrating  # loads the simulator
+
         real = calibrating.RealCases.of(as_log(calibrate, log_flags), request.scenario.tree)
         solution, calibration = calibrating.calibrate(request, method, options, real, judging)
     if output is not None:

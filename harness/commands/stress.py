@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from harness.inputs import ScenarioSource, ScheduleSource, as_scenario, as_schedule, several
-from harness.job.keeping import Keeper
+from harness.keeping import keeper_for
 from harness.results.stress import Stress
 from scenarios.cases.cells import TimeReader
 from scenarios.errors import InputError, located
@@ -47,9 +47,9 @@ def stress(
         seed=seed,
         workers=workers,
     )
-    keeper = None if output is None else Keeper(output, booked, [schedule, world])
+    keep = keeper_for(output, booked, [schedule, world])
     found = apply_stresses(booked, options)
-    written = keeper.keep("stress", found, options) if keeper else None
+    written = keep("stress", found, options)
     return Stress(**dict(found), schedule=booked, output=written)
 
 

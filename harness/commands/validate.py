@@ -3,8 +3,8 @@
 import logging
 
 from harness.inputs import ScheduleSource, as_schedule
-from harness.job.keeping import Keeper
 from harness.judging import bound_for
+from harness.keeping import keeper_for
 from harness.results.validation import Validation
 from scenarios.files.atomic import PathLike
 from simulator import validation
@@ -40,9 +40,9 @@ def validate(
         workers=workers,
     )
     booked = as_schedule(schedule)
-    keeper = None if output is None else Keeper(output, booked, [schedule])
+    keep = keeper_for(output, booked, [schedule])
     bound = bound_for(schedule, booked, effort, workers)
     logging.getLogger("overbook").info("Simulating")
     found = validation.validate(booked, bound, options)
-    written = keeper.keep("validation", found, options) if keeper else None
+    written = keep("validation", found, options)
     return Validation(**dict(found), schedule=booked, output=written)

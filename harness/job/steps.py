@@ -1,6 +1,8 @@
 """The main job once there is a scenario: solve with each method, judge, store and report."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,7 +15,7 @@ from harness.results.run import Run
 from harness.results.text import length
 from harness.solving import METHODS, SolveOptions, solve_request
 from scenarios.calibration import Calibration
-from scenarios.errors import NoScheduleFoundError, OverbookError, UnreachableError
+from scenarios.errors import InputError, NoScheduleFoundError, OverbookError, UnreachableError
 from scenarios.files.scenario_file import write_scenario
 from simulator.backtest import backtest_traces, explain
 from simulator.comparison import compare
@@ -49,8 +51,11 @@ class Job:
             if any(solution.summary.interrupted for solution in solutions.values()):
                 return gather(self.store, interrupted=True)
             self._compare(solutions)
-            self._backtest(solutions)
-            self._stress(solutions)
+            with _optional("The backtest"):
+                self._backtest(solutions)
+            for method, solution in solutions.items() if self.stress else ():
+                with _optional(f"The stress test of {method}"):
+                    self._stress(method, solution)
             return draw_report(self.store)
         except KeyboardInterrupt:
             if not any(found.solve for found in self.store.findings.values()):
@@ -132,8 +137,16 @@ class Job:
             found = backtest_traces(schedule, bound, traces, self._simulation, in_sample=in_sample)
             self.store.add(method, backtest=found)
 
-    def _stress(self, solutions: dict[Method, Solution]) -> None:
-        for method, solution in solutions.items() if self.stress else ():
-            logger.info(f"{method}: stress tests (--no-stress skips them)")
-            found = stress(solution.schedule, StressOptions(**vars(self._simulation)))
-            self.store.add(method, stress=found)
+    def _stress(self, method: Method, solution: Solution) -> None:
+        logger.info(f"{method}: stress tests (--no-stress skips them)")
+        found = stress(solution.schedule, StressOptions(**vars(self._simulation)))
+        self.store.add(method, stress=found)
+
+
+@contextmanager
+def _optional(step: str) -> Iterator[None]:
+    """A step that runs into one of its limits must not cost the user the report."""
+    try:
+        yield
+    except InputError as error:
+        logger.warning(f"{step} is left out of the report: {error}")

@@ -6,7 +6,7 @@ thing that is known of it.
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
@@ -42,7 +42,9 @@ class Overlaps(Record):
 
     @classmethod
     def of(cls, overlaps: Iterable[Overlap]) -> "Overlaps":
-        return cls(rows=tuple(map(astuple, overlaps)))
+        return cls(
+            rows=tuple((o.case, o.slot, o.rival_case, o.rival_slot, o.price) for o in overlaps)
+        )
 
     def unpacked(self) -> tuple[Overlap, ...]:
         return tuple(Overlap(*row) for row in self.rows)

@@ -5,7 +5,7 @@ import pytest
 
 import overbook as api
 from harness.job import reporting, steps
-from scenarios.errors import UnreachableError
+from scenarios.errors import InputError, UnreachableError
 from tests.support.command_line import overbook
 from tests.support.documents import saved
 from tests.support.paths import EXAMPLES, ROOT
@@ -99,6 +99,16 @@ def test_a_method_that_misses_the_target_does_not_stop_the_others(out, monkeypat
     printed = overbook(f"run service-desk -o out {QUICK}").out
     assert "No decomposed schedule: The deadlines leave too little room." in printed
     assert (out / "report.html").read_text() == "baseline integrated"
+
+
+def test_a_stress_test_beyond_its_limits_does_not_cost_the_report(out, monkeypatch):
+    def too_large(*_):
+        raise InputError("too large")
+
+    monkeypatch.setattr(steps, "stress", too_large)
+    outcome = overbook(f"run service-desk -o out --method baseline {QUICK} --stress")
+    assert "left out of the report: too large" in outcome.err
+    assert (out / "report.html").read_text() == "baseline"
 
 
 def test_results_are_not_shown_for_a_schedule_that_has_changed(out):

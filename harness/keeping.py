@@ -1,0 +1,31 @@
+"""Where `validate`, `stress` and `backtest` put their result if given `-o`."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from harness.outputs import check_output
+from scenarios.files.atomic import PathLike
+from scenarios.files.documents import write_record
+from scenarios.files.fields import Record
+from scenarios.schedule import Schedule
+from simulator.options import SimulationOptions
+
+# Takes a result's kind, the result and its options, and gives the file for the user to open.
+Keep = Callable[[str, Record, SimulationOptions], Path | None]
+
+
+def keeper_for(output: PathLike | None, schedule: Schedule, inputs: list[object]) -> Keep:
+    """Check `output` now, before the work. The first of `inputs` is the schedule's source."""
+    if output is None:
+        return lambda *_: None
+    if Path(output).suffix.lower() != ".json":
+        from harness.job.adding import FolderKeeper  # loads the report's slow libraries
+
+        return FolderKeeper(output, schedule, inputs).keep
+    check_output(output, inputs)
+
+    def keep(kind: str, record: Record, _: SimulationOptions) -> Path:
+        write_record(output, kind, record)
+        return Path(output)
+
+    return keep
