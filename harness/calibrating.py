@@ -156,23 +156,6 @@ class _Search:
         ratio = (cases - self.request.target) / (cases - short.low)
         return cases - (cases - short.expected_feasible) * max(0.25, ratio) * (1 - _OVERSHOOT)
 
-    def _improve(self, trials: list[_Trial], method: Method, options: SolveOptions) -> list[_Trial]:
-        """A longer solve. Overlaps chosen afresh may just fail, so it gets a second chance."""
-        passed = min(filter(self._passes, trials), key=lambda trial: trial.attempt.model_target)
-        if passed.solution.summary.optimal:
-            return []
-        chances = 2 if method == "integrated" else 1
-        options = replace(options, time_limit=options.time_limit / chances)
-        found: list[_Trial] = []
-        aim = passed.attempt.model_target
-        with suppress(UnreachableError, NoScheduleFoundError):
-            for _ in range(chances):
-                found.append(self._try(aim, method, options))
-                if self._passes(found[-1]) or found[-1].solution.summary.interrupted:
-                    break
-                aim = self._next_target(found[-1].attempt)
-        return found
-
     def _try(self, model_target: float, options: SolveOptions) -> _Trial:
         with _without_messages():  # they may be about a schedule that is not kept
             raised = replace(self.request, target=model_target)
