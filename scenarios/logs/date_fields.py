@@ -20,6 +20,7 @@ _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest"
     "est": -5, "edt": -4, "pst": -8, "pdt": -7, "jst": 9,
 }  # fmt: skip
 
+_CHUNK = 100_000  # the parts of a date take many times its own room
 _COMPACT = r"^((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[t _]?([0-2]\d)([0-5]\d)([0-5]\d)?(z|[+-].*)?)?$"
 _DATE = (
     r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
@@ -39,6 +40,11 @@ def split_dates(text: pd.Series) -> pd.DataFrame:
 
     `open` marks dates such as 03/04/2024. They are split month first, and may need a swap.
     """
+    firsts = range(0, len(text) or 1, _CHUNK)
+    return pd.concat(_split(text.iloc[first : first + _CHUNK]) for first in firsts)
+
+
+def _split(text: pd.Series) -> pd.DataFrame:
     parts = _Parts(text)
     first, second, third = (parts.number(name, _MONTHS) for name in ("first", "second", "third"))
     year_first = parts.matches("first", r"^\d{4}$")
