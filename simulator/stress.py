@@ -22,7 +22,7 @@ _CVS = (0.1, 0.25, 0.5)
 _SPREADS = (0.5, 1.0)
 _OUTAGE_SHARES = (0.0, 0.25, 0.5, 1.0)
 # The steps of one run above which recovery is too slow for the standard set, and for anything.
-_STANDARD_RECOVERY_STEPS, _MOST_RECOVERY_STEPS = 80_000, 10**7
+_STANDARD_RECOVERY_STEPS, _MOST_RECOVERY_STEPS = 200_000, 10**7
 _USUAL_RECOVERY_STEPS = 450_000  # of all runs together
 
 _log = logging.getLogger("overbook")
@@ -89,13 +89,10 @@ def _select(schedule: Schedule, options: StressOptions) -> tuple[set[StressKind]
 def _obstacles(schedule: Schedule, is_standard: bool) -> Iterator[tuple[StressKind, str]]:
     tree = schedule.scenario.tree
     if not any(posterior.counted(tree)):
-        yield (
-            "probabilities",
-            "the scenario has no visit counts. Discover it from a log to get them.",
-        )
+        yield "probabilities", "the scenario has no visit counts. Discover it from a log."
     steps = recovery_steps(schedule)
     if steps > _MOST_RECOVERY_STEPS:
-        yield "recovery", f"finishing all cases takes {steps:,.0f} steps a run. Use fewer cases."
+        yield "recovery", "finishing every case would take too long. Use fewer cases or a lower q."
     elif is_standard and steps > _STANDARD_RECOVERY_STEPS:
         yield "recovery", "it is slow at this size. Ask for it with --stress recovery."
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +22,8 @@ Flow = Callable[[range], Bits]
 # The chance of each split of the tree (rows) in a batch of runs (columns, or one for all).
 Chances = Callable[[range], NDArray[np.float64]]
 
-# A batch's wires should fit the processor's cache, but short rows waste its vector instructions.
-_WIRE_WORDS = 2**20
+# A batch should fit the processor's cache, but short rows waste its vector instructions.
+_BATCH_WORDS = 2**20
 _LEAST_WORDS, _MOST_WORDS = 8, 256
 _NO_TIMES = np.empty((0, 0), np.int64)
 
@@ -42,9 +43,10 @@ class FastEngine:
         flow = drawn_flow(program, seed, fixed_chances(walk(schedule.scenario.tree)))
         return FastEngine(program, flow, policy)
 
-    @property
+    @cached_property
     def batch_size(self) -> int:
-        words = _WIRE_WORDS // (self.program.wires + len(self.program.slots.case))
+        digits = WORD * len(np.unique(self.program.gates.split))
+        words = _BATCH_WORDS // (self.program.wires + len(self.program.slots.case) + digits)
         return WORD * min(max(1 << words.bit_length() >> 1, _LEAST_WORDS), _MOST_WORDS)
 
     def run(self, runs: range) -> Outcomes:
@@ -66,14 +68,15 @@ def fixed_chances(nodes: Iterable[Node]) -> Chances:
 
 def drawn_flow(program: Program, seed: int, chances: Chances) -> Flow:
     """Control flow with the same decisions as `simulator.draws` makes."""
-    gates = program.gates
+    used, renumbered = np.unique(program.gates.split, return_inverse=True)
+    gates = program.gates._replace(split=renumbered)
     streams = mix(case_keys(seed, program.cases)[gates.case] ^ gates.place)
 
     def flow(runs: range) -> Bits:
         words = word_count(len(runs))
         wires = np.empty((program.wires, words), np.uint64)
         wires[: program.cases] = pack(np.ones(len(runs), bool))
-        digits = _binary_digits(thresholds(chances(runs)), words)
+        digits = _binary_digits(thresholds(chances(runs)[used]), words)
         kernels.draw(gates, streams, digits, runs.start // WORD, wires)
         return wires
 

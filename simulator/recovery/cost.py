@@ -16,6 +16,8 @@ from simulator.results.recovery import Completion, Recovery
 from simulator.sizes import step_count
 from simulator.statistics.intervals import Floats, count_mean, time_distribution, time_mean
 
+_QUEUE_STEPS = 1 / 150  # what it costs a visit, in steps, to look past one other case in the queues
+
 
 def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -> Recovery:
     """Both ways of working on the same draws. Failed cases free their slots, as under `release`."""
@@ -104,7 +106,7 @@ def _bookings(schedule: Schedule, run: Run) -> Iterator[Booking]:
 def recovery_steps(schedule: Schedule) -> float:
     """A measure of what one run costs. Loops that go on far beyond their plans count in full."""
     visits = len(schedule.cases) * _expected_visits(schedule.scenario.tree)
-    return max(step_count(schedule), visits)
+    return max(step_count(schedule), visits) + visits * len(schedule.cases) * _QUEUE_STEPS
 
 
 def _expected_visits(node: Node) -> float:
