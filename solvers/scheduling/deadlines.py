@@ -59,7 +59,7 @@ class Deadlines:
 
         nearest = sorted(self._with_deadline(), key=distance)
         sizes = np.cumsum([len(self.plans[number].activities) for number in nearest])
-        suspects = nearest[: max(2, np.searchsorted(sizes, _SUSPECT_SLOTS))]
+        suspects = nearest[: max(2, int(np.searchsorted(sizes, _SUSPECT_SLOTS)))]
         trial = budget.share(0.2, _SECONDS_TO_EXPLAIN)
         if len(suspects) < len(self.cases) and self._clash(suspects, trial):
             raise self.impossible(budget, suspects)

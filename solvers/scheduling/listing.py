@@ -165,11 +165,11 @@ def _occupy(board: _Board, resource: int, start: int, end: int) -> None:
         board.gaps[resource, gap, 0], board.gaps[resource, gap, 1] = free_from, start
         board.gap_count[resource] += 1
         if board.gap_count[resource] == GAPS_KEPT:
-            _drop_gap(board, resource, np.int64(0))
+            _drop_gap(board, resource, 0)
 
 
 @inner_kernel
-def _drop_gap(board: _Board, resource: int, gap: int | np.int64) -> None:
+def _drop_gap(board: _Board, resource: int, gap: int) -> None:
     board.gap_count[resource] -= 1
     for row in range(gap, board.gap_count[resource]):
         _copy_gap(board, resource, row + 1, row)

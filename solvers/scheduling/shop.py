@@ -137,7 +137,7 @@ def _lay_out(plan: Unrolled, numbers: dict[str, int]) -> _Layout:
     return _Layout(
         np.array([numbers[activity] for activity in plan.activities], np.int64),
         innermost,
-        np.array(branches, np.int64).reshape(-1, len(BRANCH)),
+        np.array(branches, np.int64).reshape(-1, len(BRANCH.names or ())),
         np.array(links, np.int64).reshape(-1, 2),
     )
 

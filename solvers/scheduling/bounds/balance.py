@@ -72,7 +72,7 @@ def _balance(shop: Shop, groups: Groups, model: LoadModel, budget: Budget) -> Ba
         ]
     ).T
     values = np.where((variables < share_count) | (variables == strain), values / unit, values)
-    result = linprog(
+    result = linprog(  # type: ignore[call-overload]  # its stubs omit sparse matrices
         np.arange(strain + 1) == strain,
         A_ub=coo_array((values, (rows, variables))),
         b_ub=np.zeros(len(model.limits)),

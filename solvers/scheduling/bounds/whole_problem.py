@@ -29,7 +29,7 @@ def beat_or_prove(shop: Shop, incumbent: Incumbent, budget: Budget) -> None:
         incumbent.offer(problem.timetable(outcome.values))
     if outcome.values is None and outcome.proven:
         incumbent.prove(to_beat)
-    elif outcome.objective_bound < 2**53:  # beyond that, a float may be too high
+    elif bound < outcome.objective_bound < 2**53:  # beyond that, a float may be too high
         incumbent.prove(min(to_beat, math.floor(outcome.objective_bound)))
 
 

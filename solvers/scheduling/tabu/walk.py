@@ -28,14 +28,18 @@ from solvers.scheduling.tabu.moves import (
 )
 from solvers.scheduling.timetable import Timetable
 
-PROGRESS = columns("step improved aim lateness")
+PROGRESS = columns(
+    "step aim "
+    "lateness improved "  # the best so far, and the step that reached it
+    "first last"  # the ranks whose times are out of date
+)
 _SLOTS_RATED = 32  # of a critical path, on average, if it has more
 _TABU = 1e15  # a slot that has just moved moves again only for a new best, or if no other can
 
 
 class _Memory(NamedTuple):
-    progress: Any  # one row of PROGRESS: `lateness` is the best so far, reached at step `improved`
-    pick: Any
+    progress: Any  # one row of PROGRESS
+    pick: Any  # one row of PICK
     best_option: Integers
     best_start: Integers
     path: Integers
@@ -76,21 +80,20 @@ class Walk:
 @kernel
 def _advance(shop: Shop, graph: Graph, memory: _Memory, steps: int) -> None:
     progress, pick = memory.progress[0], memory.pick[0]
-    first, last = np.int64(0), len(graph.order) - 1
     for _ in range(steps):
-        set_starts(shop, graph, first)
+        set_starts(shop, graph, progress.first)
         latest_slot, lateness = _latest_slot(shop, graph, pick, progress.aim)
         if lateness < progress.lateness:
             _keep(graph, memory, lateness)
             latest_slot, progress.lateness = _latest_slot(shop, graph, pick, progress.aim)
-            last = len(graph.order) - 1
-        set_latest(shop, graph, last, progress.aim)
+            progress.last = len(graph.order) - 1  # the aim may have moved
+        set_latest(shop, graph, progress.last, progress.aim)
         progress.step += 1
         length = _critical_path(shop, graph, memory, latest_slot)
         _pick_move(shop, graph, memory, length)
         if pick.slot != NONE:
             graph.nodes[pick.slot].tabu = progress.step + 2 + draw(pick, length + 4)
-            first, last = _make_move(shop, graph, pick.slot, pick.option, pick.place)
+            progress.first, progress.last = _make_move(shop, graph, pick)
 
 
 @inner_kernel
@@ -128,7 +131,7 @@ def _critical_path(shop: Shop, graph: Graph, memory: _Memory, slot: int) -> int:
         length += 1
         node, row = graph.nodes[slot], shop.slots[slot]
         free = free_from(shop, graph, slot, node.place - 1)
-        if free > node.ready or (free == node.ready > 0 and draw(memory.pick[0], np.int64(2))):
+        if free > node.ready or (free == node.ready > 0 and draw(memory.pick[0], 2)):
             place = node.place - 1
             while graph.nodes[graph.queue[place]].end != free or exclusive(
                 shop, slot, graph.queue[place]
@@ -174,11 +177,11 @@ def _pick_move(shop: Shop, graph: Graph, memory: _Memory, length: int) -> None:
 
 
 @inner_kernel
-def _make_move(shop: Shop, graph: Graph, slot: int, option: int, place: int) -> tuple[int, int]:
+def _make_move(shop: Shop, graph: Graph, pick: Any) -> tuple[int, int]:
     """Returns the first and the last rank whose times may have changed."""
-    node, fence = graph.nodes[slot], len(graph.order)
+    slot, node, fence = pick.slot, graph.nodes[pick.slot], len(graph.order)
     old_option, old_place, old_rank = node.option, node.place, node.rank
-    requeue(shop, graph, slot, option, place)
+    requeue(shop, graph, slot, pick.option, pick.place)
     ahead, behind = graph.queue[node.place - 1], graph.queue[node.place + 1]
     past = slot
     if ahead != fence and graph.nodes[ahead].rank > old_rank:
