@@ -68,12 +68,10 @@ def agendas(schedule: Schedule, window: Window) -> list[Agenda]:
     return found
 
 
-def opening(schedule: Schedule, span: Window, slots: int) -> Window:
-    """As much of `span`, from its start, as holds about `slots` slots."""
-    if schedule.slot_count <= slots:
-        return span
+def opening(schedule: Schedule, start: int, slots: int) -> Window:
+    """The stretch of time from `start` that holds about the first `slots` slots."""
     starts = nsmallest(slots + 1, (slot.start for case in schedule.cases for slot in case.slots))
-    return span[0], max(starts[-1], starts[0] + 1)
+    return start, max(starts[-1], starts[0] + 1)
 
 
 def _is_free(used: Sequence[Window], window: Window) -> bool:

@@ -8,7 +8,9 @@ from reports.times import Times
 from scenarios.scenario import Window
 from scenarios.schedule import Schedule
 
-MOST_SLOTS = 4000  # a longer schedule shows its opening, which keeps the page small
+# A longer schedule shows only its opening, which keeps the page small.
+MOST_SLOTS = 8000
+OPENING_SLOTS = 3000
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,9 @@ class Timeline:
 
     @cached_property
     def window(self) -> Window:
-        return opening(self.schedule, self.times.span, MOST_SLOTS)
+        if self.schedule.slot_count <= MOST_SLOTS:
+            return self.times.span
+        return opening(self.schedule, self.times.span[0], OPENING_SLOTS)
 
     @property
     def is_whole(self) -> bool:
@@ -36,7 +40,7 @@ class Timeline:
     @property
     def is_legible(self) -> bool:
         """False if so many slots start at once that no opening is short enough."""
-        return sum(len(row.entries) for row in self.rows) <= 2 * MOST_SLOTS
+        return sum(len(row.entries) for row in self.rows) <= MOST_SLOTS
 
     def place(self, time: float) -> float:
         """Where `time` lies, in percent of the chart's width."""

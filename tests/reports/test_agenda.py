@@ -33,6 +33,5 @@ def test_overlaps_are_marked_where_two_slots_can_both_be_needed(seed):
 
 def test_the_opening_of_a_long_schedule_holds_its_first_slots():
     schedule = optional_job(range(0, 1000, 10))
-    window = opening(schedule, (0, 1000), slots=30)
+    window = opening(schedule, 0, slots=30)
     assert len(agendas(schedule, window)[0].entries) == 30
-    assert opening(schedule, (0, 1000), slots=100) == (0, 1000)

@@ -4,7 +4,7 @@ from datetime import datetime
 import pytest
 
 from reports.run import RunReport, render
-from reports.run.timeline import MOST_SLOTS
+from reports.run.timeline import MOST_SLOTS, OPENING_SLOTS
 from scenarios.bound import Bound
 from scenarios.clock import Clock
 from scenarios.plan import LEAF, Plan
@@ -133,12 +133,12 @@ def test_a_schedule_without_slots_still_gets_a_page():
 
 
 def test_a_long_schedule_gives_a_small_page():
-    count = 5 * MOST_SLOTS
+    count = 2 * MOST_SLOTS
     certain = Bound((1.0,) * count, (1.0,) * count)
     result = judged(optional_job(range(0, 10 * count, 10)), bound=certain, runs=64)
     text = render(RunReport((result,)))
     assert len(text) < 2_000_000
-    assert f"The opening, until {10 * MOST_SLOTS:,} min" in text
+    assert f"The opening, until {10 * OPENING_SLOTS:,} min" in text
 
 
 def test_the_page_is_self_contained_and_names_stay_text():

@@ -35,6 +35,7 @@ def test_the_standard_stresses_lead_with_the_breaking_point_and_the_cost_of_fail
         "The target is missed once the odds that a loop repeats rise by 23%."
     )
     assert "23% higher" in words(page, "//header")
+    assert "s late on average" in words(page, "//header")
     assert "hardest to lose is Desk" in words(page, "//*[@id='stress']")
     listed = [row[1] for row in cells(page, "//details[summary='Every test']")]
     assert set(listed) == {result.label for result in found.results}
