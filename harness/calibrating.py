@@ -28,7 +28,7 @@ logger = logging.getLogger("overbook")
 
 _MOST_PROBES = 10
 _PROBE_SHARE = 0.07  # of the time limit
-_LAST_SHARE = 0.3  # the last solve gets at least this much
+_LAST_SHARE = 0.5  # the last solve gets at least this much
 # These two are shares of the failures that a model target allows.
 _OVERSHOOT = 0.02  # aimed for beyond what a shortfall calls for, so that few probes are needed
 _CLOSE_ENOUGH = 0.05
@@ -141,12 +141,12 @@ class _Search:
         trial = min(self.passed, key=lambda trial: trial.attempt.model_target)
         if trial.solution.summary.optimal:
             return
-        chances = 2 if self.method == "integrated" else 1
-        options = replace(options, time_limit=options.time_limit / chances)
+        shares = (0.75, 0.25) if self.method == "integrated" else (1.0,)
         aim = trial.attempt.model_target
         with suppress(UnreachableError, NoScheduleFoundError):
-            for _ in range(chances):
-                if (trial := self._try(aim, options)).passes:
+            for share in shares:
+                trial = self._try(aim, replace(options, time_limit=share * options.time_limit))
+                if trial.passes:
                     return
                 aim = self._next_target(trial.attempt)
 

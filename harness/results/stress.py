@@ -9,7 +9,7 @@ from pandas import DataFrame
 
 from harness.results.base import Attached, Result, frame
 from harness.results.text import facts, interval, length, table
-from reports.quantities import brief, counted, number, percent, signed
+from reports.quantities import brief, counted, duration, number, percent, signed
 from reports.text import printable
 from scenarios.schedule import Schedule
 from simulator.results import stress
@@ -80,14 +80,16 @@ class Stress(Result, stress.Stress):
         yield table(["if wholly lost", "slots", "change"], lost, most=_MOST_RISKS)
 
     def _times(self) -> Iterator[str]:
+        unit = self.schedule.scenario.time_unit
         yield table(
-            ["with varying durations", "mean makespan", "in 95% of runs", "on time"],
+            ["with varying durations", "mean makespan", "in 95% of runs", "on time", "late by"],
             (
                 [
                     row.label,
-                    length(row.timing.makespan.mean, self.schedule),
-                    length(row.timing.makespan.percentiles[95], self.schedule),
+                    duration(row.timing.makespan.mean, unit),
+                    duration(row.timing.makespan.percentiles[95], unit),
                     percent(row.timing.on_time.mean),
+                    duration(row.timing.lateness, unit),
                 ]
                 for row in self._stressed()
                 if row.timing
