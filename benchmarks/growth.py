@@ -28,8 +28,8 @@ RUNS = 100_000
 
 def measure(quick: bool) -> Iterator[dict[str, object]]:
     for cases in (50, 500) if quick else (50, 500, 5000):
-        # A process of its own, so that the peak memory is this size's.
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        # A process of its own; a spawned one would inherit this one's peak memory.
+        with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
             yield pool.submit(_measure_alone, cases).result()
 
 
