@@ -87,7 +87,7 @@ def as_either(source: ScenarioSource | ScheduleSource) -> Scenario | Schedule:
     """The scenario or the schedule, whichever `source` is."""
     if isinstance(source, Schedule | Solution):
         return as_schedule(source)
-    if isinstance(source, str | os.PathLike) and Path(source).is_file():
+    if isinstance(source, str | os.PathLike) and Path(source).is_file() and not is_log(source):
         with located(source):
             document = read_json(source)
             if kind_of(document) == "schedule":

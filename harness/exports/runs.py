@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from itertools import groupby
 from operator import attrgetter
 
+from reports.quantities import counted
 from scenarios.clock import Clock
 from scenarios.errors import InputError
 from scenarios.files.atomic import PathLike
@@ -30,16 +31,16 @@ def write_runs(schedule: Schedule, options: SimulationOptions, path: PathLike) -
     clock = schedule.clock or Clock(_NOTIONAL_START, "UTC", schedule.scenario.time_unit)
     if schedule.makespan > clock.last_time:
         raise InputError(f"{path}: the schedule lasts millennia, so its events have no dates.")
-    logging.getLogger("overbook").info(f"Simulating {runs:,} of the schedule's runs")
+    logging.getLogger("overbook").info(f"Simulating {counted(runs, 'run')}")
     count = 0
 
-    def counted() -> Iterator[Event]:
+    def tallied() -> Iterator[Event]:
         nonlocal count
         for event in _events(schedule, options, clock):
             count += 1
             yield event
 
-    write_log(counted(), path)
+    write_log(tallied(), path)
     return count
 
 

@@ -44,6 +44,8 @@ def facts(values: Mapping[str, str | None]) -> str:
 def interval(estimate: Estimate) -> str:
     """Such as "8.04 (8.01 to 8.07)", with enough places to tell the limits apart."""
     places = next((n for n in range(2, 5) if estimate.half_width >= 10**-n), 4)
+    if not estimate.half_width:
+        return f"{number(estimate.mean)} (certain)"
     mean, low, high = (number(x, places) for x in (estimate.mean, estimate.low, estimate.high))
     return f"{mean} ({low} to {high})"
 
@@ -67,4 +69,6 @@ def length(time: float, schedule: Schedule) -> str:
 
 def moment(time: int, schedule: Schedule) -> str:
     """A time on the schedule's clock or, without one, in its unit."""
-    return schedule.clock.text(time) if schedule.clock else f"{time:,}"
+    return (
+        schedule.clock.text(time) if schedule.clock else f"{time:,} {schedule.scenario.time_unit}"
+    )

@@ -58,9 +58,11 @@ def body(document: Any, kind: str) -> dict[str, Any]:
     found = document.get("format") if isinstance(document, dict) else None
     if (found, kind) == ("overbook-scenario", "schedule"):
         raise InputError("is a scenario. Make a schedule for it with `overbook solve`.")
+    if (found, kind) == ("overbook-schedule", "scenario"):
+        raise InputError("is a schedule, where a scenario is needed. Give the one it was made for.")
     if found != f"overbook-{kind}":
         what = "there is no 'format' key" if found is None else f"the format is {found!r}"
-        raise InputError(f"{what}. Give a file that starts with {json.dumps(header(kind))[:-1]}.")
+        raise InputError(f"{what}. Give a file that starts with {json.dumps(header(kind))[:-1]}, …")
     version = document.get("version")
     if type(version) not in (int, float) or not version >= 1:
         raise InputError(f'version: found {version!r}. Write "version": {FORMAT_VERSION}.')

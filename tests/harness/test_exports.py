@@ -85,6 +85,17 @@ def test_simulated_runs_are_read_back_with_their_durations(name):
         assert skills == {activity: durations[activity][resource] for activity in skills}
 
 
+@pytest.mark.filterwarnings("ignore")
+def test_pm4py_reads_simulated_runs():
+    import pm4py
+
+    count = api.export(SHARED_REPAIR, "runs.xes", runs=3).count
+    api.export(SHARED_REPAIR, "runs.csv", runs=3)
+    for log in (pm4py.read_xes("runs.xes"), pm4py.format_dataframe(pd.read_csv("runs.csv"))):
+        assert len(log) == count
+        assert sum(pm4py.get_start_activities(log).values()) == 6
+
+
 def test_one_run_keeps_the_cases_own_ids():
     api.export(SHARED_REPAIR, "run.xes")
     assert set(read_log("run.xes").traces) == {c.id for c in api.read_schedule(SHARED_REPAIR).cases}

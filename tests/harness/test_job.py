@@ -8,7 +8,7 @@ from harness.job import reporting, steps
 from scenarios.errors import InputError, UnreachableError
 from tests.support.command_line import overbook
 from tests.support.documents import saved
-from tests.support.paths import EXAMPLES, ROOT
+from tests.support.paths import EXAMPLES, FIXTURES, ROOT
 
 QUICK = "--cases 3 --time-limit 0.2 --runs 1000 --no-stress"
 
@@ -145,3 +145,10 @@ def test_a_stored_refutation_exits_3_again(out, folder):
 def test_a_result_can_be_stored_alone(folder):
     overbook("validate {} -o result.json --runs 100", EXAMPLES / "freed-slot.json")
     assert json.loads((folder / "result.json").read_text())["runs"] == 100
+
+
+def test_a_sweeps_folder_is_reported_on_but_never_run_into(folder):
+    shutil.copytree(FIXTURES / "sweep-v1", folder / "study")
+    assert "holds a sweep" in overbook("run repair-shop -o study", status=2).err
+    printed = overbook("report study --json").json
+    assert (printed["cells"], printed["reused"], printed["failed"]) == (2, 1, 1)
