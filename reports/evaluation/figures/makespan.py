@@ -17,8 +17,9 @@ _MOST_TICKS = 5
 
 @styled()
 def makespan_figures(evaluation: Evaluation) -> list[Figure]:
-    """A panel for each scenario and number of cases."""
-    return panels(grouped(evaluation.done, lambda done: (done[0].scenario, done[0].cases)), _draw)
+    """A panel for each scenario and number of cases. Refuted cells are no choice to offer."""
+    trusted = [(cell, outcome) for cell, outcome in evaluation.done if not cell.refuted]
+    return panels(grouped(trusted, lambda done: (done[0].scenario, done[0].cases)), _draw)
 
 
 def _draw(axes: Axes, done: Sequence[Done]) -> None:

@@ -42,7 +42,7 @@ def _draw(time_limit: float, axes: Axes, done: Sequence[Done]) -> None:
         xscale="log",
         yscale="log",
         xlim=(counts[0] / 1.3, counts[-1] * 1.3),
-        ylim=(min(taken) / 4, max(taken) * 3),
+        ylim=(min(min(taken) / 2, max(taken) / 40), max(taken) * 3),  # two ticks at least
     )
     if len(counts) <= _MOST_TICKS:
         axes.set_xticks(counts)
