@@ -11,14 +11,14 @@ from scenarios.errors import InputError
 from scenarios.schedule import Schedule
 from solvers.bound.elimination import eliminate
 from solvers.bound.enumeration import EXACT, Workspace, bracket_cases, new_workspace
-from solvers.bound.threats import SlotTable, find_threats, tabulate
+from solvers.bound.threats import SlotTable, tabulate, threatened_regions
 from solvers.budget import Budget
 from solvers.regions import Ints, Regions
 
 # Work is counted in steps of a few nanoseconds, not timed, so equal input gives equal brackets.
 _ALL_STEPS = 1_000_000_000
 _MOST_STEPS_A_CASE = 100_000_000
-_QUICK_STEPS_A_CASE = 500_000
+_QUICK_STEPS_A_CASE = 200_000
 _LEAST_STEPS_A_CASE = 20_000
 _STEPS_A_TASK = 10_000_000
 
@@ -72,10 +72,12 @@ class Certificate:
 
     def _eliminate(self, cases: Ints, allowance: int, space: Workspace) -> None:
         for case in cases.tolist():
-            count = find_threats(self._regions, self._slots, case, space.pairs, allowance // 10)
+            count = threatened_regions(
+                self._regions, self._slots, case, space.pairs, space.marks, allowance // 10
+            )
             if not 0 <= count <= allowance // 1000:
                 continue
-            threats = {(a, b) for a, b in self._slots.region[space.pairs[:count]].tolist()}
+            threats = space.pairs[:count].tolist()
             exact = eliminate(self._regions, int(self._roots[case]), threats, allowance)
             if exact is not None:
                 self._brackets[case] = max(exact, self._brackets[case, 0])

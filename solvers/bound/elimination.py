@@ -19,7 +19,7 @@ _STEPS_A_VARIABLE = 6000  # Python's overhead, in the steps that allowances coun
 
 
 def eliminate(
-    regions: Regions, root: int, threats: set[tuple[int, int]], allowance: int
+    regions: Regions, root: int, threats: list[list[int]], allowance: int
 ) -> float | None:
     """The feasibility of the case at `root`, or None if that takes over `allowance` steps."""
     if len(threats) * _STEPS_A_VARIABLE > 4 * allowance:
@@ -47,10 +47,10 @@ def eliminate(
     return float(np.prod([table for _, table in buckets[-1]]))
 
 
-def _factors(regions: Regions, root: int, threats: set[tuple[int, int]]) -> list[_Factor] | None:
+def _factors(regions: Regions, root: int, threats: list[list[int]]) -> list[_Factor] | None:
     factors: list[_Factor] = [
         ((own, rival), _NOT_BOTH) if own != rival else ((own,), _NOT_BOTH[1])
-        for own, rival in _without_implied(regions, threats)
+        for own, rival in threats
     ]
     stays, decision_stays = _stays(regions, root)
     matter = {root}
@@ -80,17 +80,6 @@ def _factors(regions: Regions, root: int, threats: set[tuple[int, int]]) -> list
         scope = (int(regions.parent[decision]), *taken)
         factors.append((scope, table.reshape([2] * len(scope))))
     return factors
-
-
-def _without_implied(regions: Regions, threats: set[tuple[int, int]]) -> list[tuple[int, int]]:
-    """A threat adds nothing if its regions lie at or below those of another threat."""
-    pairs = np.array(sorted(threats)).reshape(-1, 2)
-    needed = np.ones(len(pairs), dtype=bool)
-    for number, pair in enumerate(pairs):
-        if needed[number]:
-            later = pairs[number + 1 :]
-            needed[number + 1 :] &= ((later < pair) | (later >= regions.after[pair])).any(axis=1)
-    return [(own, rival) for own, rival in pairs[needed].tolist()]
 
 
 def _stays(regions: Regions, root: int) -> tuple[dict[int, float], dict[int, float]]:

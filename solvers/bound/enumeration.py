@@ -2,17 +2,18 @@
 
 With the case's visited regions fixed, its rivals are independent, and the chance that one avoids
 all threatened regions is one pass over its plan, which is kept up to date as regions are added.
-A partial outcome that is not worth following lies between that chance and that chance less the
-expected threat of the decisions still open (a union bound).
+A partial outcome that is not worth following lies between that chance and what is left of it if
+the decisions still open do their worst.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import kernel
-from solvers.bound.threats import SlotTable, find_threats
-from solvers.regions import Floats, Ints, Regions
+from scenarios.compiled import inner_kernel, kernel
+from solvers.bound.exposure import Exposure, expose
+from solvers.bound.threats import SlotTable, threatened_regions
+from solvers.regions import Flags, Floats, Ints, Regions
 
 EXACT = 1e-13
 _MOST_THREATS = 1 << 20
@@ -23,6 +24,8 @@ class Workspace(NamedTuple):
     """One thread's scratch arrays."""
 
     pairs: Ints
+    marks: Ints  # by region, -1 between uses
+    exposed: Floats  # by decision, 0 between uses
     # avoids[2r]: the chance that a visit of region r visits nothing blocked.
     # avoids[2d + 1]: the same for decision d.
     avoids: Floats
@@ -33,22 +36,12 @@ class Workspace(NamedTuple):
 def new_workspace(regions: Regions) -> Workspace:
     return Workspace(
         np.empty((_MOST_THREATS, 2), dtype=np.int64),
+        np.full(len(regions.parent), -1),
+        np.zeros(len(regions.parent)),
         np.ones(2 * len(regions.parent)),
         np.empty(_TRAIL_LENGTH, dtype=np.int64),
         np.empty(_TRAIL_LENGTH),
     )
-
-
-class Exposure(NamedTuple):
-    """One case's regions, counted from its root, with what threatens them."""
-
-    root: int
-    first_threat: Ints  # region r is threatened by threats[first_threat[r]:first_threat[r + 1]]
-    threats: Ints
-    stays: Floats  # the chance that a visit of a region stays within the plan
-    decision_stays: Floats
-    decision_risk: Floats  # bounds the chance of a threat below a decision, given that it stays
-    quiet: Floats  # the chance that a decision stays and meets no threatened region
 
 
 @kernel
@@ -63,10 +56,11 @@ def bracket_cases(
 ) -> None:
     """Narrow the rows of `brackets` for `cases`, with about `allowance` steps of work each."""
     for case in cases:
-        count = find_threats(regions, slots, case, space.pairs, 4 * allowance)
-        exposure = _expose(regions, roots[case], slots, space.pairs[: max(count, 0)])
+        count = threatened_regions(regions, slots, case, space.pairs, space.marks, 4 * allowance)
+        pairs = space.pairs[: max(count, 0)]
+        exposure = expose(regions, roots[case], pairs, space.marks, space.exposed)
         brackets[case, 1] = min(brackets[case, 1], exposure.stays[0])
-        negligible, left = 1e-3, allowance
+        negligible, left = 1e-2, allowance
         while count >= 0 and brackets[case, 1] - brackets[case, 0] > EXACT:
             lower, upper, work = _enumerate(regions, exposure, negligible, left, space)
             left -= work
@@ -77,59 +71,6 @@ def bracket_cases(
             if left < 2 * work or negligible < 1e-30:
                 break  # a finer pass would not finish
             negligible /= 6
-
-
-@kernel
-def _expose(regions: Regions, root: int, slots: SlotTable, pairs: Ints) -> Exposure:
-    size = regions.after[root] - root
-    first_threat, threats = _group_by_region(root, size, slots, pairs)
-    stays, risk = np.ones(size), np.zeros(size)
-    decision_stays, decision_risk, quiet = np.ones(size), np.zeros(size), np.ones(size)
-    for local in range(size - 1, -1, -1):
-        region = root + local
-        direct = 0.0
-        for rival in threats[first_threat[local] : first_threat[local + 1]]:
-            direct += regions.reach[rival] if rival < root else 1.0
-        risk[local] = min(1.0, risk[local] + direct)
-        if not regions.planned[region]:
-            stays[local] = 0.0
-        if local == 0:
-            break
-        decision, chance = regions.decision[region] - root, regions.chance[region]
-        decision_stays[decision] -= chance * (1 - stays[local])
-        decision_risk[decision] += chance * stays[local] * risk[local]
-        quiet[decision] -= chance * (1 if risk[local] > 0 else 1 - stays[local])
-        if decision == local:  # the decision's other regions come later, so they are done
-            decision_stays[local] = max(decision_stays[local], 0.0)
-            decision_risk[local] /= max(decision_stays[local], 1e-300)
-            stays[regions.parent[region] - root] *= decision_stays[local]
-            risk[regions.parent[region] - root] += decision_risk[local]
-    for local in range(1, size):  # branches without risk are covered by `quiet`
-        if risk[local] == 0:
-            stays[local] = 0.0
-    return Exposure(root, first_threat, threats, stays, decision_stays, decision_risk, quiet)
-
-
-@kernel
-def _group_by_region(root: int, size: int, slots: SlotTable, pairs: Ints) -> tuple[Ints, Ints]:
-    """A clash within the case is listed for both regions, as either may be visited first."""
-    first = np.zeros(size + 2, dtype=np.int64)
-    for pair in pairs:
-        own, rival = slots.region[pair[0]], slots.region[pair[1]]
-        first[own - root + 2] += 1
-        if rival >= root:
-            first[rival - root + 2] += 1
-    for local in range(1, size + 2):
-        first[local] += first[local - 1]
-    threats = np.empty(first[-1], dtype=np.int64)
-    for pair in pairs:
-        own, rival = slots.region[pair[0]], slots.region[pair[1]]
-        threats[first[own - root + 1]] = rival
-        first[own - root + 1] += 1
-        if rival >= root:
-            threats[first[rival - root + 1]] = own
-            first[rival - root + 1] += 1
-    return first, threats
 
 
 @kernel
@@ -162,10 +103,14 @@ def _enumerate(
                     risk += case.decision_risk[child]
                 child = regions.after[root + child] - root
                 work += 1
-        work += 4 + waiting
-        if waiting == 0 or mass * min(survival, risk) <= negligible:
+        work += 4 + 2 * waiting
+        worst = survival
+        for place in range(waiting):
+            worst *= case.decision_spared[undecided[place]]
+        worst = max(worst, survival - risk) if waiting else survival
+        if mass * (survival - worst) <= negligible:
             upper += mass * survival
-            lower += mass * (max(0.0, survival - risk) if waiting else survival)
+            lower += mass * worst
         else:
             place = 0
             for other in range(1, waiting):
@@ -202,7 +147,7 @@ def _enumerate(
     return lower, upper, work
 
 
-@kernel
+@inner_kernel
 def _next_branch(regions: Regions, case: Exposure, decision: int, branch: int) -> int:
     """The decision's next risky region after `branch`, or -1."""
     root = case.root
@@ -214,12 +159,12 @@ def _next_branch(regions: Regions, case: Exposure, decision: int, branch: int) -
     return -1
 
 
-@kernel
+@inner_kernel
 def _suffer(
     regions: Regions,
     case: Exposure,
     local: int,
-    visited: np.ndarray,
+    visited: Flags,
     survival: float,
     space: Workspace,
     trail: int,
@@ -254,7 +199,7 @@ def _suffer(
     return survival, trail
 
 
-@kernel
+@inner_kernel
 def _undo(space: Workspace, trail: int, kept: int) -> int:
     for change in range(trail - 1, kept - 1, -1):
         space.avoids[space.trail_place[change]] = space.trail_value[change]

@@ -6,7 +6,7 @@ import numpy as np
 
 from scenarios.compiled import kernel
 from scenarios.schedule import Schedule
-from solvers.regions import Floats, Ints, Regions, RegionTree, both_visited, side_by_side
+from solvers.regions import Floats, Ints, Regions, RegionTree, both_visited, implies, side_by_side
 
 
 class SlotTable(NamedTuple):
@@ -80,3 +80,34 @@ def find_threats(regions: Regions, slots: SlotTable, case: int, pairs: Ints, loo
                     pairs[count, 0], pairs[count, 1] = slot, other
                     count += 1
     return count
+
+
+@kernel
+def threatened_regions(
+    regions: Regions, slots: SlotTable, case: int, pairs: Ints, marks: Ints, looks: int
+) -> int:
+    """Like `find_threats`, but with rows (region, threat) in the order of the case's regions.
+
+    A threat is left out if its two regions lie at or below those of another, as it adds nothing.
+    `marks` is scratch by region, and is -1 before and after.
+    """
+    count = find_threats(regions, slots, case, pairs, looks)
+    if count <= 0:
+        return count
+    size = len(regions.parent)
+    keys = np.empty(count, dtype=np.int64)
+    for row in range(count):
+        keys[row] = slots.region[pairs[row, 0]] * size + slots.region[pairs[row, 1]]
+    keys.sort()
+    kept = 0
+    for key in keys:
+        own, rival = key // size, key % size
+        above = rival  # marks[r] is the last region of the case that r was found to threaten
+        while above >= 0 and not (marks[above] >= 0 and implies(regions, own, marks[above])):
+            above = regions.parent[above]
+        if above < 0:
+            pairs[kept, 0], pairs[kept, 1], marks[rival] = own, rival, own
+            kept += 1
+    for row in range(kept):
+        marks[pairs[row, 1]] = -1
+    return kept

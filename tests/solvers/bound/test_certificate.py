@@ -15,7 +15,7 @@ from simulator.validation import validate
 from solvers.bound import certify
 from solvers.bound.elimination import eliminate
 from solvers.bound.enumeration import bracket_cases, new_workspace
-from solvers.bound.threats import find_threats, tabulate
+from solvers.bound.threats import tabulate, threatened_regions
 from tests.support.generate import random_schedule
 from tests.support.paper import case_feasibilities
 from tests.support.paths import EXAMPLES
@@ -50,9 +50,9 @@ def test_elimination_equals_the_papers_definition():
     for seed, schedule, literal in small_schedules(150):
         regions, roots, slots = tabulate(schedule)
         for case, expected in enumerate(literal):
-            count = find_threats(regions, slots, case, pairs, 10**6)
-            threats = set(map(tuple, slots.region[pairs[:count]].tolist()))
-            exact = eliminate(regions, int(roots[case]), threats, 10**9)
+            marks = np.full(len(regions.parent), -1)
+            count = threatened_regions(regions, slots, case, pairs, marks, 10**6)
+            exact = eliminate(regions, int(roots[case]), pairs[:count].tolist(), 10**9)
             assert exact == pytest.approx(expected, abs=1e-11), seed
 
 
@@ -62,7 +62,7 @@ def test_a_bracket_cut_short_still_holds_the_truth():
         schedule = random_schedule(random.Random(seed), cases=5, leaves=9, resources=4, slack=4)
         truth = certify(schedule, workers=1)
         regions, roots, slots = tabulate(schedule)
-        for allowance in (1, 100, 300, 1000, 3000):
+        for allowance in (1, 30, 100, 300, 1000, 3000):
             brackets = np.tile([0.0, 1.0], (5, 1))
             space = new_workspace(regions)
             bracket_cases(regions, roots, slots, np.arange(5), allowance, space, brackets)
