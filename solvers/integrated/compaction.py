@@ -44,7 +44,10 @@ def _shift(
             option += 1
         start = max(free[resource], grid.release[case], _ready(program, done[case], slot, stack))
         opening = opening_at(grid, resource, start)
-        while max(start, grid.opening_start[opening]) + grid.option_length[option] > grid.opening_end[opening]:
+        while (
+            max(start, grid.opening_start[opening]) + grid.option_length[option]
+            > grid.opening_end[opening]
+        ):
             opening += 1
         new.start[case, slot] = max(start, grid.opening_start[opening])
         done[case, slot] = new.end[case, slot] = new.start[case, slot] + grid.option_length[option]

@@ -28,7 +28,7 @@ class Costs(NamedTuple):
     rule: Ints  # by region: FREE, OFF or ON
     skip_cost: Floats  # by region
     plan_cost: Floats
-    allowed: Flags  # by option
+    least_need: Floats  # by option: rarer slots do not try it
     live: Flags  # by instruction: not behind a gate that is OFF
     fork_start: Ints  # by instruction
     fork_end: Ints
@@ -43,7 +43,7 @@ def new_costs(program: Program, grid: Grid, width: int) -> Costs:
         rule=np.zeros(regions, dtype=np.int64),
         skip_cost=np.zeros(regions),
         plan_cost=np.zeros(regions),
-        allowed=np.ones(len(grid.option_length), dtype=np.bool_),
+        least_need=np.zeros(len(grid.option_length)),
         live=np.zeros(instructions, dtype=np.bool_),
         fork_start=np.zeros(instructions, dtype=np.int64),
         fork_end=np.zeros(instructions, dtype=np.int64),
@@ -52,7 +52,13 @@ def new_costs(program: Program, grid: Grid, width: int) -> Costs:
 
 @inner_kernel
 def work_back(
-    program: Program, grid: Grid, prices: Prices, costs: Costs, window: Window, first: int, last: int
+    program: Program,
+    grid: Grid,
+    prices: Prices,
+    costs: Costs,
+    window: Window,
+    first: int,
+    last: int,
 ) -> None:
     """Fill `onward` for the instructions from `first` up to `last`, whose own row is given."""
     onward, times = costs.onward, window.width + 1
@@ -124,13 +130,14 @@ def _slot_costs(
     onward, run, started, ended = costs.onward, costs.run, prices.started, prices.ended
     slot = program.subject[here]
     activity = program.slot_activity[slot]
-    need = np.float32(program.regions.reach[program.slot_region[slot]] * UNIT)
+    need = slot_need(program, here)
     successor = run_successor(program, costs, here)
-    toll = NEVER if successor < 0 else np.float32(run_toll(program, costs, here, successor))
+    next_need = slot_need(program, successor) if successor >= 0 else -1.0
+    toll = np.float32(run_toll(program, costs, here, successor))
     _forbid(onward[here, : window.width + 1])
     for option in range(grid.first_option[activity], grid.first_option[activity + 1]):
         resource, length = grid.option_resource[option], grid.option_length[option]
-        if not costs.allowed[option]:
+        if need < costs.least_need[option]:
             continue
         # A run's slots are neighbours, so two rows in turn are enough.
         written = 2 * (option - grid.first_option[activity]) + slot % 2
@@ -154,8 +161,8 @@ def _slot_costs(
                 started[resource, begin:],
                 ended[resource, begin:],
                 length,
-                need,
-                toll,
+                np.float32(need * UNIT),
+                toll if next_need >= costs.least_need[option] else NEVER,
             )
         _forbid(run[written, done : window.width + 1])
     best = NEVER
@@ -186,6 +193,11 @@ def _try_option(
     for time in range(len(best)):
         cost = run[time] + need * np.float32(np.int32(started[time] - ended[time]))
         best[time] = cost if cost < best[time] else best[time]
+
+
+@inner_kernel
+def slot_need(program: Program, here: int) -> float:
+    return float(program.regions.reach[program.slot_region[program.subject[here]]])
 
 
 @inner_kernel

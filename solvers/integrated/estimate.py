@@ -1,4 +1,4 @@
-"""A quick, incremental estimate of each case's feasibility. It guides the search and proves nothing.
+"""An incremental estimate of each case's feasibility. It guides the search and proves nothing.
 
 Each overlap adds a hazard to the threatened region: the chance that the rival's slot is needed,
 given that the same rival did not strike before. Hazards are then treated as independent.

@@ -54,25 +54,36 @@ def make_grid(problem: Problem, template: Template, horizon: int, span: int, cel
         deadline=np.minimum(deadlines, last),
         span=max(1, span // cell),
         typical_length=float(np.average([1, *fastest], weights=[1e-9, *template.unrolled.need])),
-    )  # type: ignore[misc]
+    )
 
 
 def exact_cell(problem: Problem, horizon: int) -> int:
     """The largest cell on which no schedule is lost."""
     scenario = problem.scenario
-    return max(1, gcd(
-        *(duration for able in scenario.durations.values() for duration in able.values()),
-        *(case.release for case in problem.cases),
-        *(end for spans in scenario.unavailable.values() for _, end in spans if end < horizon),
-    ))
+    return max(
+        1,
+        gcd(
+            *(duration for able in scenario.durations.values() for duration in able.values()),
+            *(case.release for case in problem.cases),
+            *(end for spans in scenario.unavailable.values() for _, end in spans if end < horizon),
+        ),
+    )
 
 
 def affordable_cell(problem: Problem, template: Template, horizon: int, span: int) -> int:
     """The finest multiple of the exact cell that keeps the search quick and its tables small."""
-    exact, scenario = exact_cell(problem, horizon), problem.scenario
-    rows = 2 * (len(template.unrolled.steps) + len(scenario.resources))
-    least = max(min(span, horizon) // _CELLS_WORTH_HAVING, horizon * rows // _MOST_TABLE_CELLS)
+    exact = exact_cell(problem, horizon)
+    least = min(span, horizon) // _CELLS_WORTH_HAVING
+    # Around unavailable times, a case may have to be placed across the whole horizon.
+    across = horizon if problem.scenario.unavailable else min(span, horizon)
+    least = max(least, across // widest_window(problem, template))
     return exact * (1 + least // exact)
+
+
+def widest_window(problem: Problem, template: Template) -> int:
+    """The most cells that the tables for placing one case may have in a row."""
+    rows = 2 * (len(template.unrolled.steps) + len(problem.scenario.resources))
+    return max(1, _MOST_TABLE_CELLS // rows)
 
 
 def _openings(windows: tuple[tuple[int, int], ...], cell: int, last: int) -> list[tuple[int, int]]:

@@ -1,4 +1,4 @@
-"""The integrated method: a decomposed start, then the search and, where it fits, the exact model."""
+"""The integrated method: a decomposed start, the search and, where it fits, the exact model."""
 
 from dataclasses import replace
 
@@ -9,11 +9,15 @@ from solvers.budget import Budget
 from solvers.decomposed import solve_decomposed
 from solvers.exact import NEVER, is_small, makespan_lower_bound, solve_exactly
 from solvers.integrated.search import Search
+from solvers.integrated.space import Space
 from solvers.planning.reach import check_reachable
 from solvers.problem import Problem
 from solvers.solution import Answer, Booking, seconds_to_finish
 
+# Sizes of the decomposed start. Beyond them, the search or the exact model is not tried.
 _MOST_SEARCHED_SLOTS = 400_000
+_SLOTS_A_SECOND = 8000
+_MOST_PROVEN_SLOTS = 200
 
 
 def solve_integrated(problem: Problem, budget: Budget, start: Answer | None) -> Answer:
@@ -39,40 +43,51 @@ class _Attempt:
 
     def run(self) -> Answer:
         if self._best is None:
-            self._decompose(replace(self._problem, plan="uniform"), 0.04)
+            self._decompose(replace(self._problem, plan="uniform"), 0.05)
         if self._best is None and self._problem.plan != "uniform":
             self._decompose(self._problem, 0.1)
-        template_cases = self._best.booking.cases if self._best else self._without_deadlines()
-        slots = sum(len(case.slots) for case in template_cases)
-        self._budget = self._budget.less(seconds_to_finish(8 * min(slots, 25_000) + slots))
+        cases = self._best.booking.cases if self._best else self._without_deadlines()
+        slots = sum(len(case.slots) for case in cases)
+        # The search's plans are larger and all differ, so its answer takes longer to check.
+        self._budget = self._budget.less(seconds_to_finish(slots + 8 * min(slots, 25_000)))
         self._lower_bound = makespan_lower_bound(self._problem, self._budget.share(0.1))
-        if len(self._problem.cases) == 1:
+        if len(cases) == 1:
             self._prove(0.4)
-        if self._is_open and 0 < slots <= _MOST_SEARCHED_SLOTS:
-            self._search(template_cases)
+        affordable = min(_MOST_SEARCHED_SLOTS, _SLOTS_A_SECOND * self._budget.seconds_left)
+        if self._is_open and 0 < slots <= affordable:
+            self._search(cases, may_be_small=len(cases) > 1 and slots <= _MOST_PROVEN_SLOTS)
         if self._is_open:
             self._decompose(self._problem, 1)
         return self._answer()
 
-    def _search(self, cases: tuple[Case, ...]) -> None:
-        problem, start = self._problem, self._best
-        deadlines = [case.deadline or 0 for case in problem.cases]
-        horizon = self._makespan if start else max(deadlines) + max(case.end for case in cases)
-        search = Search(problem, cases, start is not None, horizon, self._budget)
+    def _search(self, cases: tuple[Case, ...], may_be_small: bool) -> None:
+        start, space = self._best, self._space(cases)
+        search = Search(space, start, self._budget)
 
-        def improve(budget: Budget) -> None:
+        def improve(stage: Budget) -> None:
             if self._is_open:
-                self._best = search.improve(self._best, self._lower_bound, budget)
+                self._best = search.improve(self._best, self._lower_bound, stage)
 
-        if len(problem.cases) > 1 and sum(len(case.slots) for case in cases) <= 200:
+        if may_be_small:
             improve(self._budget.share(0.1, at_most=1))
-            if is_small(problem, None if self._best is None else self._makespan):
+            if is_small(self._problem, self._makespan if self._best else None):
                 self._prove(0.5)
-        if self._best is start:
-            improve(self._budget.share(0.4))
-        # Where overlaps gain nothing, the time is better spent on booking without them.
-        if self._best is not start or start is None:
-            improve(self._budget)
+        improve(self._budget.share(0.4))
+        if start is not None and self._best is start:
+            return  # overlaps gain nothing, so the time is better spent on booking without them
+        if self._is_open and self._best is not None and not space.is_exact:
+            finer = self._space(self._best.booking.cases)
+            if 2 * finer.grid.cell <= space.grid.cell:
+                search = Search(finer, self._best, self._budget)
+        improve(self._budget)
+        self._best = self._best and search.close(self._best)
+
+    def _space(self, cases: tuple[Case, ...]) -> Space:
+        """Room for `cases`, and for meeting the deadlines too if they do not."""
+        horizon = max(case.end for case in cases)
+        if self._best is None:
+            horizon += max(case.deadline or 0 for case in self._problem.cases)
+        return Space(self._problem, [case.plan for case in cases], horizon)
 
     def _decompose(self, problem: Problem, share: float) -> None:
         try:

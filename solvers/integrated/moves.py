@@ -1,92 +1,92 @@
 """Simulated annealing at a fixed horizon. A move takes a few cases out and places them again."""
 
-from math import exp, log
+from math import log
 from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.compiled import inner_kernel, kernel
-from solvers.integrated.costs import FREE, OFF, ON, Costs
+from solvers.integrated.bench import Bench
 from solvers.integrated.estimate import enter, refresh, withdraw
 from solvers.integrated.grid import Grid
-from solvers.integrated.placement import place
-from solvers.integrated.prices import Prices, Window, set_prices
 from solvers.integrated.program import Program
+from solvers.integrated.proposal import propose
 from solvers.integrated.state import UNBOOKED, Layout, Ledger
 from solvers.integrated.template import Knobs
-from solvers.regions import Floats, Ints
+from solvers.regions import Ints
 
 _SHORTFALL_PENALTY = 2.0
+_NEIGHBOUR_CHANCE = 0.8  # that a further case is picked for being booked nearby
+_SWAP_CHANCE = 0.2  # that two cases only trade their bookings, and so their priority
 
 
-class Bench(NamedTuple):
-    """All that one thread works on."""
-
-    program: Program
-    grid: Grid
-    knobs: Knobs
-    layout: Layout
-    before: Layout  # the moved cases as they were
-    ledger: Ledger
-    prices: Prices
-    costs: Costs
-    moved: Ints
-    worth: Floats  # by case: its feasibility before the move
-    tune: Floats
-    stats: Floats
+class Mood(NamedTuple):
+    temperature: float  # in feasible cases
+    greed: float  # the chance of taking one more case out, each time
+    boldness: float  # see `propose`
 
 
 @kernel
-def anneal(bench: Bench, horizon: int, temperature: float, moves: int, goal: float, seed: int) -> int:
-    """Make `moves` moves, or fewer if the estimate reaches `goal` and all floors. Gives their number.
+def anneal(bench: Bench, horizon: int, mood: Mood, placements: int, goal: float, seed: int) -> int:
+    """Place about so many cases, or stop once the estimate meets `goal` and all floors.
 
-    Cases that are not in the ledger or end after `horizon` are placed first, each counting as a
-    move. If one cannot be with its knobs as they are, the result is −1 − that case.
+    Cases that have no booking or end after `horizon` come first. Gives the number placed or, if
+    one of those does not fit with its knobs as they are, −1 − that case.
     """
     np.random.seed(seed)
     program, layout, ledger = bench.program, bench.layout, bench.ledger
-    made = 0
     for case in range(len(bench.moved)):
         if layout.planned[case, 0] and not ledger.entered[case]:
             enter(program, layout, ledger, case)
         if ledger.entered[case] and ledger.ends[case] > horizon:
             withdraw(program, layout, ledger, case)
             layout.planned[case, 0] = False
-    for case in range(len(bench.moved)):
-        if made < moves and not ledger.entered[case]:
-            made += 1
-            if not _place_case(bench, case, horizon, made > 0):
-                return -1 - case
     refresh(program, layout, ledger)
-    current = _objective(ledger)
-    while made < moves and not _meets(ledger, goal):
-        cases = bench.moved[: _pick_cases(bench)]
-        made += len(cases)
-        for case in cases:
-            _copy_case(layout, bench.before, case)
-            bench.worth[case] = ledger.stake[case, 0]
-        for case in cases:
-            withdraw(program, layout, ledger, case)
-        _turn_knobs(bench, cases)
-        fits = True
-        for case in cases:
-            fits = fits and _place_case(bench, case, horizon, made < 0)
+    placed = missing = 0
+    while placed < placements:
+        while missing < len(bench.moved) and ledger.entered[missing]:
+            missing += 1
+        insist = missing < len(bench.moved)
+        if not insist and _meets(ledger, goal):
+            break
+        bench.moved[0] = missing
+        cases = bench.moved[: 1 if insist else _pick_cases(bench, mood.greed)]
+        placed += len(cases)
+        least = _objective(ledger) + mood.temperature * log(1 - np.random.random())
+        fits = _move(bench, cases, horizon, mood.boldness, insist)
+        if insist and not fits:
+            return -1 - missing
+        if not insist and not (fits and _objective(ledger) >= least):
+            for case in cases:
+                withdraw(program, layout, ledger, case)
+            for case in cases:
+                _copy_case(bench.before, case, layout, case)
+                enter(program, layout, ledger, case)
+            refresh(program, layout, ledger)
+    return placed
+
+
+@inner_kernel
+def _move(bench: Bench, cases: Ints, horizon: int, boldness: float, insist: bool) -> bool:
+    program, layout, ledger = bench.program, bench.layout, bench.ledger
+    for case in cases:
+        _copy_case(layout, case, bench.before, case)
+        bench.worth[case] = bench.worth[case] if insist else ledger.stake[case, 0]
+    for case in cases:
+        withdraw(program, layout, ledger, case)
+    swap = len(cases) == 2 and np.random.random() < _SWAP_CHANCE
+    swap = swap and _can_swap(bench.grid, ledger, cases[0], cases[1])
+    if not insist and not swap:
+        _turn_knobs(bench.knobs, layout, cases)
+    for place, case in enumerate(cases):
         refresh(program, layout, ledger)
-        changed = _objective(ledger)
-        count = len(cases)
-        bench.stats[min(count,7),0] += 1
-        if fits and changed >= current + temperature * log(1 - np.random.random()):
-            bench.stats[min(count,7),1] += abs(changed-current)>1e-9
-            bench.stats[min(count,7),2] += max(0,changed-current)
-            current = changed
-            continue
-        for case in cases:
-            withdraw(program, layout, ledger, case)
-        for case in cases:
-            _copy_case(bench.before, layout, case)
-            enter(program, layout, ledger, case)
-        refresh(program, layout, ledger)
-    return made
+        if swap:
+            _copy_case(bench.before, cases[1 - place], layout, case)
+        elif not propose(bench, case, horizon, boldness, insist):
+            return False
+        enter(program, layout, ledger, case)
+    refresh(program, layout, ledger)
+    return True
 
 
 @inner_kernel
@@ -109,53 +109,72 @@ def _meets(ledger: Ledger, goal: float) -> bool:
 
 
 @inner_kernel
-def _pick_cases(bench: Bench) -> int:
-    """A random case, and often some that are booked near one of its slots on the same resource."""
-    layout, ledger, moved = bench.layout, bench.ledger, bench.moved
-    cases, slots = layout.resource.shape
-    if bench.knobs.shared and np.random.random() * cases < 0.5:
+def _pick_cases(bench: Bench, greed: float) -> int:
+    """Fill `moved` with a random case and perhaps some of its neighbours; give their number."""
+    moved, cases = bench.moved, len(bench.moved)
+    if bench.knobs.shared and np.random.random() * cases < 0.5:  # only all together turn a knob
         for case in range(cases):
             moved[case] = case
-        return int(cases)
+        return cases
     moved[0] = np.random.randint(cases)
-    slot, total = -1, 0.0
-    for other in range(slots):
-        if layout.resource[moved[0], other] != UNBOOKED:
-            need = bench.program.regions.reach[bench.program.slot_region[other]]
-            total += need
-            slot = other if np.random.random() * total <= need else slot
+    slot = _pick_slot(bench.program, bench.layout, moved[0])
     count = 1
-    while count < cases and np.random.random() < bench.tune[0]:
-        nearest, least = -1, np.inf
-        for case in range(cases):
-            distance = 1e12 * np.random.random()
-            if slot >= 0 and np.random.random() < bench.tune[1]:
-                resource, time = layout.resource[moved[0], slot], layout.start[moved[0], slot]
-                other = ledger.first_on[case, resource]
-                while other >= 0:
-                    apart = (abs(layout.start[case, other] - time) + 1) / bench.program.regions.reach[bench.program.slot_region[other]]
-                    distance = min(distance, apart * np.random.random())
-                    other = ledger.next_on[case, other]
-            for taken in range(count):
-                distance = np.inf if moved[taken] == case else distance
-            if distance < least:
-                nearest, least = case, distance
-        moved[count] = nearest
+    while count < cases and np.random.random() < greed:
+        around = slot if np.random.random() < _NEIGHBOUR_CHANCE else -1
+        moved[count] = _pick_near(bench.program, bench.layout, bench.ledger, moved[:count], around)
         count += 1
-    _shuffle(moved, count)
+    for place in range(1, count):
+        other = np.random.randint(place + 1)
+        moved[place], moved[other] = moved[other], moved[place]
     return count
 
 
 @inner_kernel
-def _shuffle(values: Ints, count: int) -> None:
-    for place in range(1, count):
-        other = np.random.randint(place + 1)
-        values[place], values[other] = values[other], values[place]
+def _pick_slot(program: Program, layout: Layout, case: int) -> int:
+    """One of the case's slots, in proportion to their need; -1 if it has none."""
+    picked, total = -1, 0.0
+    for slot in range(layout.resource.shape[1]):
+        if layout.resource[case, slot] != UNBOOKED:
+            need = program.regions.reach[program.slot_region[slot]]
+            total += need
+            picked = slot if np.random.random() * total <= need else picked
+    return picked
 
 
 @inner_kernel
-def _turn_knobs(bench: Bench, cases: Ints) -> None:
-    knobs, setting = bench.knobs, bench.layout.setting
+def _pick_near(program: Program, layout: Layout, ledger: Ledger, taken: Ints, slot: int) -> int:
+    """Another case, likely one with a needed slot close to the first taken case's `slot`."""
+    nearest, least = -1, np.inf
+    for case in range(len(ledger.entered)):
+        distance = 1e12 * np.random.random()
+        other = ledger.first_on[case, layout.resource[taken[0], slot]] if slot >= 0 else -1
+        while other >= 0:
+            apart = abs(layout.start[case, other] - layout.start[taken[0], slot]) + 1
+            need = program.regions.reach[program.slot_region[other]]
+            distance = min(distance, apart / max(need, 1e-9) * np.random.random())
+            other = ledger.next_on[case, other]
+        for earlier in taken:
+            distance = np.inf if earlier == case else distance
+        if distance < least:
+            nearest, least = case, distance
+    return nearest
+
+
+@inner_kernel
+def _can_swap(grid: Grid, ledger: Ledger, one: int, other: int) -> bool:
+    begins, ends = (
+        min(ledger.begins[one], ledger.begins[other]),
+        max(ledger.ends[one], ledger.ends[other]),
+    )
+    return bool(
+        begins >= max(grid.release[one], grid.release[other])
+        and ends <= min(grid.deadline[one], grid.deadline[other])
+    )
+
+
+@inner_kernel
+def _turn_knobs(knobs: Knobs, layout: Layout, cases: Ints) -> None:
+    setting = layout.setting
     if len(knobs.highest) == 0 or (knobs.shared and len(cases) < len(setting)):
         return
     while np.random.random() < 0.5:
@@ -165,76 +184,12 @@ def _turn_knobs(bench: Bench, cases: Ints) -> None:
 
 
 @inner_kernel
-def _place_case(bench: Bench, case: int, horizon: int, insist: bool) -> bool:
-    """Place a case near where it was or somewhere else; if `insist`, failing that, anywhere."""
-    program, grid, layout, ledger = bench.program, bench.grid, bench.layout, bench.ledger
-    earliest = min(grid.release[case], horizon)
-    room = max(0, min(grid.deadline[case], horizon) - earliest)
-    had = ledger.ends[case] - ledger.begins[case]
-    width = min(room, max(int(grid.span * (0.75 + 0.5*np.random.random())), min(had, 2 * grid.span)))
-    start = ledger.begins[case] - int(np.random.random() * (width - had))
-    if insist or np.random.random() < bench.tune[2]:
-        start = earliest - width // 2 + np.random.randint(room + 1)
-    window = Window(min(max(start, earliest), earliest + room - width), width)
-    worth = _worth(bench.ledger, bench.tune, bench.worth[case], case, insist)
-    rent = bench.tune[3] * np.random.random() ** 3 / grid.typical_length
-    discount = np.random.random() if np.random.random() < bench.tune[10] else 1.0
-    refresh(program, layout, ledger)
-    for attempt in range(2 if insist else 1):
-        _set_rules(bench, case, worth, insist)
-        if attempt:
-            window = Window(earliest, room)
-            bench.costs.allowed[:] = True
-        set_prices(program, layout, ledger, bench.prices, window, case, worth * discount, rent)
-        if place(program, grid, bench.prices, bench.costs, window, layout, case, worth):
-            enter(program, layout, ledger, case)
-            return True
-    return False
-
-
-@inner_kernel
-def _worth(ledger: Ledger, tune: Floats, had: float, case: int, insist: bool) -> float:
-    """What the case stands to lose. Now and then it is all but given up, or gets a new start."""
-    draw = np.random.random()
-    worth = max(had, ledger.floor[case], 0.02) * exp(tune[4] * np.random.normal())
-    if not insist and draw < tune[5]:
-        worth = np.random.random() ** 2 * 1.5
-    return float(worth * ledger.weight[case])
-
-
-@inner_kernel
-def _set_rules(bench: Bench, case: int, worth: float, insist: bool) -> None:
-    """Which regions and resources this placement may use, and what leaving a region out costs."""
-    regions, knobs, costs, grid = bench.program.regions, bench.knobs, bench.costs, bench.grid
-    rarest = 0.0 if insist else 1.0
-    for region in range(len(costs.rule)):
-        if bench.layout.planned[case, region]:
-            rarest = min(rarest, regions.reach[region])
-    rarest *= bench.tune[6] * np.random.random()
-    noise = bench.tune[7] * np.random.random()
-    for region in range(len(costs.rule)):
-        knob = knobs.of_region[region]
-        if knob >= 0:
-            is_on = bench.layout.setting[case, knob] >= knobs.level[region]
-            costs.rule[region] = ON if is_on else OFF
-        else:
-            costs.rule[region] = FREE if regions.reach[region] >= rarest else OFF
-        costs.skip_cost[region] = worth * regions.reach[region] * (1 + noise * (2 * np.random.random() - 1))
-        costs.plan_cost[region] = worth * bench.program.doomed[region]
-    for activity in range(len(grid.first_option) - 1):
-        first = grid.first_option[activity]
-        for option in range(first, grid.first_option[activity + 1]):
-            slowness = grid.option_length[option] / grid.option_length[first]
-            costs.allowed[option] = np.random.random() < min(bench.tune[9], bench.tune[8] / slowness) or option == first
-
-
-@inner_kernel
-def _copy_case(source: Layout, target: Layout, case: int) -> None:
+def _copy_case(source: Layout, row: int, target: Layout, case: int) -> None:
     for region in range(source.planned.shape[1]):
-        target.planned[case, region] = source.planned[case, region]
+        target.planned[case, region] = source.planned[row, region]
     for slot in range(source.resource.shape[1]):
-        target.resource[case, slot] = source.resource[case, slot]
-        target.start[case, slot] = source.start[case, slot]
-        target.end[case, slot] = source.end[case, slot]
+        target.resource[case, slot] = source.resource[row, slot]
+        target.start[case, slot] = source.start[row, slot]
+        target.end[case, slot] = source.end[row, slot]
     for knob in range(source.setting.shape[1]):
-        target.setting[case, knob] = source.setting[case, knob]
+        target.setting[case, knob] = source.setting[row, knob]

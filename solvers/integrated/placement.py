@@ -11,6 +11,7 @@ from solvers.integrated.costs import (
     opening_at,
     run_successor,
     run_toll,
+    slot_need,
     work_back,
 )
 from solvers.integrated.grid import Grid
@@ -34,7 +35,7 @@ def place(
     onward, last = costs.onward, len(program.operation)
     _mark_live(program, costs)
     onward[last, : window.width + 1] = 0
-    first = np.int64(0)  # not a literal, for which numba would compile everything again
+    first = np.int64(0).item()  # for a literal, numba would compile everything again
     work_back(program, grid, prices, costs, window, first, last)
     if not onward[0, 0] < NEVER:
         return False
@@ -43,7 +44,11 @@ def place(
     layout.planned[case, 0] = True
     here = time = first
     while here < last:
-        operation, subject, jump = program.operation[here], program.subject[here], program.jump[here]
+        operation, subject, jump = (
+            program.operation[here],
+            program.subject[here],
+            program.jump[here],
+        )
         if operation == SLOT:
             here, time = _book_run(program, grid, prices, costs, window, layout, case, here, time)
         elif operation == GATE:
@@ -97,7 +102,7 @@ def _book_run(
     activity = program.slot_activity[program.subject[here]]
     least, chosen, final = float(NEVER), -1, here
     for option in range(grid.first_option[activity], grid.first_option[activity + 1]):
-        if costs.allowed[option]:
+        if slot_need(program, here) >= costs.least_need[option]:
             cost, last = _cheapest_run(program, grid, prices, costs, window, here, time, option)
             if cost < least:
                 least, chosen, final = cost, option, last
@@ -124,7 +129,7 @@ def _cheapest_run(
     time: int,
     option: int,
 ) -> tuple[float, int]:
-    """The least cost of starting at exactly `time` with `option`, and the run's last instruction."""
+    """The least cost of starting at just `time` with `option`, and the run's last instruction."""
     resource, length = grid.option_resource[option], grid.option_length[option]
     least, last = float(NEVER), here
     opening = opening_at(grid, resource, window.start + time)
@@ -135,8 +140,10 @@ def _cheapest_run(
     closes = min(window.width, grid.opening_end[opening] - window.start)
     cost, paid = 0.0, prices.ended[resource, time]
     while here >= 0 and time + length <= closes:
+        need = slot_need(program, here)
+        if need < costs.least_need[option]:
+            break
         time += length
-        need = program.regions.reach[program.slot_region[program.subject[here]]]
         cost += need * UNIT * np.int32(prices.started[resource, time] - paid)
         paid = prices.started[resource, time]
         if cost + costs.onward[here + 1, time] < least:

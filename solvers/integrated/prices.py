@@ -81,7 +81,10 @@ def _add_masses(
 ) -> None:
     for slot in range(layout.resource.shape[1]):
         resource = layout.resource[other, slot]
-        start, end = layout.start[other, slot] - window.start, layout.end[other, slot] - window.start
+        start, end = (
+            layout.start[other, slot] - window.start,
+            layout.end[other, slot] - window.start,
+        )
         if resource == UNBOOKED or end <= 0 or start >= window.width:
             continue
         region = program.slot_region[slot]

@@ -24,14 +24,17 @@ class Program(NamedTuple):
     doomed: Floats  # for a region: the chance of going from it to one beyond the template
     slot_region: Ints
     slot_activity: Ints
-    first_predecessor: Ints  # slot s has predecessors[first_predecessor[s]:first_predecessor[s + 1]]
+    first_predecessor: (
+        Ints  # slot s has predecessors[first_predecessor[s]:first_predecessor[s + 1]]
+    )
     predecessors: Ints
 
 
 def compile_program(template: Template, activities: list[str]) -> Program:
     writer = _Writer(template)
     writer.write(0)
-    operation, subject, jump, next_branch = np.array(writer.rows, dtype=np.int64).reshape(-1, 4).T
+    rows = np.array(writer.rows, dtype=np.int64).reshape(-1, 4)
+    operation, subject, jump, next_branch = rows.T.copy()
     regions = template.tree.regions
     beyond = ~regions.planned
     doomed = np.zeros(len(beyond))
@@ -39,7 +42,10 @@ def compile_program(template: Template, activities: list[str]) -> Program:
     numbers = {name: number for number, name in enumerate(activities)}
     before = template.unrolled.predecessors
     return Program(
-        *(column.copy() for column in (operation, subject, jump, next_branch)),
+        operation,
+        subject,
+        jump,
+        next_branch,
         fork_reach=np.array([writer.fork_reach.get(row, 0.0) for row in range(len(operation))]),
         regions=regions,
         doomed=doomed,
@@ -47,7 +53,7 @@ def compile_program(template: Template, activities: list[str]) -> Program:
         slot_activity=np.array([numbers[a] for a in template.unrolled.activities], dtype=np.int64),
         first_predecessor=np.cumsum([0, *map(len, before)]),
         predecessors=np.array([slot for slots in before for slot in slots], dtype=np.int64),
-    )  # type: ignore[misc]
+    )
 
 
 class _Writer:

@@ -24,12 +24,12 @@ class Candidate:
 class Record:
     """Candidates that meet the request by the estimate, corrected by its last measured error."""
 
-    def __init__(self, problem: Problem, to_beat: int, lower_bound: int) -> None:
+    def __init__(self, problem: Problem, to_beat: int) -> None:
         self._problem = problem
         self._lock = threading.Lock()
         self._candidates: list[Candidate] = []
         self.certified_makespan = to_beat
-        self.lower_bound = lower_bound
+        self.lower_bound = 0
         self.goal = problem.target - _ROUNDING
         self.floors = np.array(problem.floors) - _ROUNDING
         self._floor_margin = 0.0
@@ -43,6 +43,10 @@ class Record:
     def to_beat(self) -> int:
         best = self.best
         return min(self.certified_makespan, best.makespan) if best else self.certified_makespan
+
+    def must_beat(self, makespan: int) -> None:
+        """Take note of a valid schedule that was found elsewhere."""
+        self.certified_makespan = min(self.certified_makespan, makespan)
 
     def is_met_by(self, estimate: Floats) -> bool:
         return bool(estimate.sum() >= self.goal and (estimate >= self.floors).all())
@@ -60,7 +64,7 @@ class Record:
         errors = candidate.estimate - bound.case_lower
         error = float(errors.sum())
         # The next candidate's error will differ a little from this one's.
-        margin = 0.5 * float(np.sqrt(errors.var() * len(errors)))
+        margin = float(np.sqrt(errors.var() * len(errors))) + 0.1 * abs(error)
         self.goal = problem.target + error + margin - _ROUNDING
         floors = np.array(problem.floors)
         if (np.array(bound.case_lower) < floors - _ROUNDING).any():

@@ -1,91 +1,101 @@
-"""The search that scales: walkers on all cores, and rounds that end in a certificate."""
+"""The search that scales: walkers on all cores, in rounds that each end with a certificate."""
 
 import logging
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from scenarios.compiled import working_time
-from scenarios.schedule import Case, Schedule
+from scenarios.schedule import Schedule
 from solvers.bound import Certificate
 from solvers.bound.threats import tabulate
 from solvers.budget import Budget
-from solvers.integrated.record import Record
-from solvers.integrated.space import TUNE, Space
+from solvers.integrated.record import Candidate, Record
+from solvers.integrated.space import Space
 from solvers.integrated.walker import Walker
-from solvers.problem import Problem
 from solvers.solution import Answer, Booking
 
-_CERTIFYING_SHARE = 0.04  # of the time limit, for one certificate
+_REFINING_SHARE = 0.04  # of the budget, for narrowing one certificate
+_NEGLIGIBLE_ERROR = 0.001  # between a case's estimate and its certified figure, on average
+_SECONDS_AFTER_CTRL_C = 2.0
 
 
 class Search:
-    """Looks for schedules that end by `horizon`. `start` has plans that reach the target."""
+    """Looks for schedules in `space`, within `budget` in all. Half the walkers begin at `start`."""
 
-    def __init__(
-        self, problem: Problem, start: Sequence[Case], is_valid: bool, horizon: int, budget: Budget
-    ) -> None:
-        self._problem = problem
-        self._space = space = Space(problem, [case.plan for case in start], horizon)
-        self._record = Record(problem, space.horizon + 1, 0)
-        layout = space.layout_of(start) if is_valid and space.is_exact and TUNE["load"] else None
+    def __init__(self, space: Space, start: Answer | None, budget: Budget) -> None:
+        self._problem, self._space, self._budget = space.problem, space, budget
+        self._record = Record(space.problem, space.horizon + 1)
+        layout = space.layout_of(start.booking.cases) if start and space.is_exact else None
         self._walkers = [
             Walker(space, self._record, [budget.seed, number], layout if number % 2 else None)
             for number in range(budget.workers)
         ]
-        self._patience = _CERTIFYING_SHARE * budget.seconds_left
-        # Until one is measured, a guess at the time that a certificate takes.
-        self._certifying = min(self._patience, 0.01 * len(start)) + 0.003 * len(start)
+        self._refining = _REFINING_SHARE * budget.seconds_left
+        self._certifying = 0.01 + 4e-5 * space.known_slots  # seconds; a first guess
+        self._certified: tuple[Booking, Certificate] | None = None
 
-    def improve(self, best: Answer | None, lower_bound: int, budget: Budget) -> Answer | None:
-        """The better of `best` and what can be found and certified within `budget`."""
+    def improve(self, best: Answer | None, lower_bound: int, stage: Budget) -> Answer | None:
+        """The better of `best` and what can be found and certified by the end of `stage`."""
         record, cell = self._record, self._space.grid.cell
-        record.lower_bound = -(-lower_bound // cell)
+        record.lower_bound = lower_bound // cell
         if best is not None and self._space.is_exact:
-            record.certified_makespan = min(record.certified_makespan, -(-best.booking.makespan // cell))
+            record.must_beat(-(-best.booking.makespan // cell))
         began = working_time()
         while record.certified_makespan > record.lower_bound:
-            whole = budget.less(1.3 * self._certifying)
-            if whole.seconds_left < 0.01:
+            until_cold = self._budget.less(1.3 * self._certifying + self._closing_seconds())
+            left = min(stage.seconds_left, until_cold.seconds_left)
+            if left < 0.01:
                 break
-            length = max(0.05, 4 * self._certifying, (working_time() - began))
-            # A short last round can mend a certificate that fails.
-            is_long = whole.seconds_left > length + 3 * self._certifying
-            stage = whole.share(1, length) if is_long else self._before_last(whole)
-            self._walk(stage, whole.less(self._certifying))
-            best = self._certify(best, budget)
-        return best
+            length = max(0.05, 4 * self._certifying, working_time() - began)
+            if length + 2 * self._certifying > left > 6 * self._certifying:
+                length = left - 2 * self._certifying  # leaves a short round to mend a failure
+            self._walk(stage.share(1, min(length, left)), until_cold)
+            self._certify_best()
+        if self._certified is None:
+            return best
+        booking, certificate = self._certified
+        if best is not None and best.booking.makespan <= booking.makespan:
+            return best
+        return Answer(booking, certificate.bound, optimal=False)
 
-    def _before_last(self, whole: Budget) -> Budget:
-        if whole.seconds_left > 5 * self._certifying:
-            return whole.less(2 * self._certifying)
-        return whole
+    def close(self, best: Answer) -> Answer:
+        """`best` with its bracket narrowed in the time left, if this search found it."""
+        if self._certified is None or self._certified[0] is not best.booking:
+            return best
+        certificate = self._certified[1]
+        certificate.refine(self._budget)
+        return replace(best, bound=certificate.bound)
 
-    def _walk(self, stage: Budget, whole: Budget) -> None:
+    def _closing_seconds(self) -> float:
+        bound = self._certified and self._certified[1].bound
+        return self._refining if bound and bound.upper > bound.lower else 0.0
+
+    def _walk(self, stage: Budget, until_cold: Budget) -> None:
         with ThreadPoolExecutor(len(self._walkers)) as pool:
-            for walking in [pool.submit(walker.walk, stage, whole) for walker in self._walkers]:
+            for walking in [pool.submit(w.walk, stage, until_cold) for w in self._walkers]:
                 walking.result()
 
-    def _certify(self, best: Answer | None, budget: Budget) -> Answer | None:
-        """Try the record's candidates, shortest first, until one is certified."""
-        problem, record = self._problem, self._record
-        # After Ctrl-C there is still time to save what was found.
-        grace = replace(Budget.of(2.0), workers=budget.workers) if budget.interrupt.is_set() else budget
+    def _certify_best(self) -> None:
+        """Try the shortest candidate. If it fails, try the next that still looks good enough."""
+        record, budget = self._record, self._budget
+        if budget.interrupt.is_set():
+            budget = Budget.of(_SECONDS_AFTER_CTRL_C, budget.workers)
         while (candidate := record.best) and candidate.makespan < record.certified_makespan:
-            began = working_time()
-            cases = self._space.cases_of(candidate.layout)
-            certificate = Certificate(*tabulate(Schedule(problem.scenario, cases)), budget.workers)
-            certificate.refine(grace.share(1, self._patience))
-            self._certifying = working_time() - began
-            record.learn(candidate, certificate.bound)
-            booking = Booking(cases, 0)
-            logging.getLogger("tune").debug(f"{budget.seconds_left:.1f} left: {booking.makespan} est {candidate.estimate.sum():.3f} cert {certificate.bound.lower:.3f} {certificate.bound.upper:.3f} in {self._certifying:.2f} moves {[w.total for w in self._walkers]} {[(w._horizon, round(w._bench.ledger.stake[:,0].sum(),2), round(w._progress,2)) for w in self._walkers]}")
-            if problem.is_met_by(certificate.bound):
-                if best is None or booking.makespan < best.booking.makespan:
-                    logging.getLogger("overbook").info(f"integrated: makespan {booking.makespan}")
-                    best = Answer(booking, certificate.bound, optimal=False)
-            elif grace.seconds_left < self._certifying or (
-                budget.seconds_left > 3 * self._certifying
-            ):
-                break
-        return best
+            self._certify(candidate, budget)
+            if budget.seconds_left < self._certifying / 2:
+                return
+
+    def _certify(self, candidate: Candidate, budget: Budget) -> None:
+        problem, began = self._problem, working_time()
+        booking = Booking(self._space.cases_of(candidate.layout), 0)
+        arrays = tabulate(Schedule(problem.scenario, booking.cases))
+        certificate = Certificate(*arrays, budget.workers)
+        error = candidate.estimate.sum() - certificate.bound.lower
+        if error > _NEGLIGIBLE_ERROR * len(problem.cases):
+            certificate.refine(budget.share(1, self._refining))
+        self._certifying = working_time() - began
+        self._record.learn(candidate, certificate.bound)
+        is_shorter = self._certified is None or booking.makespan <= self._certified[0].makespan
+        if is_shorter and problem.is_met_by(certificate.bound):
+            self._certified = booking, certificate
+            logging.getLogger("overbook").info(f"integrated: makespan {booking.makespan}")

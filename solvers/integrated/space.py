@@ -7,14 +7,16 @@ import numpy as np
 from scenarios.plan import Plan
 from scenarios.schedule import Case, Slot
 from solvers.integrated.compaction import compacted
-from solvers.integrated.grid import affordable_cell, exact_cell, make_grid
+from solvers.integrated.grid import affordable_cell, exact_cell, make_grid, widest_window
 from solvers.integrated.program import compile_program
 from solvers.integrated.state import UNBOOKED, Layout, empty_layout
 from solvers.integrated.template import make_template
 from solvers.planning.measures import shortest_span
+from solvers.planning.size import plan_size
 from solvers.problem import Problem
 
-TUNE = dict(more=.4,near=.8,jump=.3,rent=.05,wn=.15,wr=.1,rare=.8,noise=.3,slow=20,most=1.,disc=.1,eps=.005,t0=.02,t1=.001,span=4,cycle=100,gain=1.,adopt=.5,load=1)
+_NEGLIGIBLE = 0.005  # of the feasibility that a case can spare: rarer regions are never planned
+_ROOM = 3  # a case is placed within so many times its fastest span
 
 
 class Space:
@@ -23,18 +25,21 @@ class Space:
     def __init__(self, problem: Problem, known: Sequence[Plan], horizon: int) -> None:
         scenario = problem.scenario
         self.problem = problem
+        sizes = {plan: plan_size(scenario.tree, plan)[1] for plan in set(known)}
+        self.known_slots = sum(sizes[plan] for plan in known)
         spare = 1 - max(problem.target / len(problem.cases), *problem.floors)
-        self.template = make_template(problem, known, max(1e-12, TUNE["eps"] * spare))
+        self.template = make_template(problem, known, max(1e-12, _NEGLIGIBLE * spare))
         self.program = compile_program(self.template, list(scenario.durations))
         fastest = {activity: min(able.values()) for activity, able in scenario.durations.items()}
-        shortest = max(shortest_span(scenario.tree, plan, fastest) for plan in set(known))
+        shortest = max(shortest_span(scenario.tree, plan, fastest) for plan in sizes)
         slowest = max((max(able.values()) for able in scenario.durations.values()), default=1)
-        span = int(max(TUNE["span"] * shortest, min(2 * slowest, 20 * shortest), 1))
+        span = int(max(_ROOM * shortest, min(2 * slowest, 20 * shortest), 1))
         exact = exact_cell(problem, horizon)
         cell = affordable_cell(problem, self.template, horizon, span)
         self.grid = make_grid(problem, self.template, horizon, span, cell)
         self.is_exact = cell == exact
         self.horizon = horizon // cell
+        self.widest = min(self.horizon, widest_window(problem, self.template))
         self._real_grid = make_grid(problem, self.template, horizon, span, 1)
 
     def empty_layout(self) -> Layout:

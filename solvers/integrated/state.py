@@ -54,8 +54,8 @@ def empty_layout(cases: int, program: Program, knobs: Knobs) -> Layout:
     )
 
 
-def empty_ledger(floors: Floats, program: Program, resources: int) -> Ledger:
-    cases, regions = len(floors), len(program.doomed)
+def empty_ledger(cases: int, program: Program, resources: int) -> Ledger:
+    regions = len(program.doomed)
 
     def ints(*shape: int) -> Ints:
         return np.zeros(shape, dtype=np.int64)
@@ -71,7 +71,7 @@ def empty_ledger(floors: Floats, program: Program, resources: int) -> Ledger:
         hazard=np.zeros((cases, regions)),
         stake=np.zeros((cases, regions)),
         stale=np.zeros(cases, dtype=np.bool_),
-        floor=floors.copy(),
+        floor=np.zeros(cases),
         weight=np.ones(cases),
         pairs=ints(64, 2),
         decision_stays=np.zeros(regions),

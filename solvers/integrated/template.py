@@ -12,7 +12,9 @@ from scenarios.unrolled import Unrolled, part_chance, unroll
 from solvers.problem import Problem
 from solvers.regions import Flags, Ints, RegionTree
 
+# How far the template may go beyond the known plans: for one case, and for all together.
 _MOST_EXTRA_STEPS = 2500
+_MOST_EXTRA_STEPS_IN_ALL = 3_000_000
 
 
 class Knobs(NamedTuple):
@@ -80,7 +82,7 @@ class _TooWideError(Exception):
 class _Widener:
     def __init__(self, problem: Problem, negligible: float) -> None:
         self.problem, self.negligible = problem, negligible
-        self.steps_left = _MOST_EXTRA_STEPS
+        self.steps_left = min(_MOST_EXTRA_STEPS, _MOST_EXTRA_STEPS_IN_ALL // len(problem.cases))
 
     def widen(self, node: Node, known: list[Plan], reach: float, copies: int = 1) -> Plan:
         self.steps_left -= 0 if known else copies

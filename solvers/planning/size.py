@@ -11,7 +11,7 @@ def slot_allowance(cases: int) -> int:
 
 
 def plan_size(tree: Node, plan: Plan) -> tuple[int, int]:
-    """The plan's unrolled nodes and slots. Quick even for billions, as repeated parts are shared."""
+    """The plan's unrolled nodes and slots. Quick even for billions, as repeats are shared."""
     known: dict[tuple[int, int], tuple[int, int]] = {}
 
     def size(node: Node, plan: Plan) -> tuple[int, int]:
