@@ -11,7 +11,7 @@ import click
 import benchmarks
 from scenarios.cores import worker_count
 
-_HELPERS = {"__main__", "settings"}
+_HELPERS = {"__main__", "alone", "settings"}
 _NAMES = sorted({module.name for module in pkgutil.iter_modules(benchmarks.__path__)} - _HELPERS)
 
 

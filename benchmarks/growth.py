@@ -1,15 +1,12 @@
 """Growth from 50 to 5,000 cases of bpic17w at a target of 80%: seconds, and peak memory."""
 
-import resource
-import sys
 import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks.alone import measured_alone
 from harness.request import numbered_cases
 from scenarios.checks import check_schedule
 from scenarios.files.scenario_file import read_scenario
@@ -28,17 +25,12 @@ RUNS = 100_000
 
 def measure(quick: bool) -> Iterator[dict[str, object]]:
     for cases in (50, 500) if quick else (50, 500, 5000):
-        # A process of its own; a spawned one would inherit this one's peak memory.
-        with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
-            yield pool.submit(_measure_alone, cases).result()
+        yield measured_alone(_warmed_up, cases)
 
 
-def _measure_alone(cases: int) -> dict[str, object]:
+def _warmed_up(cases: int) -> dict[str, object]:
     _pipeline(2)  # loads the compiled code
-    row = _pipeline(cases)
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit
-    return row | {"peak MB": round(peak / 1e6)}
+    return _pipeline(cases)
 
 
 def _pipeline(cases: int) -> dict[str, object]:
