@@ -1,8 +1,13 @@
 """What can be said of a schedule without a run. Only such outcomes get intervals of no width."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
+from heapq import heappop, heappush
 
-from scenarios.schedule import Schedule
+from scenarios.schedule import Case, Schedule, Slot
+from scenarios.tree import Parallel
+from scenarios.unrolled import Step, Unrolled
 from simulator.plans import for_each_case, plan_chances
 
 
@@ -30,21 +35,42 @@ def find_certainty(schedule: Schedule) -> Certainty:
 
 def _unthreatened(schedule: Schedule, cases: set[int]) -> set[int]:
     """Those of `cases` in which no slot overlaps one of higher priority that is needed with it."""
-    possible = sorted(
-        (slot.resource, slot.start, slot.end, case, number)
-        for case, (booked, plan) in enumerate(zip(schedule.cases, schedule.unrolled, strict=True))
-        for number, slot in enumerate(booked.slots)
-        if plan.need[number]
+    booked = list(zip(schedule.cases, schedule.unrolled, strict=True))
+    displaced = _displaced(_possible(case, plan, plan.steps[0]) for case, plan in booked)
+    return {case for case in cases - displaced if not _displaces_itself(*booked[case])}
+
+
+def _displaces_itself(case: Case, plan: Unrolled) -> bool:
+    """Slots that are not in parallel either follow or exclude each other."""
+    return any(
+        _displaced(_possible(case, plan, part) for part in plan.parts(step))
+        for step in plan.steps
+        if isinstance(step.node, Parallel)
     )
-    remaining = set(cases)
-    running: list[tuple[str, int, tuple[int, int]]] = []
-    for resource, start, end, case, number in possible:
-        running = [rival for rival in running if rival[0] == resource and rival[1] > start]
-        for _, _, rival in running:
-            (winner, first), (loser, second) = sorted([rival, (case, number)])
-            if winner != loser or not schedule.unrolled[loser].exclusive(first, second):
-                remaining.discard(loser)
-        if not remaining:
-            break
-        running.append((resource, end, (case, number)))
-    return remaining
+
+
+def _possible(case: Case, plan: Unrolled, step: Step) -> list[Slot]:
+    return [case.slots[number] for number in step.slots if plan.need[number]]
+
+
+def _displaced(groups: Iterable[list[Slot]]) -> set[int]:
+    """The positions of the groups with a slot that overlaps one of an earlier group."""
+    by_resource: defaultdict[str, list[tuple[int, int, int]]] = defaultdict(list)
+    for group, slots in enumerate(groups):
+        for slot in slots:
+            by_resource[slot.resource].append((slot.start, slot.end, group))
+    displaced: set[int] = set()
+    for times in by_resource.values():
+        # Heaps of the slots that have started, so that thousands at once are not compared in pairs.
+        strongest: list[tuple[int, int]] = []
+        weakest: list[tuple[int, int]] = []
+        for start, end, group in sorted(times):
+            heappush(strongest, (group, end))
+            heappush(weakest, (-group, end))
+            while strongest[0][1] <= start:
+                heappop(strongest)
+            while -weakest[0][0] > strongest[0][0]:
+                negated, until = heappop(weakest)
+                if until > start:
+                    displaced.add(-negated)
+    return displaced

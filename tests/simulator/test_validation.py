@@ -8,7 +8,7 @@ import pytest
 from scenarios.bound import Bound
 from scenarios.files.documents import read_record, write_record
 from scenarios.plan import LEAF, Plan
-from scenarios.tree import Choice
+from scenarios.tree import Choice, Parallel
 from simulator.certainty import find_certainty
 from simulator.engines.reference import SimpyEngine
 from simulator.options import ValidationOptions
@@ -100,6 +100,14 @@ def test_what_is_called_certain_is_so_by_the_papers_definition():
             assert case not in certainty.never or chance == 0
             seen.add((case in certainty.always, case in certainty.never))
     assert len(seen) == 3
+
+
+@pytest.mark.parametrize("exclusive", [True, False])
+def test_certainty_is_found_among_thousands_of_slots_at_one_time(exclusive):
+    leaves = (A,) * 3000
+    tree = Choice(leaves, (1 / 3000,) * 3000) if exclusive else Parallel(leaves)
+    crowd = [("Ann", 0)] * 3000
+    assert find_certainty(book(tree, SKILLS, crowd, crowd)).always == ({0} if exclusive else set())
 
 
 def test_a_schedule_without_slots_is_validated():
