@@ -75,6 +75,16 @@ def test_only_feasible_cases_load_the_resources():
     assert bound(A, {"R": {"A": 10}}, 1000, 600) == 6000
 
 
+def test_a_spent_budget_still_gives_the_bound(monkeypatch):
+    for module in ("solvers.budget", "solvers.exact.bounds"):
+        monkeypatch.setattr(f"{module}.working_time", lambda: 0.0)
+    scenario = Scenario("test", "s", Loop(A, Silent(), 0.5), {"R": {"A": 10}})
+    for count, least in ((1, 40), (100, 1400)):
+        cases = tuple(CaseRequest(str(number)) for number in range(count))
+        problem = Problem(scenario, cases, 0.9 * count, "per-case")
+        assert makespan_lower_bound(problem, Budget.of(0)) >= least
+
+
 def test_load_counts_whole_slots():
     assert bound(A, {"R": {"A": 7}, "S": {"A": 10}}, 100, 100) == 413  # 59 and 41 slots
 
