@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: install demo test lint wheel-check bench
+.PHONY: install demo test lint wheel-check bench clean
 
 install: .venv/installed
 
@@ -10,7 +10,7 @@ demo: .venv/installed
 	$(BIN)/overbook run bpic17w --cases 50 --target 40 -o out/demo
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -24,6 +24,9 @@ wheel-check: .venv/installed-dev
 # `make bench ONLY="bound simulation"` picks some; `ONLY=--quick` is a smoke test.
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)
+
+clean:
+	find . -name .venv -prune -o -name __pycache__ -prune -exec rm -rf {} +
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
