@@ -44,6 +44,7 @@ def make_grid(problem: Problem, template: Template, horizon: int, span: int, cel
     first_option, option_length, option_resource = _ragged(options)
     deadlines = [last if case.deadline is None else case.deadline // cell for case in problem.cases]
     fastest = [min(scenario.durations[a].values()) / cell for a in template.unrolled.activities]
+    need = template.unrolled.need
     return Grid(
         cell,
         first_option,
@@ -53,7 +54,7 @@ def make_grid(problem: Problem, template: Template, horizon: int, span: int, cel
         release=np.array([-(-case.release // cell) for case in problem.cases], dtype=np.int64),
         deadline=np.minimum(deadlines, last),
         span=max(1, span // cell),
-        typical_length=float(np.average([1, *fastest], weights=[1e-9, *template.unrolled.need])),
+        typical_length=max(1.0, float(np.dot(fastest, need)) / max(sum(need), 1e-9)),
     )
 
 
