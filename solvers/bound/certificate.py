@@ -46,9 +46,9 @@ class Certificate:
     @property
     def bound(self) -> Bound:
         lower, upper = self._brackets.clip(0, 1).T
-        return Bound(
-            tuple(lower.tolist()), tuple(np.where(upper - lower > EXACT, upper, lower).tolist())
-        )
+        closed = upper - lower <= EXACT
+        upper[closed] = lower[closed]
+        return Bound(tuple(lower.tolist()), tuple(upper.tolist()))
 
     def refine(self, budget: Budget | None = None) -> None:
         """Spend the full effort, or as much of it as `budget` has time for."""

@@ -12,11 +12,12 @@ import numpy as np
 
 from scenarios.compiled import inner_kernel, kernel
 from solvers.bound.exposure import Exposure, expose
-from solvers.bound.threats import SlotTable, threatened_regions
+from solvers.bound.threats import SlotTable, contested_regions, threatened_regions
 from solvers.regions import Flags, Floats, Ints, Regions
 
 EXACT = 1e-13
 _MOST_THREATS = 1 << 20
+_STEPS_A_THREAT = 10  # to find, sort and weigh it
 _TRAIL_LENGTH = 1 << 21
 
 
@@ -55,9 +56,10 @@ def bracket_cases(
     brackets: Floats,
 ) -> None:
     """Narrow the rows of `brackets` for `cases`, with about `allowance` steps of work each."""
+    affordable = space.pairs[: allowance // _STEPS_A_THREAT + 1]
     for case in cases:
-        count = threatened_regions(regions, slots, case, space.pairs, space.marks, 4 * allowance)
-        pairs = space.pairs[: max(count, 0)]
+        count = threatened_regions(regions, slots, case, affordable, space.marks, 4 * allowance)
+        pairs = affordable[:count] if count >= 0 else contested_regions(slots, case)
         exposure = expose(regions, roots[case], pairs, space.marks, space.exposed)
         brackets[case, 1] = min(brackets[case, 1], exposure.stays[0])
         negligible, left = 1e-2, allowance
@@ -71,6 +73,9 @@ def bracket_cases(
             if left < 2 * work or negligible < 1e-30:
                 break  # a finer pass would not finish
             negligible /= 6
+        if brackets[case, 0] == 0:  # no pass may have finished, but one without branching will
+            lower, _, _ = _enumerate(regions, exposure, np.inf, allowance, space)
+            brackets[case, 0] = max(0.0, lower)
 
 
 @kernel

@@ -30,7 +30,7 @@ def expose(regions: Regions, root: int, pairs: Ints, marks: Ints, exposed: Float
     """`pairs` has rows (region, threat). `marks` and `exposed` are scratch, and are restored."""
     size = regions.after[root] - root
     first_threat, threats = _group_by_region(root, size, pairs)
-    _mark_exposed(regions, root, threats, marks, exposed, np.int64(1))
+    _mark_exposed(regions, root, threats, marks, exposed, 1)
     stays, risk, spared = np.ones(size), np.zeros(size), np.ones(size)
     decision_stays, decision_risk, quiet = np.ones(size), np.zeros(size), np.ones(size)
     decision_harm = np.zeros(size)
@@ -59,7 +59,7 @@ def expose(regions: Regions, root: int, pairs: Ints, marks: Ints, exposed: Float
             stays[parent] *= decision_stays[local]
             risk[parent] += decision_risk[local]
             spared[parent] *= 1 - decision_harm[local]
-    _mark_exposed(regions, root, threats, marks, exposed, np.int64(-1))
+    _mark_exposed(regions, root, threats, marks, exposed, -1)
     for local in range(1, size):
         if risk[local] == 0:
             stays[local] = 0.0

@@ -101,7 +101,7 @@ def threatened_regions(
     keys.sort()
     kept = 0
     for key in keys:
-        own, rival = key // size, key % size
+        own, rival = int(key // size), int(key % size)
         above = rival  # marks[r] is the last region of the case that r was found to threaten
         while above >= 0 and not (marks[above] >= 0 and implies(regions, own, marks[above])):
             above = regions.parent[above]
@@ -111,3 +111,23 @@ def threatened_regions(
     for row in range(kept):
         marks[pairs[row, 1]] = -1
     return kept
+
+
+@kernel
+def contested_regions(slots: SlotTable, case: int) -> Ints:
+    """A stand-in for too many threats to list: a region with any overlap threatens itself."""
+    pairs = np.empty((slots.first[case + 1] - slots.first[case], 2), dtype=np.int64)
+    count = 0
+    for slot in range(slots.first[case], slots.first[case + 1]):
+        place = slots.rank[slot]
+        for near in (place - 1, place + 1):
+            if (
+                0 <= near < len(slots.order)
+                and slots.resource[slots.order[near]] == slots.resource[slot]
+                and slots.start[slots.order[near]] < slots.end[slot]
+                and slots.latest_end[near] > slots.start[slot]
+            ):
+                pairs[count, 0] = pairs[count, 1] = slots.region[slot]
+                count += 1
+                break
+    return pairs[:count]

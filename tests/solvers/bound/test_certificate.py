@@ -106,6 +106,16 @@ def test_millions_of_overlaps_are_bracketed():
     assert (np.array(bound.case_upper) >= truth - 1e-12).all()
 
 
+def test_too_many_threats_to_list_cost_only_the_outcomes_that_meet_them():
+    tree = Sequence((Activity("A"), Choice((Activity("A"), Silent()), (0.01, 0.99))))
+    plan, count = Plan((LEAF, Plan((LEAF, LEAF)))), 3000
+    rare = Slot("A", "R", count, count + 1)
+    cases = tuple(Case(str(k), plan, (Slot("A", "R", k, k + 1), rare)) for k in range(count))
+    bound = certify(Schedule(Scenario("crowd", "s", tree, {"R": {"A": 1}}), cases), effort=1e-3)
+    assert bound.case_lower[1] == bound.case_upper[1] == pytest.approx(1 - 0.01**2)
+    assert (bound.case_lower[-1], bound.case_upper[-1]) == pytest.approx((0.99, 1))
+
+
 def test_effort_must_be_positive():
     with pytest.raises(InputError, match="--effort"):
         certify(read_schedule(EXAMPLES / "freed-slot.json"), effort=0)
