@@ -4,6 +4,8 @@ from scenarios.limits import MAX_PLAN_NODES, MAX_SLOTS
 from scenarios.plan import Plan, planned_parts
 from scenarios.tree import Activity, Node
 
+_NODES_A_SLOT = 20  # silent steps take no slot, but they take memory
+
 
 def slot_allowance(cases: int) -> int:
     """The most slots that each of so many cases may have."""
@@ -28,4 +30,5 @@ def plan_size(tree: Node, plan: Plan) -> tuple[int, int]:
 def within_limits(tree: Node, plan: Plan, cases: int) -> bool:
     """Whether `cases` cases with this plan can be unrolled and booked."""
     nodes, slots = plan_size(tree, plan)
-    return nodes <= MAX_PLAN_NODES and slots <= slot_allowance(cases)
+    allowance = slot_allowance(cases)
+    return slots <= allowance and nodes <= min(MAX_PLAN_NODES, _NODES_A_SLOT * allowance)

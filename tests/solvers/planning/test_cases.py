@@ -170,6 +170,13 @@ def test_a_plan_beyond_the_size_limit_is_refused_with_what_can_be_reached():
         planned(scenario_of(tree), 0.95, seconds=1)
 
 
+def test_silent_steps_count_towards_the_size_limit():
+    scenario = scenario_of(Sequence((A, Loop(Silent(), Silent(), 0.9999))))
+    assert feasibility(scenario.tree, planned(scenario, 0.8).plans[0]) >= 0.8
+    with pytest.raises(UnreachableError, match="size limit"):
+        planned(scenario, 4000, floors=(None,) * 5000)
+
+
 def test_other_cases_make_up_for_one_with_a_tight_deadline():
     scenario = scenario_of(Loop(A, Silent(), 0.5))
     cases = (CaseRequest("hurried", deadline=1), CaseRequest("b"), CaseRequest("c"))
