@@ -45,12 +45,18 @@ class Lister:
     def __init__(self, shop: Shop, ready: Integers, makespan: int, prices: Reals) -> None:
         self.shop, self.ready, self.makespan = shop, ready, makespan
         self.due = dues(shop, makespan)
-        self.priced_time: Reals = prices[shop.options["resource"]] * shop.options["duration"]
+        self.prices = prices
         slots = shop.slots
         _, first, case = np.unique(slots["case"], return_index=True, return_inverse=True)
         latest_begin = np.minimum.reduceat(self.due, first)
         turn = np.argsort(np.lexsort((slots["release"][first], latest_begin)))
         self._turn, self._case = turn / len(turn), case
+
+    @property
+    def priced_time(self) -> Reals:
+        """Each option's duration at its resource's price."""
+        options = self.shop.options
+        return np.asarray(self.prices[options["resource"]] * options["duration"])
 
     def schedule(
         self, recipe: Recipe, *, quotas: Quotas | None = None, whim: Reals | float = 1.0

@@ -10,6 +10,7 @@ from solvers.budget import Budget
 from solvers.scheduling.bounds.balance import fractional_bound
 from solvers.scheduling.bounds.groups import Groups, group_slots
 from solvers.scheduling.bounds.packing import Packing
+from solvers.scheduling.bounds.tolls import raise_by_tolls
 from solvers.scheduling.bounds.whole_problem import beat_or_prove
 from solvers.scheduling.incumbent import Incumbent
 from solvers.scheduling.listing import Quotas
@@ -26,6 +27,7 @@ from solvers.scheduling.timing import heads
 
 _RECIPES_TRIED = 60
 _FIRST_ROUND_SECONDS = 0.1
+_WIDE_GAP = 1.05
 _SECONDS_BETWEEN_REPORTS = 5.0
 
 
@@ -122,7 +124,7 @@ class _Work:
     def _walk_and_prove(self, recipe: Recipe, rng: np.random.Generator, budget: Budget) -> None:
         """Take turns, in rounds of growing length: it is not known which will settle the matter."""
         packing = Packing(self.lister.shop, self.groups, self.incumbent)
-        seconds = _FIRST_ROUND_SECONDS
+        seconds, tolled = _FIRST_ROUND_SECONDS, False
         while not budget.spent:
             self.population.evolve(recipe, rng, budget.share(1, seconds))
             shares = packing.narrow(budget.share(0.15, seconds))
@@ -136,6 +138,19 @@ class _Work:
                     budget.share(effort / (1 + effort), effort * seconds),
                 )
             seconds *= 3
+            if not tolled and self._gap_is_wide():
+                self._levy_tolls(budget.share(0.2))
+                tolled = True
+
+    def _gap_is_wide(self) -> bool:
+        best = self.incumbent.best
+        return not best.lateness and best.makespan > _WIDE_GAP * self.incumbent.bound
+
+    def _levy_tolls(self, budget: Budget) -> None:
+        lister = self.lister
+        prices = raise_by_tolls(lister.shop, lister.prices, self.incumbent, budget)
+        if prices is not None:
+            lister.prices = prices
 
     def _proof_effort(self) -> float:
         """CP-SAT's time for each second of walking. It gets nowhere in a large shop."""
