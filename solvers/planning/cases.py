@@ -1,5 +1,6 @@
 """The plans that reach a target with the least superfluous activities."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from math import fsum, inf
 
@@ -14,7 +15,7 @@ from solvers.planning.knapsack import Knapsack
 from solvers.planning.measures import expected_visits, shortest_span, superfluous
 from solvers.planning.reach import check_reachable, highest_feasibility, tolerance
 from solvers.planning.recursion import OutOfTimeError, Recursion, Resolution
-from solvers.planning.size import slot_allowance, within_limits
+from solvers.planning.size import all_within_limits, slot_allowance, within_limits
 from solvers.problem import Problem
 
 _EXACT = 1e-7
@@ -67,7 +68,12 @@ def _headroom(problem: Problem) -> float:
     """How much feasibility a case can give away and still reach what is asked."""
     cap = problem.max_iterations
     highest = 1.0 if cap is None else highest_feasibility(problem.scenario.tree, cap)
-    return max(0.0, highest - max(problem.target / len(problem.cases), *problem.floors))
+    return max(0.0, highest - _threshold(problem))
+
+
+def _threshold(problem: Problem) -> float:
+    """The feasibility of a plan that would do for every case."""
+    return max(problem.target / len(problem.cases), *problem.floors)
 
 
 class _Pass:
@@ -94,10 +100,10 @@ class _Pass:
     def choose(self, budget: Budget) -> tuple[CasePlans, float]:
         """The best plans on this frontier, and a cost that no plan of a better answer exceeds."""
         problem, count = self.problem, len(self.problem.cases)
-        threshold = max(problem.target / count, *problem.floors)
+        threshold = _threshold(problem)
         enough = self._at_least(threshold)
-        if not len(enough) or not self._is_bookable(enough[0]):
-            raise self._too_large(threshold)
+        if not len(enough) or not self._is_bookable(enough[0], cases=1):
+            raise self._too_large()
         if problem.plan == "uniform" or count == 1:
             least = self.points.least[self._at_least(threshold - self.lost)].min()
             plans = self._plans([int(enough[0])] * count, count * float(least))
@@ -123,8 +129,13 @@ class _Pass:
     def _knapsack(self, bonus: float) -> Knapsack:
         """The knapsack if every plan were `bonus` more feasible than it is."""
         problem = self.problem
-        floors, menu_of = np.unique(problem.floors, return_inverse=True)
-        menus = [self._at_least(floor - bonus) for floor in floors]
+        # Floors between the same two points share a menu: thousands of menus would be slow.
+        least = np.array(problem.floors) - bonus - self.slack
+        firsts, menu_of = np.unique(
+            self.points.feasibility.searchsorted(least), return_inverse=True
+        )
+        points = np.arange(len(self.points))
+        menus = [points[first:] for first in firsts]
         target = problem.target - len(problem.cases) * (bonus + self.slack)
         return Knapsack(self.points.cost, self.points.feasibility, menus, menu_of.tolist(), target)
 
@@ -142,7 +153,9 @@ class _Pass:
             spans[point] = shortest_span(self.tree, self.frontier.plan(point), fastest)
         if all(spans[picks] <= allowed):
             return picks
-        kinds = list(zip(knapsack.menu_of, allowed, strict=True))
+        lengths = np.unique([-inf, *spans])
+        longest = lengths[lengths.searchsorted(allowed, side="right") - 1]
+        kinds = list(zip(knapsack.menu_of, longest.tolist(), strict=True))
         numbers = {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
         menus = [knapsack.menus[m][spans[knapsack.menus[m]] <= span] for m, span in numbers]
         tighter = replace(knapsack, menus=menus, menu_of=[numbers[kind] for kind in kinds])
@@ -158,20 +171,21 @@ class _Pass:
         return within_limits(self.tree, plan, cases or len(self.problem.cases))
 
     def _plans(self, picks: list[int], bound: float) -> CasePlans:
-        if not all(self._is_bookable(point, cases=1) for point in set(picks)):
-            raise self._too_large(float(self.points.feasibility[max(picks)]))
         plans = {point: self.frontier.plan(point) for point in set(picks)}
+        if not all_within_limits(self.tree, ((plans[p], n) for p, n in Counter(picks).items())):
+            raise self._too_large()
         costs = {point: superfluous(self.tree, plan) for point, plan in plans.items()}
         total = fsum(costs[point] for point in picks)
         return CasePlans(tuple(plans[point] for point in picks), total, max(0.0, bound))
 
-    def _too_large(self, threshold: float) -> UnreachableError:
+    def _too_large(self) -> UnreachableError:
         count = len(self.problem.cases)
         bookable = filter(self._is_bookable, reversed(range(len(self.points))))
         highest = next((self.points.feasibility[point] for point in bookable), 0.0)
+        finer = "" if self.problem.plan == "per-iteration" else "use --plan per-iteration, "
         return UnreachableError(
-            f"A feasibility of {threshold:.4g} takes a plan beyond the size limit, which is "
-            f"{slot_allowance(count):,} slots for each of {count} cases. Within it, a case reaches "
-            f"about {highest:.3g}. Lower --target, book fewer cases, use --plan per-iteration, or "
-            "discover a simpler tree with --noise 0.2."
+            f"A feasibility of {_threshold(self.problem):.10g} takes a plan beyond the size limit, "
+            f"which is {slot_allowance(count):,} slots for each of {count} cases. Within it, a "
+            f"case reaches about {highest:.3g}. Lower --target or the minimum feasibility, book "
+            f"fewer cases, {finer}or discover a simpler tree with --noise 0.2."
         )

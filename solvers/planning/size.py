@@ -1,10 +1,12 @@
 """The limit on a plan's size, checked before anything is unrolled."""
 
+from collections.abc import Iterable
+
 from scenarios.limits import MAX_PLAN_NODES, MAX_SLOTS
 from scenarios.plan import Plan, planned_parts
 from scenarios.tree import Activity, Node
 
-_NODES_A_SLOT = 20  # silent steps take no slot, but they take memory
+_MOST_NODES = 20 * MAX_SLOTS  # silent steps take no slot, but they take memory
 
 
 def slot_allowance(cases: int) -> int:
@@ -29,6 +31,14 @@ def plan_size(tree: Node, plan: Plan) -> tuple[int, int]:
 
 def within_limits(tree: Node, plan: Plan, cases: int) -> bool:
     """Whether `cases` cases with this plan can be unrolled and booked."""
-    nodes, slots = plan_size(tree, plan)
-    allowance = slot_allowance(cases)
-    return slots <= allowance and nodes <= min(MAX_PLAN_NODES, _NODES_A_SLOT * allowance)
+    return all_within_limits(tree, [(plan, cases)])
+
+
+def all_within_limits(tree: Node, plans: Iterable[tuple[Plan, int]]) -> bool:
+    """The same for several plans, each with its number of cases."""
+    sizes = [(*plan_size(tree, plan), cases) for plan, cases in plans]
+    return (
+        all(nodes <= MAX_PLAN_NODES for nodes, _, _ in sizes)
+        and sum(nodes * cases for nodes, _, cases in sizes) <= _MOST_NODES
+        and sum(slots * cases for _, slots, cases in sizes) <= MAX_SLOTS
+    )

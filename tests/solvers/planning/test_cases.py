@@ -177,6 +177,21 @@ def test_silent_steps_count_towards_the_size_limit():
         planned(scenario, 4000, floors=(None,) * 5000)
 
 
+def test_one_case_may_have_a_plan_that_would_be_too_large_for_all():
+    scenario, floors = scenario_of(Loop(A, Silent(), 0.99)), (0.999,) + (None,) * 4999
+    first, *others = planned(scenario, 500, "per-case", floors, seconds=0).plans
+    assert first.iterations >= 688 > 50 > max(plan.iterations for plan in others)
+    with pytest.raises(UnreachableError, match=r"0\.999 takes a plan beyond the size limit"):
+        planned(scenario, 500, "uniform", floors)
+
+
+def test_thousands_of_different_floors_are_planned_exactly():
+    floors = [0.1 + 0.8 * case / 4000 for case in range(4000)]
+    found = planned(scenario_of(Loop(A, Silent(), 0.5)), 3000.1, "per-case", floors)
+    assert found.exact
+    assert all(1 - 0.5**p.iterations >= f - 1e-9 for p, f in zip(found.plans, floors, strict=True))
+
+
 def test_other_cases_make_up_for_one_with_a_tight_deadline():
     scenario = scenario_of(Loop(A, Silent(), 0.5))
     cases = (CaseRequest("hurried", deadline=1), CaseRequest("b"), CaseRequest("c"))
