@@ -1,15 +1,14 @@
 """Raising the model's target until the user's is met on a log's real traces too.
 
-Short solves look for the least model target that is enough. A last one spends the rest of the
-time on that target. Only a schedule that has itself passed the backtest is given back.
+Short solves show how much the model has to promise, and a long one books that. Only a schedule
+that has itself passed the backtest is given back, so the time limit yields until one has.
 """
 
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
+from harness.progress import logger, silence
 from harness.request import Request
 from harness.solving import SolveOptions, solve_request
 from scenarios.calibration import Attempt, Calibration
@@ -24,14 +23,13 @@ from simulator.worlds.traces import Traces
 from solvers.problem import Method
 from solvers.solution import Solution
 
-logger = logging.getLogger("overbook")
-
 _MOST_PROBES = 10
-_PROBE_SHARE = 0.07  # of the time limit
-_LAST_SHARE = 0.5  # the last solve gets at least this much
+_PROBE_SHARE = 0.05  # of the time limit, for one probe
+_PROBING_SHARE = 0.4  # for all of them, once one has passed
 # These two are shares of the failures that a model target allows.
-_OVERSHOOT = 0.02  # aimed for beyond what a shortfall calls for, so that few probes are needed
+_OVERSHOOT = 0.04  # aimed for beyond what a shortfall calls for, so that few probes are needed
 _CLOSE_ENOUGH = 0.05
+_SPARE_USED = 0.75  # of what a schedule passes by, since real failures grow faster than the model's
 
 
 class _Trial(NamedTuple):
@@ -60,13 +58,10 @@ def calibrate(
     judging: SimulationOptions,
 ) -> tuple[Solution, Calibration | None]:
     """A solution that passes. After Ctrl-C it may be one that does not, without a calibration."""
-    began = working_time()
-    search = _Search(request, method, real, judging)
+    search = _Search(request, method, options, real, judging)
     interrupted = False
     try:
-        search.probe(replace(options, time_limit=_PROBE_SHARE * options.time_limit))
-        left = options.time_limit - (working_time() - began)
-        search.improve(replace(options, time_limit=max(left, _LAST_SHARE * options.time_limit)))
+        search.run()
     except KeyboardInterrupt:
         if not search.trials:
             raise
@@ -76,7 +71,7 @@ def calibrate(
         logger.warning(f"{method}: {warning}")
     figures = {
         "target": request.target,
-        "seconds": working_time() - began,
+        "seconds": search.seconds,
         "time_limit": options.time_limit,
         "interrupted": interrupted,
     }
@@ -99,33 +94,80 @@ def calibrate(
     )
 
 
-@dataclass(frozen=True)
 class _Search:
-    request: Request
-    method: Method
-    real: RealCases
-    judging: SimulationOptions
-    trials: list[_Trial] = field(default_factory=list)
+    def __init__(
+        self,
+        request: Request,
+        method: Method,
+        options: SolveOptions,
+        real: RealCases,
+        judging: SimulationOptions,
+    ) -> None:
+        self.request, self.method, self.options = request, method, options
+        self.real, self.judging = real, judging
+        self.trials: list[_Trial] = []
+        self._began = working_time()
+        self._probe_seconds = _PROBE_SHARE * options.time_limit
+        self._backtest_seconds = 0.0  # of the latest one
 
     @property
     def passed(self) -> list[_Trial]:
         return [trial for trial in self.trials if trial.passes]
 
-    def probe(self, options: SolveOptions) -> None:
-        """Close in on the least model target that passes."""
-        cases = len(self.request.cases)
-        if self._try(self.request.target, options).passes:
+    @property
+    def seconds(self) -> float:
+        return working_time() - self._began
+
+    @property
+    def _seconds_to_solve(self) -> float:
+        return self.options.time_limit - self.seconds - self._backtest_seconds
+
+    def run(self) -> None:
+        try:
+            self._try(self.request.target, self._probe_seconds)
+        except NoScheduleFoundError:  # tight deadlines take longer
+            self._probe_seconds = self.options.time_limit / 3
+            self._try(self.request.target, self._probe_seconds)
+        if self.method == "integrated":
+            self._steer()
+        if self.method != "integrated" or not self.passed:
+            self._close_in()
+            self._polish()
+
+    def _steer(self) -> None:
+        """Overlaps fare differently on real cases than a probe does, so each solve aims anew."""
+        if self._seconds_to_solve > 10 * self._backtest_seconds:
+            self._aim_again(0.2)
+        if not self._aim_again(0.8):
+            self._aim_again(1.0)
+
+    def _aim_again(self, share: float) -> bool:
+        """Spend `share` of the time left, and say whether that gave a schedule that passes."""
+        last, seconds = self.trials[-1], share * self._seconds_to_solve
+        is_plain = last.attempt.model_target == self.request.target
+        if is_plain and last.passes and last.solution.summary.optimal:
+            return True
+        with suppress(UnreachableError, NoScheduleFoundError):
+            return seconds > 0 and self._try(self._next_target(last.attempt), seconds).passes
+        return False
+
+    def _close_in(self) -> None:
+        """Probe for the least model target that passes."""
+        if self.trials[0].passes:
             return
+        cases = len(self.request.cases)
         enough, obstacle = float(cases), ""  # the least model target that passed or was refused
         for _ in range(_MOST_PROBES):
             failed = (trial.attempt for trial in self.trials if not trial.passes)
             short = max(failed, key=lambda attempt: attempt.expected_feasible)
             if enough - short.expected_feasible <= _CLOSE_ENOUGH * (cases - enough) + 1e-6:
                 break
+            if self.passed and self.seconds > _PROBING_SHARE * self.options.time_limit:
+                break
             aim = self._next_target(short)
             aim = aim if aim < enough else (short.expected_feasible + enough) / 2
             try:
-                enough = aim if self._try(aim, options).passes else enough
+                enough = aim if self._try(aim, self._probe_seconds).passes else enough
             except (UnreachableError, NoScheduleFoundError) as error:
                 enough, obstacle = aim, f" A model target of {aim:.4g} failed: {error}"
         if not self.passed:
@@ -136,34 +178,34 @@ class _Search:
                 f"Lower --target, or give a longer log.{obstacle}"
             )
 
-    def improve(self, options: SolveOptions) -> None:
-        """A longer solve. Overlaps chosen afresh may just fail, so they get a second chance."""
+    def _polish(self) -> None:
+        """Spend the time left on the least model target that has passed."""
         trial = min(self.passed, key=lambda trial: trial.attempt.model_target)
-        if trial.solution.summary.optimal:
-            return
-        shares = (0.75, 0.25) if self.method == "integrated" else (1.0,)
-        aim = trial.attempt.model_target
-        with suppress(UnreachableError, NoScheduleFoundError):
-            for share in shares:
-                trial = self._try(aim, replace(options, time_limit=share * options.time_limit))
-                if trial.passes:
-                    return
-                aim = self._next_target(trial.attempt)
+        seconds = self._seconds_to_solve
+        if seconds > self._probe_seconds and not trial.solution.summary.optimal:
+            with suppress(UnreachableError, NoScheduleFoundError):
+                self._try(trial.attempt.model_target, seconds)
 
-    def _next_target(self, short: Attempt) -> float:
-        """Supposes that real failures keep their ratio to the model's."""
-        cases = len(self.request.cases)
-        ratio = (cases - self.request.target) / (cases - short.low)
-        return cases - (cases - short.expected_feasible) * max(0.25, ratio) * (1 - _OVERSHOOT)
+    def _next_target(self, last: Attempt) -> float:
+        """Gives up what is to spare, or supposes that real failures keep their ratio to ours."""
+        cases, target = len(self.request.cases), self.request.target
+        failures = cases - last.expected_feasible
+        if last.low >= target:
+            failures += _SPARE_USED * (last.low - target)
+        else:
+            failures *= max(0.25, (cases - target) / (cases - last.low))
+        return max(target, cases - failures * (1 - _OVERSHOOT))
 
-    def _try(self, model_target: float, options: SolveOptions) -> _Trial:
-        with _without_messages():  # they may be about a schedule that is not kept
+    def _try(self, model_target: float, seconds: float) -> _Trial:
+        with silence():  # they may be about a schedule that is not kept
             raised = replace(self.request, target=model_target)
-            solution = solve_request(raised, self.method, options)
+            solution = solve_request(raised, self.method, replace(self.options, time_limit=seconds))
             schedule, summary = solution.schedule, solution.summary
+            solved = working_time()
             backtest = backtest_traces(schedule, summary.bound, self.real.traces, self.judging)
+        self._backtest_seconds = working_time() - solved
         found, least = backtest.simulated, self.request.target - TARGET_TOLERANCE
-        logger.info(f"Calibrating: {model_target:.4g} in the model, {found.low:.4g} on the log")
+        logger.info(f"Aiming at {model_target:.4g} gives at least {found.low:.4g} on the log")
         most = len(schedule.cases) * (1 - backtest.unexplained / backtest.traces)
         if most < least:
             raise UnreachableError(
@@ -183,15 +225,3 @@ class _Search:
         if summary.interrupted:
             raise KeyboardInterrupt
         return self.trials[-1]
-
-
-@contextmanager
-def _without_messages() -> Iterator[None]:
-    def is_about_compiling(record: logging.LogRecord) -> bool:
-        return record.module == "compiled"
-
-    logger.addFilter(is_about_compiling)
-    try:
-        yield
-    finally:
-        logger.removeFilter(is_about_compiling)

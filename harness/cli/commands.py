@@ -1,5 +1,6 @@
 """The commands, with their help pages and the functions that they call."""
 
+import logging
 from importlib import import_module
 from typing import Any
 
@@ -42,13 +43,20 @@ class Command(click.Command):
 
         def call() -> Any:
             module = import_module(f"harness.commands.{self.name}")
-            return getattr(module, str(self.name))(*arguments, **given)
+            result = getattr(module, str(self.name))(*arguments, **given)
+            if hasattr(result, "save") and "output" not in given:
+                logging.getLogger("overbook").warning("Not saved. To keep it, add -o FILE.")
+            return result
 
         ctx.exit(carry_out(call, as_json=as_json, quiet=quiet))
 
 
 def _output(placeholder: str, text: str) -> Flag:
     return Flag("-o --output", placeholder, text, required=True)
+
+
+def _result_file(kind: str) -> Flag:
+    return Flag("-o --output", "FILE", f"The {kind} file to write. Without it, nothing is saved.")
 
 
 RUN = Command(
@@ -81,7 +89,7 @@ DISCOVER = Command(
     "plain or compressed.",
     "log.csv -o scenario.json",
     {
-        "Discovery": [_output("FILE", "The scenario file to write."), *flags.DISCOVERY],
+        "Discovery": [_result_file("scenario"), *flags.DISCOVERY],
         "Reading the log": flags.LOG,
     },
     general=(flags.UNUSED_SEED,),
@@ -94,7 +102,7 @@ SOLVE = Command(
     "so far.",
     "repair-shop --cases 20 --target 90% -o schedule.json",
     {
-        "What to book": [_output("FILE", "The schedule file to write."), *flags.CASES],
+        "What to book": [_result_file("schedule"), *flags.CASES],
         "Solving": [
             Flag(
                 "--method",

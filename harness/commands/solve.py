@@ -1,6 +1,5 @@
 """The command `solve`."""
 
-import logging
 from datetime import datetime
 from pathlib import Path
 from typing import Unpack
@@ -17,6 +16,7 @@ from harness.inputs import (
     refuse_unused,
 )
 from harness.outputs import check_output
+from harness.progress import stage
 from harness.request import DEFAULT_CASES, DEFAULT_TARGET, make_request
 from harness.results.solution import Solution
 from harness.solving import DEFAULT_TIME_LIMIT, SolveOptions, check_method, solve_request
@@ -72,14 +72,16 @@ def solve(
         start=start,
         time_zone=time_zone,
     )
+    title = f"Solving for up to {time_limit:g} s ({method})"
     if calibrate is None:
-        logging.getLogger("overbook").info(f"Solving for up to {time_limit:g} s")
-        solution, calibration = solve_request(request, method, options), None
+        with stage(title):
+            solution, calibration = solve_request(request, method, options), None
     else:
         from harness import calibrating  # loads the simulator
 
         real = calibrating.RealCases.of(as_log(calibrate, log_flags), request.scenario.tree)
-        solution, calibration = calibrating.calibrate(request, method, options, real, judging)
+        with stage(title):
+            solution, calibration = calibrating.calibrate(request, method, options, real, judging)
     if output is not None:
         write_schedule(solution.schedule, output)
     return Solution(

@@ -1,6 +1,5 @@
 """The main job once there is a scenario: solve with each method, judge, store and report."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from harness.job.material import Material
 from harness.job.reporting import draw_report, gather
 from harness.job.store import Overlaps, Store
 from harness.judging import usual_runs
+from harness.progress import logger, stage
 from harness.results.run import Run
 from harness.results.text import length
 from harness.solving import METHODS, SolveOptions, solve_request
@@ -25,8 +25,6 @@ from simulator.validation import validate
 from solvers.overlaps import price_overlaps
 from solvers.problem import Method
 from solvers.solution import Solution
-
-logger = logging.getLogger("overbook")
 
 # The baseline comes last, so that a target out of reach is told at once.
 _ORDER: tuple[Method, ...] = ("decomposed", "integrated", "baseline")
@@ -53,9 +51,8 @@ class Job:
             self._compare(solutions)
             with _optional("The backtest"):
                 self._backtest(solutions)
-            for method, solution in solutions.items() if self.stress else ():
-                with _optional(f"The stress test of {method}"):
-                    self._stress(method, solution)
+            if self.stress:
+                self._stress_all(solutions)
             return draw_report(self.store)
         except KeyboardInterrupt:
             if not any(found.solve for found in self.store.findings.values()):
@@ -100,12 +97,12 @@ class Job:
     def _solve(
         self, method: Method, decomposed: Solution | None
     ) -> tuple[Solution, Calibration | None]:
-        logger.info(f"{method}: solving for up to {self.solving.time_limit:g} s")
         request = self.material.request
-        if method != "baseline" and self._real_cases:
-            return calibrate(request, method, self.solving, self._real_cases, self._simulation)
-        start = decomposed if method == "integrated" else None
-        return solve_request(request, method, self.solving, start), None
+        with stage(f"Solving for up to {self.solving.time_limit:g} s ({method})"):
+            if method != "baseline" and self._real_cases:
+                return calibrate(request, method, self.solving, self._real_cases, self._simulation)
+            start = decomposed if method == "integrated" else None
+            return solve_request(request, method, self.solving, start), None
 
     def _begin(self) -> None:
         """Only now that there is a new schedule do an earlier run's results go."""
@@ -115,32 +112,49 @@ class Job:
 
     def _validate(self, method: Method, solution: Solution) -> None:
         schedule, summary = solution.schedule, solution.summary
-        logger.info(f"{method}: validating a makespan of {length(summary.makespan, schedule)}")
-        overlaps = Overlaps.of(price_overlaps(schedule))
-        validation = validate(schedule, summary.bound, self.validation)
+        with stage(f"Validating the {method} schedule of {length(summary.makespan, schedule)}"):
+            overlaps = Overlaps.of(price_overlaps(schedule))
+            validation = validate(schedule, summary.bound, self.validation)
         self.store.add(method, overlaps=overlaps, validation=validation)
 
     def _compare(self, solutions: dict[Method, Solution]) -> None:
         if len(solutions) > 1:
             schedules = {str(m): solutions[m].schedule for m in METHODS if m in solutions}
             runs = self.validation.runs if self.validation.engine == "fast" else None
-            self.store.note(comparison=compare(schedules, replace(self._simulation, runs=runs)))
+            with stage("Comparing the schedules on the same draws"):
+                comparison = compare(schedules, replace(self._simulation, runs=runs))
+            self.store.note(comparison=comparison)
 
     def _backtest(self, solutions: dict[Method, Solution]) -> None:
         log, in_sample = self.material.backtest_log, self.material.in_sample
         if log is None:
             return
-        logger.info(f"Backtesting on {len(log.traces):,} real cases")
-        traces = explain(self.material.request.scenario.tree, log)
-        for method, solution in solutions.items():
-            schedule, bound = solution.schedule, solution.summary.bound
-            found = backtest_traces(schedule, bound, traces, self._simulation, in_sample=in_sample)
-            self.store.add(method, backtest=found)
+        with stage(f"Backtesting on {len(log.traces):,} real cases"):
+            traces = explain(self.material.request.scenario.tree, log)
+            for method, solution in solutions.items():
+                schedule, bound = solution.schedule, solution.summary.bound
+                found = backtest_traces(
+                    schedule, bound, traces, self._simulation, in_sample=in_sample
+                )
+                self.store.add(method, backtest=found)
 
-    def _stress(self, method: Method, solution: Solution) -> None:
-        logger.info(f"{method}: stress tests (--no-stress skips them)")
-        found = stress(solution.schedule, StressOptions(**vars(self._simulation)))
-        self.store.add(method, stress=found)
+    def _stress_all(self, solutions: dict[Method, Solution]) -> None:
+        """Beside other methods, the baseline has no target to lose: it gets the cost of failure."""
+        standard = StressOptions(**vars(self._simulation))
+        aiming = [method for method in solutions if method != "baseline"]
+        for method in aiming or solutions:
+            self._stress(method, standard)
+        done = (found.stress for found in self.store.findings.values() if found.stress)
+        runs = [found.recovery.runs for found in done if found.recovery]
+        if aiming and runs and "baseline" in solutions:
+            self._stress("baseline", replace(standard, stresses=("recovery",), runs=min(runs)))
+
+    def _stress(self, method: Method, options: StressOptions) -> None:
+        with (
+            _optional(f"The stress test of {method}"),
+            stage(f"Stressing the {method} schedule (--no-stress skips this)"),
+        ):
+            self.store.add(method, stress=stress(self.store.findings[method].schedule, options))
 
 
 @contextmanager

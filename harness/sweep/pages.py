@@ -8,7 +8,9 @@ from harness.sweep.cell import Cell
 from harness.sweep.cluster import Crash, local_workers, open_cluster
 from harness.sweep.store import Store
 from harness.sweep.work import Failure, detail_page
+from reports.quantities import counted
 from scenarios.files.atomic import write_text
+from simulator.progress import with_progress
 
 # Starting a worker takes about as long as drawing this many pages.
 _PAGES_A_WORKER = 12
@@ -18,12 +20,14 @@ _log = logging.getLogger("overbook")
 
 def draw_pages(store: Store, cells: Sequence[Cell]) -> None:
     """Write each cell's page, on several cores if that pays."""
-    for count, (cell, page) in enumerate(_pages(store, cells), start=1):
+    if cells:
+        _log.info(f"Drawing the pages of {counted(len(cells), 'cell')}")
+    pages = with_progress(_pages(store, cells), lambda done: f"{done}/{len(cells)} pages drawn")
+    for cell, page in pages:
         if isinstance(page, str):
             write_text(store.page(cell), page)
         else:
             _log.warning(f"{store.page(cell)} could not be drawn. {page.reason}")
-        _log.info(f"{count}/{len(cells)} cells' pages drawn")
 
 
 def _pages(store: Store, cells: Sequence[Cell]) -> Iterator[tuple[Cell, str | Failure | Crash]]:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
@@ -60,3 +62,25 @@ def test_ctrl_c_between_two_solves_keeps_the_last_and_claims_no_calibration(solv
     solution = solve(method="decomposed", calibrate=log_with([1, 3] * 50))
     assert (solution.interrupted, solution.calibration) == (True, None)
     assert solution.expected_feasible >= 3
+
+
+@pytest.mark.parametrize("method", ["decomposed", "integrated"])
+def test_solves_and_backtests_share_the_time_limit(solve, monkeypatch, method):
+    """On a clock by which each solve uses up its limit, and each backtest takes 0.04 s."""
+    limits, backtests = [], []
+    solve_request, backtest = calibrating.solve_request, calibrating.backtest_traces
+
+    def unproven(request, _, options):
+        limits.append(options.time_limit)
+        found = solve_request(request, "decomposed", options)
+        return replace(found, summary=found.summary.model_copy(update={"optimal": False}))
+
+    monkeypatch.setattr(calibrating, "solve_request", unproven)
+    monkeypatch.setattr(
+        calibrating, "backtest_traces", lambda *given: backtests.append(0.04) or backtest(*given)
+    )
+    monkeypatch.setattr(calibrating, "working_time", lambda: sum(limits + backtests))
+    solution = solve(method=method, calibrate=log_with([1] * 130 + [2] * 55 + [6] * 15))
+    assert solution.calibration.before.low < 3 <= solution.calibration.after.low
+    assert solution.seconds <= 0.5 + 1e-9
+    assert max(limits) > 0.5 / 3

@@ -73,7 +73,7 @@ def test_a_target_out_of_reach_exits_4_and_writes_nothing(folder, flags, reason)
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("solve repair-shop", "Missing option '-o'"),
+        ("run repair-shop", "Missing option '-o'"),
         ("solve repair-shop -o x --taget 5", "--target"),
         ("solve repair-shop -o x --target most", "--target is 'most'"),
         ("solve repair-shop -o x --target nan", "--target is 'nan'"),
@@ -118,6 +118,12 @@ def test_bad_usage_exits_2_before_any_work(folder, line, message):
     assert message in outcome.err
     assert outcome.out == ""
     assert {path: path.stat().st_mtime_ns for path in folder.rglob("*")} == before
+
+
+def test_without_an_output_the_figures_are_printed_and_nothing_is_written(folder):
+    assert overbook("discover examples/repair-log.csv --json").json["cases"] == 200
+    assert "Not saved" in overbook(f"solve repair-shop --cases 1 {QUICK}").err
+    assert [path.name for path in folder.iterdir()] == ["examples"]
 
 
 def test_with_json_even_an_error_is_one_object():

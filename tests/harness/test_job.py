@@ -49,6 +49,7 @@ def test_all_methods_are_solved_validated_and_reported(finished):
         assert stored["verdict"] == "holds"
         assert stored["cross_check"]["runs"] > 0 == stored["cross_check"]["disagreements"]
         assert found["stress"]["recovery"] is not None
+        assert bool(found["stress"]["results"]) == (name != "baseline")
     makespans = {name: found["solve"]["makespan"] for name, found in printed["methods"].items()}
     assert makespans["integrated"] <= makespans["decomposed"]
     assert len(printed["comparison"]["differences"]) == 3
@@ -79,6 +80,12 @@ def test_a_new_run_removes_the_old_results_and_nothing_else(out):
     assert (out / "scenario.json").stat().st_mtime_ns == scenario
     assert overbook("report out --json").json["discover"] is None
     assert (out / "report.html").read_text() == "decomposed"
+
+
+def test_progress_is_indented_under_its_stage(out):
+    err = overbook(f"run service-desk -o out --method baseline {QUICK} --stress").err
+    assert "\nStressing the baseline schedule (--no-stress skips this)\n  " in err
+    assert "\nDrawing the report\n" in err
 
 
 def test_a_run_that_fails_leaves_the_old_one_whole(out):

@@ -1,0 +1,33 @@
+"""Shaping the lines of progress that the other packages log."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+logger = logging.getLogger("overbook")
+
+
+def stage(title: str) -> AbstractContextManager[None]:
+    """Announce a stage of the work, and indent the progress within it."""
+
+    def indent(record: logging.LogRecord) -> bool:
+        if record.levelno < logging.WARNING:
+            record.msg = f"  {record.msg}"
+        return True
+
+    logger.info(title)
+    return _filtered(indent)
+
+
+def silence() -> AbstractContextManager[None]:
+    """Let nothing through but the notice that explains a long wait for the compiler."""
+    return _filtered(lambda record: record.module == "compiled")
+
+
+@contextmanager
+def _filtered(rule: Callable[[logging.LogRecord], bool]) -> Iterator[None]:
+    logger.addFilter(rule)
+    try:
+        yield
+    finally:
+        logger.removeFilter(rule)
