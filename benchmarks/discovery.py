@@ -1,18 +1,14 @@
 """Discovery: time and peak memory on a log and on one ten times its size"""
 
-import logging
-import resource
-import sys
 import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.alone import measured_alone
 from scenarios.discovery import discover
 from scenarios.logs import read_log
 
@@ -27,9 +23,7 @@ def measure(quick: bool) -> Iterator[dict[str, object]]:
         larger = Path(folder) / "ten times as large.csv.gz"
         _multiply(log, larger, copies=10)
         for path in (log, larger):
-            # A process of its own, so that the peak is this log's.
-            with ProcessPoolExecutor(1, get_context("spawn")) as process:
-                yield process.submit(_discover, path).result()
+            yield measured_alone(_discover, path)
 
 
 def _multiply(log: Path, larger: Path, copies: int) -> None:
@@ -48,17 +42,14 @@ def _multiply(log: Path, larger: Path, copies: int) -> None:
 
 
 def _discover(path: Path) -> dict[str, object]:
-    logging.disable(logging.WARNING)
     began = time.process_time()
     log = read_log(path)
     read = time.process_time()
     summary = discover(log).summary
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {
         "log": log.name,
         "events": summary.events,
         "distinct traces": summary.variants,
         "reading, CPU s": round(read - began, 1),
         "discovery, CPU s": round(time.process_time() - read, 1),
-        "peak MB": round(peak / (1e6 if sys.platform == "darwin" else 1e3)),
     }

@@ -12,7 +12,7 @@ from scenarios.clock import Clock
 from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
 from scenarios.limits import MAX_CASES
-from scenarios.logs.cells import tidy
+from scenarios.logs.cells import BLANKS, check_ids, tidy
 from scenarios.logs.formats import read_table
 from scenarios.logs.formats.table import TableOptions
 from scenarios.logs.notes import Notes
@@ -25,6 +25,10 @@ _OTHER_NAMES = {
     "release_time": "release",
     "minimum_feasibility": "min_feasibility",
 }
+# These may mean something else, so they are asked about.
+_LIKELY_MEANT = {"due": "deadline", "arrival": "release", "earliest": "release"}
+_NO_CASE = r"(```|~~~|# ).*|-{3,}|={3,}"
+_FOOTER = r"(?i)(grand )?totals?:?|sum:?|\(?\d+ (rows?|cases?)\b.*"
 
 
 def read_cases(source: PathLike | DataFrame, clock: Clock | None) -> tuple[CaseRequest, ...]:
@@ -57,16 +61,29 @@ def _entries(source: PathLike | DataFrame, notes: Notes) -> list[tuple[int, dict
         # The flags that such a remedy names are for logs.
         problem, flag, _ = str(error).partition(" Name its code page with --encoding")
         raise InputError(problem + " Save it as CSV UTF-8 or as xlsx." * bool(flag)) from None
-    columns = {
-        key: tidy(table.cells[position], table.guarded).tolist()
-        for key, position in _positions(table.header, notes).items()
-    }
-    if not 1 <= len(table.cells) <= MAX_CASES:
-        raise InputError(f"lists {len(table.cells):,} cases. List 1 to {MAX_CASES:,}, one a row.")
+    positions = _positions(table.header, notes)
+    rows = DataFrame({key: tidy(table.cells[at], table.guarded) for key, at in positions.items()})
+    rows = _without_strays(rows.reindex(columns=_COLUMNS, fill_value=""), notes)
+    if not 1 <= len(rows) <= MAX_CASES:
+        raise InputError(f"lists {len(rows):,} cases. List 1 to {MAX_CASES:,}, one a row.")
+    check_ids(rows["id"], notes)
     return [
-        (number, {key: columns[key][row] if key in columns else "" for key in _COLUMNS})
-        for row, number in enumerate(table.cells.index)
+        (number, {"id": name} | dict(zip(_COLUMNS[1:], map(_filled, cells), strict=True)))
+        for number, name, *cells in rows.itertuples()
     ]
+
+
+def _without_strays(rows: DataFrame, notes: Notes) -> DataFrame:
+    """`rows` less any fences, rules, comments and a last row of totals."""
+    ids = rows["id"]
+    stray = ids.str.fullmatch(_NO_CASE)
+    stray |= ids.str.fullmatch(_FOOTER) & (ids.index == ids[~stray].index.max())
+    notes.add_values("stray_rows", "Rows of the case file that are no cases, skipped", ids[stray])
+    return rows[~stray]
+
+
+def _filled(cell: str) -> str:
+    return "" if cell.lower() in BLANKS else cell
 
 
 def _key(name: str) -> str:
@@ -87,7 +104,8 @@ def _positions(header: Sequence[str], notes: Notes) -> dict[str, int]:
     for name, key in zip(header, keys, strict=True):
         if key in _COLUMNS and keys.count(key) > 1:
             raise InputError(f"two columns are {key!r}. Keep one.")
-        if key not in _COLUMNS and (close := get_close_matches(key, missing, n=1, cutoff=0.7)):
+        meant = _LIKELY_MEANT.get(key.partition("_")[0], key)
+        if key not in _COLUMNS and (close := get_close_matches(meant, missing, n=1, cutoff=0.7)):
             raise InputError(
                 f"unknown column {name!r}. Did you mean {close[0]!r}? If not, rename or remove it."
             )

@@ -4,23 +4,27 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, timedelta, timezone
 from decimal import Decimal
+from math import isnan
+from typing import Any
+
+import pandas as pd
 
 from scenarios.clock import Clock
 from scenarios.errors import InputError
 from scenarios.limits import MAX_TIME
+from scenarios.logs.date_fields import split_dates
+from scenarios.logs.dates import EXCEL_DAYS_TO_1970
 
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,2})?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[ ,.'’])\d{3}((?P=mark)\d{3})*([.,]00?)?")
-_DATE = re.compile(r"(\d{1,4})([./-])(\d\d?)\2(\d{1,4}),?(?:[ T]+|$)")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_NAMED_MONTH = re.compile(rf"^(\d\d?)[ -]({'|'.join(_MONTHS)})[a-z]*[ -](?:20)?(\d\d)\b", re.I)
-_TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d)(?::(\d\d))?\s?([AP]M)?", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(r"\d\d?:[\d:.]+\s?([AP]M)?", re.IGNORECASE)
 # Swapping day and month moves a date by four weeks or more.
 _NEAR_START = timedelta(days=13)
+_NEAR_START_AS_SERIAL = 366  # days
 
 
 def read_probability(text: str) -> float:
@@ -42,42 +46,42 @@ class TimeReader:
     """Reads one file's times: whole time units or, with a clock, dates and times of day."""
 
     clock: Clock | None
-    day_first: bool = True
+    dates: Mapping[str, Any]  # for each cell that spells a date, its row of `split_dates`
+    day_first: bool
 
     @classmethod
     def for_cells(cls, cells: Iterable[str], clock: Clock | None) -> TimeReader:
-        """A reader that takes the order of day and month from all of a file's times."""
-        dates = [match for match in map(_DATE.match, cells) if match and len(match[1]) <= 2]
-        return cls(clock, clock is None or _is_day_first(dates, clock))
+        """A reader that takes the meaning of dates from all of a file's times."""
+        start = clock.moment(0).replace(tzinfo=None) if clock else datetime(2000, 1, 1)
+        texts = list(dict.fromkeys(cells))
+        spelt = {
+            text: f"{start:%Y-%m-%d} {text}" if _TIME_OF_DAY.fullmatch(text) else text
+            for text in texts
+            if not _is_number(text)
+        } | (_serial_dates(texts, start) if clock else {})
+        fields = split_dates(pd.Series(spelt, dtype="str"))
+        dates = dict(zip(spelt, fields.itertuples(), strict=True))
+        return cls(clock, dates, clock is None or _is_day_first(dates, start))
 
     def read(self, text: str, *, is_deadline: bool) -> int:
         """A time between two units is moved to the side that keeps the promise."""
-        if _NUMBER.fullmatch(text) or _GROUPED.fullmatch(text):
+        if text not in self.dates:
             return _whole_units(text)
-        moment = self._moment(text, is_deadline)
+        moment = _moment(self.dates[text], self.day_first, whole_day=is_deadline)
+        if moment is None:
+            raise InputError(
+                f"found {text!r}. Write a whole number of time units, "
+                "or a clock time like 08:30 or 2027-01-11 08:30."
+            )
         if self.clock is None:
             raise InputError(
                 f"{text!r} is a clock time. Say when time 0 is, like --start 2027-01-11T08:00."
             )
         return self.clock.floor(moment) if is_deadline else self.clock.ceiling(moment)
 
-    def _moment(self, text: str, is_deadline: bool) -> datetime:
-        try:
-            if not (dated := _DATE.match(_NAMED_MONTH.sub(_iso_date, text))):
-                first_day = self.clock.moment(0).date() if self.clock else date.min
-                return datetime.combine(first_day, time()) + _since_midnight(text)
-            day, rest = _date(dated, self.day_first), dated.string[dated.end() :]
-            midnight = datetime.combine(day, time())
-            if not rest:  # a bare date includes the whole of that day
-                return midnight + timedelta(days=is_deadline)
-            if _TIME_OF_DAY.fullmatch(rest):
-                return midnight + _since_midnight(rest)
-            return datetime.fromisoformat(f"{day}T{rest.replace(' ', '')}")
-        except (ValueError, OverflowError):
-            raise InputError(
-                f"found {text!r}. Write a whole number of time units, "
-                "or a clock time like 08:30 or 2027-01-11 08:30."
-            ) from None
+
+def _is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text) or _GROUPED.fullmatch(text))
 
 
 def _whole_units(text: str) -> int:
@@ -94,50 +98,65 @@ def _whole_units(text: str) -> int:
     return int(number)
 
 
-def _since_midnight(text: str) -> timedelta:
-    match = _TIME_OF_DAY.fullmatch(text)
-    if match is None:
-        raise ValueError(text)
-    hour, minute, second = (int(part or 0) for part in match.groups()[:3])
-    if (hour, minute, second) > (24, 0, 0) or max(minute, second) > 59 or (match[4] and hour > 12):
-        raise ValueError(text)
-    if match[4]:
-        hour = hour % 12 + (12 if match[4].upper() == "PM" else 0)
-    return timedelta(hours=hour, minutes=minute, seconds=second)
+def _serial_dates(texts: list[str], start: datetime) -> dict[str, str]:
+    """Excel's day counts near `start`, written out. Only a fraction tells them from time units."""
+    epoch = datetime(1970, 1, 1) - timedelta(days=EXCEL_DAYS_TO_1970)
+    today = (start - epoch).days
+    days = {
+        text: number
+        for text in texts
+        if (number := _decimal(text)) and abs(number - today) <= _NEAR_START_AS_SERIAL
+    }
+    dates = {
+        text: f"{epoch + timedelta(seconds=round(day * 86_400))}".removesuffix(" 00:00:00")
+        for text, day in days.items()
+    }
+    warn = logging.getLogger("overbook").warning
+    if example := next((text for text, day in days.items() if day % 1), None):
+        warn(f"The case file's {example!r} was read as Excel's date {dates[example]}.")
+        return dates
+    if example := next(
+        (t for t, day in days.items() if abs(day - today) <= _NEAR_START.days), None
+    ):
+        warn(
+            f"The case file's {example!r} was read as time units. "
+            f"If it is Excel's date {dates[example]}, format the cell as a date."
+        )
+    return {}
 
 
-def _iso_date(named: re.Match[str]) -> str:
-    return f"20{named[3]}-{_MONTHS.index(named[2].lower()) + 1}-{named[1]}"
+def _moment(fields: Any, day_first: bool, whole_day: bool = False) -> datetime | None:
+    """None if there is no such date. A bare date that includes its `whole_day` is its end."""
+    swap = fields.open and day_first
+    month, day = (fields.day, fields.month) if swap else (fields.month, fields.day)
+    try:
+        zone = None if isnan(fields.offset) else timezone(timedelta(minutes=fields.offset))
+        midnight = datetime(int(fields.year), int(month), int(day), tzinfo=zone)
+        return midnight + timedelta(days=whole_day and not fields.timed, microseconds=fields.micros)
+    except (ValueError, OverflowError):
+        return None
 
 
-def _date(match: re.Match[str], day_first: bool) -> date:
-    first, second, third = int(match[1]), int(match[3]), int(match[4])
-    if len(match[1]) > 2:
-        return date(first, second, third)
-    year = third + 2000 if third < 100 else third
-    return date(year, second, first) if day_first else date(year, first, second)
-
-
-def _is_day_first(dates: list[re.Match[str]], clock: Clock) -> bool:
-    if any(int(match[1]) > 12 for match in dates):
-        return True
-    if any(int(match[3]) > 12 for match in dates):
-        return False
-    unclear = [m for m in dates if int(m[1]) != int(m[3]) and int(m[1]) and int(m[3])]
+def _is_day_first(dates: Mapping[str, Any], start: datetime) -> bool:
+    readings = {
+        text: {order: found for order in (True, False) if (found := _moment(fields, order))}
+        for text, fields in dates.items()
+        if fields.open and fields.day != fields.month
+    }
+    if settled := [next(iter(found)) for found in readings.values() if len(found) == 1]:
+        return settled[0]
+    unclear = [text for text, found in readings.items() if found]
     if not unclear:
         return True
-    example, start = unclear[0], clock.moment(0).date()
-    likely = [
-        order
-        for order in (True, False)
-        if abs(min(_date(match, order) for match in unclear) - start) <= _NEAR_START
-    ]
+    firsts = {order: min(readings[t][order].date() for t in unclear) for order in (True, False)}
+    likely = [order for order, first in firsts.items() if abs(first - start.date()) <= _NEAR_START]
+    example = unclear[0]
     if len(likely) != 1:
         raise InputError(
-            f"{example.string!r} may have the day or the month first. Write dates like 2027-01-11."
+            f"{example!r} may have the day or the month first. Write dates like 2027-01-11."
         )
     logging.getLogger("overbook").warning(
-        f"The case file's {example.string!r} was read as {_date(example, likely[0]):%d %B %Y}, "
+        f"The case file's {example!r} was read as {readings[example][likely[0]]:%d %B %Y}, "
         "which lies nearer to --start. If that is wrong, write dates like 2027-01-11."
     )
     return likely[0]

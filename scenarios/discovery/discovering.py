@@ -86,7 +86,7 @@ def _tree(log: EventLog, options: DiscoveryOptions, notes: Notes) -> Node:
     if options.model is None:
         logging.getLogger("overbook").info(f"Mining a tree from {len(log.traces):,} cases")
         with located(log.name):
-            tree = mine_tree(log.variants, options.noise)
+            tree = mine_tree(log.variants, options.noise, notes)
     else:
         tree = read_model(options.model, spellings=seen)
     names = activities(tree)

@@ -1,20 +1,20 @@
 """The tree of a log, by pm4py's inductive miner."""
 
 import os
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any
-from unittest.mock import patch
 
 from scenarios import limits
+from scenarios.discovery.shortcuts import shortcuts
 from scenarios.errors import InputError
 from scenarios.logs import Trace
+from scenarios.logs.notes import Notes
 from scenarios.models.blocks import check_depth, choice, loop, parallel, sequence
 from scenarios.tree import Activity, Node, Silent
 
 
-def mine_tree(variants: Mapping[Trace, int], noise: float) -> Node:
+def mine_tree(variants: Mapping[Trace, int], noise: float, notes: Notes) -> Node:
     """The mined tree, with even probabilities. `noise` is the miner's threshold."""
     names = sorted({name for trace in variants for name in trace})
     if len(names) > limits.MAX_LOG_ACTIVITIES:
@@ -36,7 +36,7 @@ def mine_tree(variants: Mapping[Trace, int], noise: float) -> Node:
     settings = {"noise_threshold": noise, "multiprocessing": False}
     miner = IMFUVCL(settings) if noise else IMUVCL(settings)
     try:
-        with patch("pm4py.util.compression.util.discover_dfg_uvcl", directly_follows):
+        with shortcuts(notes):
             mined = miner.apply(IMDataStructureUVCL(log), settings)
         _name_leaves(mined, names)
         mined = fold(mined)
@@ -46,21 +46,6 @@ def mine_tree(variants: Mapping[Trace, int], noise: float) -> Node:
         ) from None
     tree_sort(mined)
     return _converted(mined, depth=1)
-
-
-def directly_follows(log: Mapping[tuple[int, ...], int]) -> Any:
-    """The graph of pm4py's `discover_dfg_uvcl`, which would take most of the miner's time."""
-    from pm4py.objects.dfg.obj import DFG
-
-    follows, pairs = DFG(), defaultdict[tuple[int, int], int](int)
-    for trace, cases in log.items():
-        for pair in pairwise(trace):
-            pairs[pair] += cases
-        if trace:
-            follows.start_activities[trace[0]] += cases
-            follows.end_activities[trace[-1]] += cases
-    follows.graph.update(pairs)
-    return follows
 
 
 def _name_leaves(mined: Any, names: list[str]) -> None:

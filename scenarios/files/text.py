@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 from pathlib import Path
 
 from scenarios.errors import InputError
@@ -15,6 +16,12 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Accented letters, signs and other scripts in UTF-8. Western code pages hardly ever look like it.
+_UTF_8 = re.compile(
+    rb"[\xc2-\xc5][\x80-\xbf]|[\xe0-\xf4][\x80-\xbf]{2}|([\xce-\xdb][\x80-\xbf]){2}"
+)
+_NOT_ASCII = re.compile(rb"[\x80-\xff]+")
+_MAY_RUN = "äöüÄÖÜß".encode("cp1252")
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -26,6 +33,14 @@ def marked_encoding(head: bytes) -> str | None:
     if sample.count(0) > len(sample) // 8:  # UTF-16 pads ASCII with zero bytes
         return "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
     return None
+
+
+def may_be_western(data: bytes) -> bool:
+    """Whether bytes that are not valid UTF-8 can be taken for Windows-1252 without garbling."""
+    runs = _NOT_ASCII.findall(data)
+    # Western text has its accented letters singly; Cyrillic, Greek or Japanese has runs.
+    foreign = sum(len(run) for run in runs if len(run.strip(_MAY_RUN)) >= 4)
+    return foreign <= sum(map(len, runs)) / 4 and not _UTF_8.search(b" ".join(runs))
 
 
 def read_text(path: PathLike) -> str:
@@ -48,8 +63,8 @@ def read_text(path: PathLike) -> str:
 def _legacy_text(path: PathLike, data: bytes, offset: int, marked: bool) -> str:
     line = data.count(b"\n", 0, offset) + 1
     text = data.decode("cp1252", errors="replace")
-    if marked or "\ufffd" in text or "\0" in text:
-        raise InputError(f"line {line} is not readable text. Save the file as UTF-8.")
+    if marked or "\ufffd" in text or "\0" in text or not may_be_western(data):
+        raise InputError(f"line {line} is not readable text. Mend it, and save the file as UTF-8.")
     example = text[max(0, offset - 15) : offset + 15].strip()
     logging.getLogger("overbook").warning(
         f"{path} is not UTF-8, so it was read as Windows-1252: line {line} has {example!r}. "

@@ -14,7 +14,8 @@ _USUAL_NAMES = {
     "activity": "concept:name activity activity_name activity_en activity_label task task_name "
     "event_name event action step activity_de activity_id",
     "resource": "org:resource resource resource_name resource_id user user_name user_id performer "
-    "performed_by originator employee employee_id worker agent assignee assigned_to operator",
+    "performed_by originator employee employee_id worker agent assignee assigned_to operator "
+    "executed_by executor actor staff",
     "start": "start_timestamp time:start_timestamp start_time start_date_time time:start start "
     "started started_at start_ts timestamp_start time_start event_start event_start_time "
     "activity_start activity_start_time begin begin_time begin_timestamp start_date",
@@ -22,7 +23,7 @@ _USUAL_NAMES = {
     "completion_time completion_timestamp end_date_time time:complete time:end end complete "
     "completed completed_at ended ended_at end_ts timestamp_end event_end event_end_time "
     "event_time_end activity_end activity_end_time finish finished finished_at finish_time "
-    "stop_time end_date complete_date completion_date finish_date",
+    "stop_time stop_timestamp stop end_date complete_date completion_date finish_date",
     "time": "time:timestamp timestamp event_time event_timestamp date_time time event_date date",
     "lifecycle": "lifecycle:transition lifecycle lifecycle_state",
 }

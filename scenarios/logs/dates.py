@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from scenarios.errors import InputError
+from scenarios.logs.cells import BLANKS
 from scenarios.logs.date_fields import split_dates
 from scenarios.logs.notes import Notes
 
 _MOST_UNREADABLE = 0.05
-_BLANKS = ["", "-", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"]
 # A number's size tells its unit: (least, most, microseconds a unit).
 _EXCEL_DAYS = (20_000, 80_000, 86_400e6)
 _EPOCHS = {
     name: (1e8 * 1000**power, 1e10 * 1000**power, 1e6 / 1000**power)
     for power, name in enumerate(("seconds", "milliseconds", "microseconds", "nanoseconds"))
 }
-_EXCEL_DAYS_TO_1970 = 25_569
+EXCEL_DAYS_TO_1970 = 25_569
 
 
 def read_dates(
@@ -25,7 +25,7 @@ def read_dates(
 ) -> dict[str, pd.DataFrame]:
     """For each named column of text, the `utc` and `local` times; NaT where there is none."""
     texts = {name: column.str.strip() for name, column in columns.items()}
-    texts = {name: text[~text.str.lower().isin(_BLANKS)] for name, text in texts.items()}
+    texts = {name: text[~text.str.lower().isin(BLANKS)] for name, text in texts.items()}
     fields = {name: split_dates(text) for name, text in texts.items()}
     day_first = _day_comes_first(texts, fields, day_first, notes)
     usual_offset = _usual_offset(texts, fields, notes)
@@ -118,7 +118,7 @@ def _counted_times(text: pd.Series, notes: Notes) -> pd.Series:
     least, most, unit = _EXCEL_DAYS
     serial = numbers.between(least, most)
     notes.add_values("excel_dates", "Numbers read as Excel dates", digits[serial])
-    micros = micros.mask(serial, ((numbers - _EXCEL_DAYS_TO_1970) * unit).round(-3))
+    micros = micros.mask(serial, ((numbers - EXCEL_DAYS_TO_1970) * unit).round(-3))
     return pd.to_datetime(micros.dropna().round().astype("int64"), unit="us")
 
 

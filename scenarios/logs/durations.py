@@ -9,7 +9,10 @@ from scenarios.logs.notes import Notes
 
 def estimate_durations(events: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Fill in what `seconds` can be estimated, and give every event both a `start` and an `end`."""
-    if events["end"].isna().all():
+    if "stated_seconds" in events:
+        unknown = events[events["seconds"].isna()]
+        notes.add_rows("missing_duration", "Events without a duration, kept without one", unknown)
+    elif events["end"].isna().all():
         events = _until_next(events, notes)
     elif events["start"].isna().any():
         events = _since_previous(events, notes)

@@ -29,11 +29,11 @@ class Step(IntEnum):
 
 
 _WORDS = {
-    Step.SUSPEND: "suspend suspended pause paused",
+    Step.SUSPEND: "suspend suspended pause paused on_hold",
     Step.RESUME: "resume resumed",
     Step.COMPLETE: "complete completed end ended finish finished done stop",
     Step.ABORT: "ate_abort pi_abort abort aborted abort_activity abort_case",
-    Step.START: "start started begin",
+    Step.START: "start started begin in_progress running",
     Step.NO_WORK: "schedule scheduled assign assigned reassign withdraw withdrawn autoskip "
     "manualskip enable enabled",
 }
@@ -43,22 +43,41 @@ _STEPS = {word: step for step, words in _WORDS.items() for word in words.split()
 }
 
 
-def looks_like_lifecycle(cells: pd.Series, cases: pd.Series) -> bool:
+def looks_like_lifecycle(cells: pd.Series, cases: pd.Series, activities: pd.Series) -> bool:
     """Whether a column, whatever its name, mostly holds transitions that tell starts from ends.
 
-    The status of a whole case uses the same words, but is the same in all its rows.
+    A case's status uses the same words, but there an activity that starts does not also end.
     """
-    words = [cell.strip().lower() for cell in cells.head(10_000).tolist() if cell.strip()]
-    steps = [_STEPS[word] for word in words if word in _STEPS]
-    if len(steps) <= len(words) / 2:
+    sample = cells.head(10_000)
+    if not _steps(sample[sample.str.strip() != ""]).notna().mean() > 1 / 2:
         return False
-    all_steps = {_STEPS.get(word.strip().lower()) for word in cells.unique() if word.strip()}
-    return {Step.START, Step.COMPLETE} <= all_steps and cells.groupby(cases).nunique().max() > 1
+    steps = _steps(cells).where(cells != "")
+    work = cases.groupby([cases, activities], sort=False).ngroup()
+    return bool(work[steps == Step.START].isin(work[steps == Step.COMPLETE]).mean() > 1 / 3)
+
+
+def split_transitions(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """`rows` with a `lifecycle` if all activities end in one, as in ProM's "Repair+start"."""
+    names = pd.Series(rows["activity"].unique(), dtype="str")
+    parts = names.str.extract(r"^(.*[^\s+\\-])\s*[+\\-]+\s*(\w+)$").set_axis(names)
+    if _steps(parts[1]).isna().any():
+        return rows
+    activities, transitions = (rows["activity"].map(parts[at]) for at in (0, 1))
+    if not looks_like_lifecycle(transitions, rows["case"], activities):
+        return rows
+    message = "Activities that end in a lifecycle transition, split (see --lifecycle-column none)"
+    notes.add_names("named_transitions", message, names)
+    return rows.assign(activity=activities, lifecycle=transitions)
+
+
+def _steps(transitions: pd.Series) -> pd.Series:
+    words = transitions.str.strip().str.lower().str.replace(" ", "_")
+    return words.map(_STEPS).astype("float64")
 
 
 def read_steps(transitions: pd.Series, notes: Notes) -> pd.Series:
     """The `Step` of each transition."""
-    steps = transitions.str.lower().map(_STEPS)
+    steps = _steps(transitions)
     if len(unknown := transitions[steps.isna()]):
         raise InputError(
             f"{notes.quote(unknown)} is not a lifecycle transition such as start, suspend, resume "

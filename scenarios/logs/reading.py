@@ -61,8 +61,10 @@ def _pieces_of_work(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         )
     if (rows["step"] == Step.COMPLETE).all():
         return _intervals(rows, notes)
-    if (rows["step"] == Step.START).all() and rows["start"].isna().all():
-        return _intervals(rows.assign(start=rows["end"], end=rows["start"]), notes)
+    if (rows["step"] == Step.START).all():
+        if rows["start"].isna().all():  # the lone timestamp was taken for an end
+            rows = rows.assign(start=rows["end"], end=rows["start"])
+        return _intervals(rows, notes)
     opening = rows["step"].isin([Step.START, Step.RESUME]) & rows["start"].notna()
     return pair_steps(rows.assign(end=rows["end"].mask(opening).fillna(rows["start"])), notes)
 
@@ -80,7 +82,8 @@ def _intervals(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     message = "Rows that end before they start, kept with no duration"
     notes.add_rows("ends_before_start", message, rows[backwards])
     return rows.assign(
-        seconds=seconds.mask(backwards), end=rows["end"].mask(backwards, rows["start"])
+        seconds=rows.get("stated_seconds", seconds.mask(backwards)),
+        end=rows["end"].mask(backwards, rows["start"]),
     )
 
 

@@ -3,17 +3,19 @@
 import pandas as pd
 
 from scenarios.errors import InputError
-from scenarios.logs.cells import tidy
+from scenarios.logs.cells import check_ids, tidy
 from scenarios.logs.columns import date_column_of, find_columns, plain
 from scenarios.logs.date_fields import split_dates
 from scenarios.logs.dates import read_dates
+from scenarios.logs.duration_column import stated_seconds
 from scenarios.logs.formats.table import Table
-from scenarios.logs.lifecycle import looks_like_lifecycle
+from scenarios.logs.lifecycle import looks_like_lifecycle, split_transitions
 from scenarios.logs.notes import Notes
 from scenarios.logs.options import LogOptions
 
 # What exports write for no resource. "NA" and "Nan" are not here: they can be somebody's name.
 _NOBODY = ["NOT_SET", "__INVALID__", "nan", "NaN", "null", "NULL", "None", "<NA>", "#N/A", "\\N"]
+_TIMES = ("start", "end")
 _TIME_OF_DAY = r"\s*\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([AaPp][Mm])?\s*"
 _MIDNIGHT = r"[T ]00:00:00(\.0+)?$"
 
@@ -24,44 +26,74 @@ def typed_rows(
     """The usable rows, and the name of the column that was used for each role.
 
     Rows have a `case`, `activity`, `resource` and `day`, and a `start`, an `end` or both. Where
-    the log tells them, they also have a `lifecycle` transition and an activity `instance`.
+    the log tells them, they also have a `lifecycle` transition, an activity `instance` and
+    their `stated_seconds`.
     """
     columns = _columns(table, options)
     names = {role: table.header[at] for role, at in columns.items() if role != "instance"}
     _point_out_gaps(table, columns, options, notes)
-    texts = {role: at for role, at in columns.items() if role not in ("start", "end")}
+    texts = {role: at for role, at in columns.items() if role not in _TIMES}
     rows = pd.DataFrame({role: tidy(table.cells[at], table.guarded) for role, at in texts.items()})
     rows = _named_rows(rows, names, notes)
     rows["resource"] = _resources(rows, notes) if "resource" in rows else ""
+    if _one_time(columns):
+        if "lifecycle" not in rows and options.lifecycle_column is None:
+            rows = split_transitions(rows, notes)
+        if _needs_durations(rows, options) and (
+            stated := stated_seconds(table, rows["case"], notes)
+        ):
+            names["duration"], rows["stated_seconds"] = stated
 
-    written = {}
-    for role in ("start", "end"):
-        if role in columns:
-            names[role], text = _time_text(table, columns[role])
-            written[names[role]] = text.loc[rows.index]
-    times = read_dates(written, options.day_first, notes)
+    timed = {role: _time_text(table, at) for role, at in columns.items() if role in _TIMES}
+    names |= {role: name for role, (name, _) in timed.items()}
+    rows = _timed_rows(rows, timed, options.day_first, notes)
+    if rows.empty:
+        flags = (f"--{role}-column {name!r}" for role, name in names.items() if role in columns)
+        raise InputError(
+            "has no row with a case, an activity and a time. "
+            f"Check that the columns are right ({', '.join(flags)})."
+        )
+    return rows, names
+
+
+def _timed_rows(
+    rows: pd.DataFrame,
+    timed: dict[str, tuple[str, pd.Series]],
+    day_first: bool | None,
+    notes: Notes,
+) -> pd.DataFrame:
+    """The rows that have a time. `timed` has the name and text of the start, the end or both."""
+    written = {name: text.loc[rows.index] for name, text in timed.values()}
+    times = read_dates(written, day_first, notes)
     blank = pd.DataFrame(index=rows.index, columns=["utc", "local"], dtype="datetime64[us]")
-    start, end = (times[names[role]] if role in names else blank for role in ("start", "end"))
+    start, end = (times[timed[role][0]] if role in timed else blank for role in _TIMES)
     day = start["local"].fillna(end["local"]).dt.normalize()
     rows = rows.assign(start=start["utc"], end=end["utc"], day=day)
     notes.add_rows("missing_time", "Rows without a time, dropped", rows[day.isna()])
-    if day.isna().all():
-        raise InputError(
-            "has no row with a case, an activity and a time. Check that the columns are right "
-            f"({', '.join(f'--{role}-column {name!r}' for role, name in names.items())})."
-        )
-    return rows[day.notna()], names
+    return rows[day.notna()]
+
+
+def _one_time(columns: dict[str, int]) -> bool:
+    return not all(role in columns for role in _TIMES)
+
+
+def _needs_durations(rows: pd.DataFrame, options: LogOptions) -> bool:
+    """Whether there are no transitions to pair, and no flag asks for estimates."""
+    paired = "lifecycle" in rows and rows["lifecycle"].nunique() > 1
+    flags = (options.start_column or "", options.end_column or "")
+    return not paired and "none" not in map(str.casefold, flags)
 
 
 def _columns(table: Table, options: LogOptions) -> dict[str, int]:
     columns = find_columns(table.header, options)
-    may_pair = options.lifecycle_column is None and not columns.keys() >= {"start", "end"}
+    may_pair = options.lifecycle_column is None and _one_time(columns)
+    owners = (table.cells[columns["case"]], table.cells[columns["activity"]])
     for at, name in enumerate(table.header):
         if at in columns.values():
             continue
         if plain(name) in ("conceptinstance", "activityinstance", "activityinstanceid"):
             columns["instance"] = at
-        elif may_pair and looks_like_lifecycle(table.cells[at], table.cells[columns["case"]]):
+        elif may_pair and looks_like_lifecycle(table.cells[at], *owners):
             columns.setdefault("lifecycle", at)
     return columns
 
@@ -74,7 +106,7 @@ def _point_out_gaps(
     if "resource" not in columns and options.resource_column is None:
         message = "No column looks like the resource (see --resource-column). Unused columns"
         notes.add_names("no_resource_column", message, (table.header[at] for at in spare))
-    if not columns.keys() >= {"start", "end"} and options.start_column is None:
+    if _one_time(columns) and options.start_column is None:
         message = "Unused columns of times (see --start-column and --end-column)"
         timed = (at for at in spare if (split_dates(table.cells[at].head(20))["micros"] > 0).any())
         notes.add_names("unused_times", message, (table.header[at] for at in timed))
@@ -85,13 +117,13 @@ def _named_rows(rows: pd.DataFrame, names: dict[str, str], notes: Notes) -> pd.D
     notes.add_rows("repeated_header", "Repeats of the header, dropped", rows[header])
     nameless = (rows["case"] == "") | (rows["activity"] == "")
     notes.add_rows("missing_name", "Rows without a case or an activity, dropped", rows[nameless])
-    rows = rows[~header & ~nameless]
-    if len(rounded := rows["case"][rows["case"].str.fullmatch(r"\d[.,]\d{1,5}E\+\d\d")]):
+    if len(caseless := rows[(rows["case"] == "") & (rows["activity"] != "")]) > len(rows) / 2:
         raise InputError(
-            f"{notes.quote(rounded)} is a case ID that a spreadsheet has rounded, so cases would "
-            "merge. Export the log again with that column formatted as text."
+            f"most rows have no case, such as {notes.place} {caseless.index[0]}. Give every row "
+            "its case (merged cells fill only their first), or name another --case-column."
         )
-    return rows
+    check_ids(rows["case"], notes)
+    return rows[~header & ~nameless]
 
 
 def _resources(rows: pd.DataFrame, notes: Notes) -> pd.Series:

@@ -1,5 +1,6 @@
 """Every kind of log file, read into one table of text."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +15,15 @@ from scenarios.logs.formats.table import Table, TableOptions
 from scenarios.logs.formats.workbook import read_workbook
 from scenarios.logs.formats.xes import read_xes
 from scenarios.logs.notes import Notes
+
+_UNPACK = "Unpack it and give the log."
+_OTHER_FORMATS = {
+    rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file. Save it as plain .xlsx or CSV.",
+    rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": (
+        f"packed, but not with gzip or zip. {_UNPACK}"
+    ),
+    rb"(?s).{257}ustar( +)?\0": f"a tar archive. {_UNPACK}",
+}
 
 
 def is_log(path: PathLike) -> bool:
@@ -40,9 +50,10 @@ def read_table(source: PathLike | pd.DataFrame, options: TableOptions, notes: No
             raise InputError("is not a workbook, so it has no sheets. Leave out --sheet.")
         if head.startswith(b"PAR1"):
             return read_parquet(file)
-        if head.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError("is an old or encrypted Excel file. Save it as plain .xlsx or CSV.")
-        if first_character(head) == "{":
+        for signature, refusal in _OTHER_FORMATS.items():
+            if re.match(signature, head):
+                raise InputError(f"is {refusal}")
+        if first_character(head) == "{" or re.match(rb"\s*\[\s*\{", head):
             raise InputError("is JSON, not an event log. Give a CSV, XES, xlsx or Parquet file.")
         reader = read_xes if first_character(head) == "<" else read_delimited
         return reader(file, options, notes)

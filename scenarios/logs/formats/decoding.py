@@ -4,10 +4,11 @@ import codecs
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import IO
 
 from scenarios.errors import InputError
-from scenarios.files.text import marked_encoding
+from scenarios.files.text import marked_encoding, may_be_western
 from scenarios.logs.formats.packing import peek
 from scenarios.logs.notes import Notes
 
@@ -37,28 +38,35 @@ def decoded(file: IO[bytes], encoding: str | None, notes: Notes) -> Iterator[IO[
 
 
 def _unmarked_encoding(file: IO[bytes], notes: Notes) -> str:
+    fault = _first_fault(file)
+    if fault is None:
+        return "utf-8"
+    line, sample = fault
+    file.seek(0)
+    western = all(map(may_be_western, iter(partial(file.read, _BLOCK), b"")))
+    shown = sample.decode("cp1252" if western else "utf-8", errors="replace")
+    example = f"line {line}: {shown.strip()!r}"
+    if not western:
+        raise InputError(
+            f"{example} is neither UTF-8 nor Western text throughout. Name its code page with "
+            "--encoding (such as cp1251 or shift_jis), or export it again as CSV in UTF-8."
+        )
+    message = "Files not in UTF-8, read as Windows-1252 (see --encoding if names look wrong)"
+    notes.add("legacy_encoding", message, 1, example)
+    return "cp1252"
+
+
+def _first_fault(file: IO[bytes]) -> tuple[int, bytes] | None:
+    """The line of the first byte that is not UTF-8, and the bytes around it."""
     decoder = codecs.getincrementaldecoder("utf-8")()
-    lines, has_unicode = 1, False
+    lines = 1
     try:
         while block := file.read(_BLOCK):
-            has_unicode |= not decoder.decode(block).isascii()
+            decoder.decode(block)
             lines += block.count(b"\n")
         decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:
         before, after = error.object[: error.start], error.object[error.start :]
-        line = lines + before.count(b"\n")
         sample = before.rpartition(b"\n")[2][-15:] + after.partition(b"\n")[0][:30]
-        has_unicode |= not before.isascii()
-        shown = sample.decode("utf-8" if has_unicode else "cp1252", errors="replace")
-        example = f"line {line}: {shown.strip()!r}"
-        # Western text has its accented letters singly; Cyrillic, Greek or Japanese has runs.
-        foreign = any(min(sample[at : at + 4]) > 127 for at in range(len(sample) - 3))
-        if foreign or has_unicode:
-            raise InputError(
-                f"{example} is neither UTF-8 nor Western text throughout. Name its code page with "
-                "--encoding (such as cp1251 or shift_jis), or export it again as CSV in UTF-8."
-            ) from None
-        message = "Files not in UTF-8, read as Windows-1252 (see --encoding if names look wrong)"
-        notes.add("legacy_encoding", message, 1, example)
-        return "cp1252"
-    return "utf-8"
+        return lines + before.count(b"\n"), sample
+    return None

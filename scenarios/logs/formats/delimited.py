@@ -1,6 +1,7 @@
 """CSV and its kin."""
 
 import csv
+import re
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
@@ -19,6 +20,7 @@ from scenarios.logs.formats.table import (
 from scenarios.logs.notes import Notes
 
 _SEPARATORS = ",;\t|"
+_QUOTED = re.compile(r'"(?:[^"]|"")*+"')
 _LONGEST_LINE = 1 << 22
 
 
@@ -28,7 +30,10 @@ def read_delimited(file: IO[bytes], options: TableOptions, notes: Notes) -> Tabl
         lines = _lines(text)
         top = list(islice(lines, TOP_ROWS))
         separator = max(_SEPARATORS, key=partial(_best_likeness, top, options))
-        return table_from_rows(_rows(chain(top, lines), separator), options, notes, may_shift=True)
+        rows = _rows(chain(top, lines), separator)
+        if _quoted_whole(top, separator):
+            rows = _rows((separator.join(cells) + "\n" for _, cells in rows), separator)
+        return table_from_rows(rows, options, notes, may_shift=True)
 
 
 def _lines(text: IO[str]) -> Iterator[str]:
@@ -39,11 +44,17 @@ def _lines(text: IO[str]) -> Iterator[str]:
                 f"line {number} {fault}, so this is no table of text. "
                 "Mend that line, or give a CSV, XES, xlsx or Parquet file."
             )
-        yield line
+        yield line.removesuffix("\x1a")  # DOS marked a file's end with it
 
 
 def _best_likeness(lines: list[str], options: TableOptions, separator: str) -> tuple[int, int]:
     return max((likeness(line.split(separator), options) for line in lines), default=(0, 0))
+
+
+def _quoted_whole(lines: list[str], separator: str) -> bool:
+    """Whether each line is one quoted cell, as after a spreadsheet has missed the separator."""
+    filled = [line.strip() for line in lines if line.strip()]
+    return bool(filled) and all(_QUOTED.fullmatch(line) and separator in line for line in filled)
 
 
 def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:

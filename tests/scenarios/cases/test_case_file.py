@@ -64,6 +64,10 @@ def test_a_workbook_and_a_data_frame_give_the_same_cases(tmp_path):
         ("2027-01-12", 960, 2400),
         ("2027-03-28 08:00", 76 * 1440 - 60, 76 * 1440 - 60),
         ("1 200", 1200, 1200),
+        ("46398.375", 60, 60),
+        ('"Jan 11, 2027 9:00 AM"', 60, 60),
+        ("2027-01-11 09:00 CET", 60, 60),
+        ("09:00:00.000", 60, 60),
     ],
 )
 def test_clock_times_become_time_units(read, typed, release, deadline):
@@ -90,6 +94,9 @@ def test_early_cases_and_other_columns_are_pointed_out(read, caplog):
         ("a,0\nb,5", "no column 'id'"),
         ("id,release\n", "lists 0 cases"),
         ("id,dedline\na,5", "unknown column 'dedline'. Did you mean 'deadline'"),
+        ("id,Due date\na,5", "Did you mean 'deadline'"),
+        ("id\n1.23457E+11", "a spreadsheet has rounded"),
+        ("id,release\na,31.02.2027 08:00", "found '31.02.2027"),
         ("id,release,Release\na,1,2", "two columns"),
         ("id\na\n\na", "line 4: the id 'a' is taken"),
         ("id,release\n,5", "line 2: the id is empty"),
@@ -97,7 +104,7 @@ def test_early_cases_and_other_columns_are_pointed_out(read, caplog):
         ("id,min_feasibility\na,0,8", "3 cells, but the header has 2"),
         ("id,min_feasibility\na,80", "line 2: min_feasibility: found '80'"),
         ("id,release\na,-5", "release: found '-5'"),
-        ("id,release\na,46398.35", "format the cell as a date"),
+        ("id,release\na,12.35", "format the cell as a date"),
         ("id,release\na,1.500", "two ways"),
         ("id,release\na,soon", "found 'soon'"),
         ("id,release\na,25:00", "found '25:00'"),
@@ -119,3 +126,15 @@ def test_another_code_page_is_refused_with_a_remedy_that_works(read):
 def test_clock_times_need_a_start(read):
     with pytest.raises(InputError, match="--start"):
         read("id,release\na,08:30", clock=None)
+
+
+def test_rows_that_are_no_cases_are_skipped_aloud(read, caplog):
+    text = "```csv\nid,release\n# early ones\n#1,5\nSum,N/A\n---\nb,7\nTotal,12\n```\n\x1a"
+    assert read(text) == (CaseRequest("#1", 5), CaseRequest("Sum"), CaseRequest("b", 7))
+    assert "no cases, skipped: 4 (such as line 3" in caplog.text
+
+
+def test_a_whole_number_is_a_serial_date_only_beside_one_with_a_fraction(read, caplog):
+    assert read("id,release\na,46399")[0].release == 46399
+    assert "If it is Excel's date 2027-01-12" in caplog.text
+    assert read("id,release\na,46399\nb,46399.5")[0].release == 960

@@ -12,7 +12,7 @@ import pytest
 
 from scenarios import limits
 from scenarios.discovery import DiscoveryOptions, discover
-from scenarios.discovery.mining import directly_follows, mine_tree
+from scenarios.discovery.mining import mine_tree
 from scenarios.discovery.probabilities import fit_probabilities
 from scenarios.errors import InputError
 from scenarios.files.scenario_file import read_scenario, scenario_from_json, scenario_to_json
@@ -103,7 +103,8 @@ def test_the_tree_depends_on_neither_the_hash_seed_nor_the_order_of_cases():
     ]
     script = (
         "from collections import Counter; from scenarios.discovery.mining import mine_tree\n"
-        f"print([mine_tree(Counter(log), 0) for log in {logs}])"
+        "from scenarios.logs.notes import Notes\n"
+        f"print([mine_tree(Counter(log), 0, Notes()) for log in {logs}])"
     )
     elsewhere = subprocess.check_output(
         [sys.executable, "-c", script],
@@ -111,17 +112,7 @@ def test_the_tree_depends_on_neither_the_hash_seed_nor_the_order_of_cases():
         cwd=ROOT,
         text=True,
     )
-    assert elsewhere.strip() == str([mine_tree(Counter(log[::-1]), 0) for log in logs])
-
-
-def test_the_quicker_graph_is_pm4pys():
-    from pm4py.util.compression.util import discover_dfg_uvcl
-
-    rng = random.Random(0)
-    log = Counter(tuple(rng.choices(range(5), k=rng.randrange(5))) for _ in range(200))
-    ours, theirs = directly_follows(log), discover_dfg_uvcl(log)
-    for part in ("graph", "start_activities", "end_activities"):
-        assert getattr(ours, part) == getattr(theirs, part)
+    assert elsewhere.strip() == str([mine_tree(Counter(log[::-1]), 0, Notes()) for log in logs])
 
 
 def test_noise_drops_rare_behaviour_and_says_so():

@@ -88,3 +88,20 @@ def test_a_time_without_an_offset_takes_the_usual_one():
     first, second = utc("2024-01-31 08:00+02:00", "2024-01-31 08:00", notes=notes)
     assert first == second
     assert notes.found[0].kind == "missing_offset"
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "Wed Jan 31 15:30:00 CET 2024",
+        "2024-01-31-14.30.00.000000",
+        "31JAN2024:14:30:00",
+        "2024年1月31日 14:30",
+        "20240131143000000",
+        "2:30 PM 31/01/2024",
+        "31/01/2024 - 14:30",
+    ],
+)
+def test_the_spellings_of_databases_and_programs(read, written):
+    log = read(f"case,activity,time\n1,A,{written}")
+    assert str(log.events["end"][0]) == "2024-01-31 14:30:00+00:00"

@@ -1,7 +1,9 @@
+import bz2
 import csv
 import gzip
 import io
 import random
+import tarfile
 import zipfile
 
 import pandas as pd
@@ -193,3 +195,27 @@ def test_logs_are_told_from_scenarios(tmp_path):
     (tmp_path / "shop.txt").write_text(BUILT_IN["repair-shop"].read_text(), encoding="utf-16")
     assert is_log(tmp_path / "export") and is_log("missing.xes.gz")
     assert not any(map(is_log, [tmp_path / "shop.txt", tmp_path, "repair-shop", "missing.json"]))
+
+
+def test_lines_that_a_spreadsheet_quoted_whole_are_split(read):
+    log = read('"case,activity,time"\n"=""007"",""A, B"",2024-01-31"\n')
+    assert log.traces == {"007": ("A, B",)}
+
+
+def test_a_stray_byte_before_unicode_names_is_refused(read):
+    with pytest.raises(InputError, match=r"line 2: .* neither UTF-8"):
+        read(b"case,activity,time\n1,A\xa0,2024-01-31\n" + "1,Prüfen,2024-01-31".encode())
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (bz2.compress(b"case"), "not with gzip or zip"),
+        (tarfile.TarInfo("log.csv").tobuf(), "a tar archive"),
+        (b'[{"case": 1}]', "is JSON"),
+    ],
+    ids=["bz2", "tar", "json"],
+)
+def test_other_formats_are_named(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)

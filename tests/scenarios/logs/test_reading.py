@@ -158,6 +158,55 @@ def test_the_status_of_a_whole_case_is_no_lifecycle(read):
     assert "lifecycle" not in read(table("case,activity,status,time", *rows)).columns
 
 
+def test_a_status_is_a_lifecycle_only_if_the_same_work_starts_and_ends(read):
+    header = "case,activity,status,time"
+    assert work(read(table(header, "1 A in_progress @0", "1 A Done @5"))) == [("A", "", 5)]
+    assert "lifecycle" not in read(table(header, "1 A started @0", "1 B done @5")).columns
+
+
+@pytest.mark.parametrize("mark", ["+", "\\\\", "-"])
+def test_transitions_in_the_activities_names_are_paired(read, mark):
+    text = table("case,activity,time", f"1 Re-do{mark}start @0", f"1 Re-do{mark}complete @5")
+    assert work(read(text)) == [("Re-do", "", 5)]
+    assert len(read(text, lifecycle_column="none").events) == 2
+
+
+def test_rows_that_all_say_start_keep_their_ends(read):
+    log = read(table("case,activity,lifecycle,start,end", "1 A start @0 @5"))
+    assert work(log) == [("A", "", 5)]
+
+
+@pytest.mark.parametrize("time", ["start", "timestamp"])
+@pytest.mark.parametrize(
+    ("name", "first", "second"),
+    [
+        ("Duration (min)", 2, 1.5),
+        ("duration_ms", 120000, 90000),
+        ("Duration", "0:02:00", "0:01:30"),
+    ],
+)
+def test_stated_durations_are_used(read, time, name, first, second):
+    text = table(f"case,activity,{time},{name}", f"1 A @0 {first}", f"1 B @9 {second}", "1 C @20 -")
+    log = read(text)
+    assert work(log) == [("A", "", 2), ("B", "", 1.5), ("C", "", -1)]
+    assert (log.columns["duration"], noted(log)["missing_duration"]) == (name, 1)
+    other = "end_column" if time == "start" else "start_column"
+    assert "estimated_durations" in noted(read(text, **{other: "none"}))
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"), [("duration", "unused_durations"), ("duration (h)", "case_durations")]
+)
+def test_durations_without_a_unit_or_of_whole_cases_are_pointed_out(read, name, kind):
+    log = read(table(f"case,activity,time,{name}", "1 A @0 3", "1 B @9 3", "2 A @20 4"))
+    assert kind in noted(log) and "duration" not in log.columns
+
+
+def test_a_case_named_only_in_its_first_row_is_refused(read):
+    with pytest.raises(InputError, match=r"most rows have no case.*merged cells"):
+        read(intervals("1 A Ann @0 @1", "- B Ann @1 @2", "- C Ann @2 @3"))
+
+
 def test_unknown_transitions_are_refused(read):
     text = steps("1 A Ann begun @0", "1 B Ann begun @5")
     with pytest.raises(InputError, match=r"line 2: 'begun'.*--lifecycle-column none"):
