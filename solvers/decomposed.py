@@ -26,12 +26,16 @@ def solve_baseline(problem: Problem, budget: Budget) -> Answer:
     return _book(problem, (plan,) * count, budget)
 
 
-def solve_decomposed(problem: Problem, budget: Budget) -> Answer:
-    """Book the plans that reach the target with the least superfluous activities."""
+def solve_decomposed(problem: Problem, budget: Budget, booking_share: float = 1.0) -> Answer:
+    """Book the plans that reach the target with the least superfluous activities.
+
+    Planning may take half of the budget, and booking takes `booking_share` of what is left.
+    """
     began = working_time()
     planned = plan_cases(problem, budget.share(0.5))
     planning_seconds = working_time() - began
-    answer = replace(_book(problem, planned.plans, budget), planning_seconds=planning_seconds)
+    booked = _book(problem, planned.plans, budget.share(booking_share))
+    answer = replace(booked, planning_seconds=planning_seconds)
     if planned.exact:
         return answer
     warning = (

@@ -36,7 +36,7 @@ def new_bench(space: Space) -> Bench:
         space.template.knobs,
         layout=space.empty_layout(),
         before=space.empty_layout(),
-        ledger=empty_ledger(cases, program, resources),
+        ledger=empty_ledger(cases, program, resources, len(problem.scenario.durations)),
         prices=new_prices(resources, space.widest),
         costs=new_costs(program, grid, space.widest),
         moved=np.zeros(cases, dtype=np.int64),

@@ -27,12 +27,12 @@ def withdraw(program: Program, layout: Layout, ledger: Ledger, case: int) -> Non
     """Undo `enter`."""
     if not ledger.entered[case]:
         return
+    for other in range(len(ledger.entered)):
+        if _meet(ledger, case, other):
+            _charge(program, layout, ledger, min(case, other), max(case, other), -1.0)
     ledger.entered[case] = ledger.stale[case] = False
     ledger.hazard[case, :] = 0.0
     ledger.stake[case, :] = 0.0
-    for other in range(case + 1, len(ledger.entered)):
-        if _meet(ledger, case, other):
-            _charge(program, layout, ledger, case, other, -1.0)
 
 
 @inner_kernel
@@ -110,6 +110,9 @@ def _charge(
                     pairs[seen % len(pairs), 0], pairs[seen % len(pairs), 1] = own, threat
                     seen += 1
                     ledger.hazard[case, own] -= sign * log1p(-min(chance, 1 - 1e-9))
+                    ledger.pressure[program.slot_activity[slot]] += (
+                        sign * chance * regions.reach[own]
+                    )
                     ledger.stale[case] = True
             other = ledger.next_on[rival, other]
 

@@ -43,9 +43,9 @@ class _Attempt:
 
     def run(self) -> Answer:
         if self._best is None:
-            self._decompose(replace(self._problem, plan="uniform"), 0.05)
+            self._decompose(replace(self._problem, plan="uniform"), 0.4, 0.12)
         if self._best is None and self._problem.plan != "uniform":
-            self._decompose(self._problem, 0.1)
+            self._decompose(self._problem, 0.4, 0.2)
         cases = self._best.booking.cases if self._best else self._without_deadlines()
         slots = sum(len(case.slots) for case in cases)
         # The search's plans are larger and all differ, so its answer takes longer to check.
@@ -57,7 +57,7 @@ class _Attempt:
         if self._is_open and 0 < slots <= affordable:
             self._search(cases, may_be_small=len(cases) > 1 and slots <= _MOST_PROVEN_SLOTS)
         if self._is_open:
-            self._decompose(self._problem, 1)
+            self._decompose(self._problem, 1, 1)
         return self._answer()
 
     def _search(self, cases: tuple[Case, ...], may_be_small: bool) -> None:
@@ -89,9 +89,9 @@ class _Attempt:
             horizon += max(case.deadline or 0 for case in self._problem.cases)
         return Space(self._problem, [case.plan for case in cases], horizon)
 
-    def _decompose(self, problem: Problem, share: float) -> None:
+    def _decompose(self, problem: Problem, share: float, booking_share: float) -> None:
         try:
-            found = solve_decomposed(problem, self._budget.share(share))
+            found = solve_decomposed(problem, self._budget.share(share), booking_share)
         except (UnreachableError, NoScheduleFoundError) as error:
             self._obstacle = str(error)
             return
@@ -101,7 +101,7 @@ class _Attempt:
     def _without_deadlines(self) -> tuple[Case, ...]:
         cases = tuple(replace(case, deadline=None) for case in self._problem.cases)
         relaxed = replace(self._problem, cases=cases)
-        return solve_decomposed(relaxed, self._budget.share(0.03)).booking.cases
+        return solve_decomposed(relaxed, self._budget.share(0.2), 0.1).booking.cases
 
     def _prove(self, share: float) -> None:
         if not self._is_open:

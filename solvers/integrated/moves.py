@@ -16,6 +16,7 @@ from solvers.integrated.template import Knobs
 from solvers.regions import Ints
 
 _SHORTFALL_PENALTY = 2.0
+_FLOOR_CUSHION = 0.06  # cases held right at their floors would never all be above them at once
 _NEIGHBOUR_CHANCE = 0.8  # that a further case is picked for being booked nearby
 _SWAP_CHANCE = 0.2  # that two cases only trade their bookings, and so their priority
 
@@ -93,7 +94,9 @@ def _move(bench: Bench, cases: Ints, horizon: int, boldness: float, insist: bool
 def _objective(ledger: Ledger) -> float:
     total = 0.0
     for case in range(len(ledger.floor)):
-        shortfall = max(0.0, ledger.floor[case] - ledger.stake[case, 0])
+        floor = ledger.floor[case]
+        cushion = _FLOOR_CUSHION * floor * (1 - floor)
+        shortfall = max(0.0, floor + cushion - ledger.stake[case, 0])
         total += ledger.stake[case, 0] - _SHORTFALL_PENALTY * ledger.weight[case] * shortfall
     return total
 

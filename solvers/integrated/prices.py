@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scenarios.compiled import inner_kernel
 from solvers.integrated.program import Program
 from solvers.integrated.state import UNBOOKED, Layout, Ledger
-from solvers.regions import implies
+from solvers.regions import Floats, implies
 
 # Masses are whole multiples of this, so that differences of running sums are exact.
 UNIT = 2.0**-20
@@ -24,6 +24,7 @@ class Prices(NamedTuple):
 
     started: NDArray[np.int32]
     ended: NDArray[np.int32]
+    rent: Floats  # by resource, for one cell
 
 
 class Window(NamedTuple):
@@ -32,7 +33,8 @@ class Window(NamedTuple):
 
 
 def new_prices(resources: int, width: int) -> Prices:
-    return Prices(*np.zeros((2, resources, width + 2), dtype=np.int32))
+    started, ended = np.zeros((2, resources, width + 2), dtype=np.int32)
+    return Prices(started, ended, np.zeros(resources))
 
 
 @inner_kernel
@@ -44,12 +46,11 @@ def set_prices(
     window: Window,
     case: int,
     worth: float,
-    rent: float,
 ) -> None:
     """Price `window` for `case`, given the entered cases.
 
-    Each resource also charges a random part of `rent` for a cell, and there is a slight pull to
-    one end of the window. Both vary the search and keep free time in one piece.
+    Each resource also charges its rent, and a slight pull to one end of the window keeps free time
+    in one piece.
     """
     started, ended, width = prices.started, prices.ended, window.width
     started[:, : width + 2] = 0
@@ -60,7 +61,7 @@ def set_prices(
             _add_masses(program, layout, ledger, prices, window, other, worth, other < case)
     pull = 1 if np.random.random() < 0.5 else -1
     for resource in range(len(started)):
-        slope = int(rent * np.random.random() / UNIT)
+        slope = int(prices.rent[resource] / UNIT)
         started_sum = ended_sum = 0
         for time in range(width + 1):
             started_sum += started[resource, time] + slope + pull

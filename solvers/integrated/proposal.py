@@ -13,9 +13,11 @@ from solvers.integrated.prices import Window, set_prices
 from solvers.integrated.program import Program
 from solvers.integrated.state import Layout, Ledger
 from solvers.integrated.template import Knobs
+from solvers.regions import Floats
 
 _JUMP_CHANCE = 0.3  # of trying a case somewhere else in time
-_HIGHEST_RENT = 0.02  # in feasible cases, for a slot of typical length
+_RANDOM_RENT = 0.006  # in feasible cases, for a slot of typical length
+_SCARCITY_RENT = 1.5  # at 1, an activity's resources charge in all what its overlaps cost
 _WORTH_NOISE = 0.15
 _REGION_NOISE = 0.3
 _NEARLY_FASTEST = 2.5  # options up to this many times slower than the fastest are always tried
@@ -38,7 +40,7 @@ def propose(bench: Bench, case: int, horizon: int, boldness: float, insist: bool
         worth = 1.5 * np.random.random() ** 2
     worth *= ledger.weight[case]
     fear = worth * (np.random.random() if np.random.random() < boldness else 1.0)
-    rent = _HIGHEST_RENT * np.random.random() ** 3 / grid.typical_length
+    _set_rents(grid, ledger, bench.prices.rent, horizon)
     earliest = min(grid.release[case], horizon)
     whole = Window(earliest, max(0, min(grid.deadline[case], horizon) - earliest))
     widest = bench.costs.onward.shape[1] - 1
@@ -46,12 +48,29 @@ def propose(bench: Bench, case: int, horizon: int, boldness: float, insist: bool
     _set_rules(program, bench.knobs, layout, bench.costs, case, worth, insist)
     _limit_options(grid, bench.costs)
     for _ in range(2 if insist else 1):
-        set_prices(program, layout, ledger, bench.prices, window, case, fear, rent)
+        set_prices(program, layout, ledger, bench.prices, window, case, fear)
         if place(program, grid, bench.prices, bench.costs, window, layout, case, worth):
             return True
         window = Window(whole.start, min(whole.width, widest))
         bench.costs.least_need[:] = 0.0
     return False
+
+
+@inner_kernel
+def _set_rents(grid: Grid, ledger: Ledger, rent: Floats, horizon: int) -> None:
+    """Charge for the time of those who can do what is short of room, so that it is kept free."""
+    noise = _RANDOM_RENT * np.random.random() ** 3 / grid.typical_length
+    for resource in range(len(rent)):
+        rent[resource] = noise * np.random.random()
+    scale = _SCARCITY_RENT * np.random.random() ** 2 / max(1, horizon)
+    for activity, pressure in enumerate(ledger.pressure):
+        options = range(grid.first_option[activity], grid.first_option[activity + 1])
+        rate = 0.0
+        for option in options:
+            rate += 1 / grid.option_length[option]
+        for option in options:
+            share = 1 / grid.option_length[option] / rate
+            rent[grid.option_resource[option]] += scale * pressure * share
 
 
 @inner_kernel

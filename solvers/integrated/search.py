@@ -3,6 +3,7 @@
 import logging
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from math import inf
 
 from scenarios.compiled import working_time
 from scenarios.schedule import Schedule
@@ -33,13 +34,16 @@ class Search:
         self._refining = _REFINING_SHARE * budget.seconds_left
         self._certifying = 0.01 + 4e-5 * space.known_slots  # seconds; a first guess
         self._certified: tuple[Booking, Certificate] | None = None
+        self._makespan = inf  # of the best valid schedule, whoever found it
 
     def improve(self, best: Answer | None, lower_bound: int, stage: Budget) -> Answer | None:
         """The better of `best` and what can be found and certified by the end of `stage`."""
         record, cell = self._record, self._space.grid.cell
         record.lower_bound = lower_bound // cell
-        if best is not None and self._space.is_exact:
-            record.must_beat(-(-best.booking.makespan // cell))
+        if best is not None:
+            self._makespan = min(self._makespan, best.booking.makespan)
+            if self._space.is_exact:
+                record.must_beat(-(-best.booking.makespan // cell))
         began = working_time()
         while record.certified_makespan > record.lower_bound:
             until_cold = self._budget.less(1.3 * self._certifying + self._closing_seconds())
@@ -95,7 +99,7 @@ class Search:
             certificate.refine(budget.share(1, self._refining))
         self._certifying = working_time() - began
         self._record.learn(candidate, certificate.bound)
-        is_shorter = self._certified is None or booking.makespan <= self._certified[0].makespan
-        if is_shorter and problem.is_met_by(certificate.bound):
-            self._certified = booking, certificate
-            logging.getLogger("overbook").info(f"integrated: makespan {booking.makespan}")
+        if booking.makespan < self._makespan and problem.is_met_by(certificate.bound):
+            self._certified, self._makespan = (booking, certificate), booking.makespan
+            unit = problem.scenario.time_unit
+            logging.getLogger("overbook").info(f"Best so far: {booking.makespan:,} {unit}")

@@ -36,6 +36,7 @@ class Ledger(NamedTuple):
     ends_on: Ints
     hazard: Floats  # by region: −log of the chance that no threat strikes it
     stake: Floats  # by region: the chance that it is visited and the case is feasible
+    pressure: Floats  # by activity: roughly the feasibility that its overlaps cost
     stale: Flags  # `stake` awaits an update
     floor: Floats
     weight: Floats  # how hard a case under its floor is pushed up
@@ -54,7 +55,7 @@ def empty_layout(cases: int, program: Program, knobs: Knobs) -> Layout:
     )
 
 
-def empty_ledger(cases: int, program: Program, resources: int) -> Ledger:
+def empty_ledger(cases: int, program: Program, resources: int, activities: int) -> Ledger:
     regions = len(program.doomed)
 
     def ints(*shape: int) -> Ints:
@@ -70,6 +71,7 @@ def empty_ledger(cases: int, program: Program, resources: int) -> Ledger:
         ends_on=ints(cases, resources),
         hazard=np.zeros((cases, regions)),
         stake=np.zeros((cases, regions)),
+        pressure=np.zeros(activities),
         stale=np.zeros(cases, dtype=np.bool_),
         floor=np.zeros(cases),
         weight=np.ones(cases),

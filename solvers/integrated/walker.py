@@ -18,7 +18,8 @@ _CYCLE_A_CASE, _CYCLE_A_SLOT = 100, 8  # placements in the first cycle
 _CYCLE_GROWTH = 1.2
 _PATIENCE = 0.06  # the share of a cycle that a horizon gets before it is eased
 _FIRST_STEP, _LONGEST_STEP = 0.06, 0.2
-_HEAVIEST = 8.0
+_HEAVIEST = 8.0  # weight of a case under its floor
+_COMPACT_AFTER = 12  # placements a case
 _RESTART_CHANCE = 0.25
 
 
@@ -42,6 +43,7 @@ class Walker:
             _CYCLE_A_CASE + _CYCLE_A_SLOT * float(len(space.program.slot_region))
         )
         self._progress = 0.0  # through the cycle, from 0 to 1
+        self._scattered = 0  # placements since the layout was compact
         self._waited = 0.0  # the progress since the horizon was set
 
     def walk(self, budget: Budget, whole: Budget) -> None:
@@ -59,16 +61,19 @@ class Walker:
             advance = max(placed / self._cycle, (1 - self._progress) * took / max(time_left, took))
             self._progress += advance
             self._waited += advance
+            self._scattered += placed
             if ledger.entered.all():
                 self._reweigh(placed)
                 self._steer()
+            if self._scattered > _COMPACT_AFTER * self._cases and ledger.entered.all():
+                self._compact()  # small gaps add up to room for another slot
             if self._progress >= 1:
                 self._begin_cycle(time_left * self._slice / _SLICE_SECONDS)
 
     def _anneal(self) -> int:
         hottest = self._mood.temperature
         mood = self._mood._replace(temperature=hottest * (_COLDEST / hottest) ** self._progress)
-        placements = int(min(self._slice, 1 + self._cycle * _PATIENCE / 3))
+        placements = int(min(self._slice, _COMPACT_AFTER * self._cases + 1))
         seed = int(self._random.integers(1 << 31))
         placed = anneal(self._bench, self._horizon, mood, placements, self._record.goal, seed)
         if placed < 0:
@@ -89,10 +94,9 @@ class Walker:
         estimate = bench.ledger.stake[:, 0].copy()
         surplus = (estimate.sum() - record.goal) / max(record.goal, 1e-9)
         if record.is_met_by(estimate):
-            layout = compacted(bench.program, bench.grid, bench.layout)
+            layout = self._compact()
             makespan = int(layout.end[layout.resource != UNBOOKED].max(initial=0))
             record.offer(Candidate(makespan, layout, estimate))
-            self._adopt(layout)
             self._step *= 1.5 if self._waited < _PATIENCE / 2 else 0.7
             self._step = min(_LONGEST_STEP, max(self._step, surplus, 1 / (1 + makespan)))
             self._horizon = int(record.to_beat * (1 - self._step))
@@ -124,6 +128,13 @@ class Walker:
         elif best is not None and random.random() < 0.5:
             self._adopt(best.layout)
 
+    def _compact(self) -> Layout:
+        bench = self._bench
+        layout = compacted(bench.program, bench.grid, bench.layout)
+        self._adopt(layout)
+        self._scattered = 0
+        return layout
+
     def _adopt(self, layout: Layout) -> None:
         """Go on from another layout. Cases that end too late are placed anew by the next slice."""
         bench = self._bench
@@ -131,6 +142,7 @@ class Walker:
             mine[:] = theirs
         bench.ledger.entered[:] = False
         bench.ledger.hazard[:] = 0
+        bench.ledger.pressure[:] = 0
 
     def _unbook_all(self) -> None:
         self._bench.layout.planned[:, 0] = False

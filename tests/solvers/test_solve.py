@@ -101,8 +101,8 @@ def test_a_deadline_under_the_fastest_path_names_the_case(method):
 def test_ctrl_c_gives_the_best_so_far(caplog):
     class InterruptAtFirstProgress(logging.Handler):
         def emit(self, record):
-            if record.getMessage().startswith("integrated: makespan") and not raised:
-                raised.append(int(record.getMessage().split()[-1]))
+            if record.getMessage().startswith("Best so far") and not raised:
+                raised.append(int(record.getMessage().split()[-2].replace(",", "")))
                 signal.raise_signal(signal.SIGINT)
 
     raised, handler, logger = [], InterruptAtFirstProgress(), logging.getLogger("overbook")

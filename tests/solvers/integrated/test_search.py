@@ -16,6 +16,7 @@ from solvers.integrated.space import Space
 from solvers.overlaps import price_overlaps
 from solvers.planning import plan_cases
 from solvers.problem import Problem
+from tests.support.brute_force import meets_request, solved_problems
 from tests.support.generate import random_scenario
 
 NO_GOAL = float("inf")
@@ -113,3 +114,21 @@ def test_the_running_estimate_does_not_drift_and_is_close_to_the_bound():
     schedule = Schedule(problem.scenario, space.cases_of(bench.layout))
     assert len(price_overlaps(schedule)) > 100
     assert certify(schedule).case_lower == pytest.approx(estimate, abs=0.02)
+
+
+def test_the_search_alone_finds_the_brute_force_optimum():
+    tried = found = 0
+    for problem, best in solved_problems(random.Random(0), count=40, horizon=6):
+        if best is None or best.makespan == 0:
+            continue
+        space = Space(problem, [case.plan for case in best.cases], best.makespan)
+        bench = new_bench(space)
+        bench.ledger.floor[:] = np.array(problem.floors) - 1e-10
+        mood, goal = Mood(0.05, 0.5, 0.3), problem.target - 1e-10
+        tried += 1
+        if anneal(bench, space.horizon, mood, 3000, goal, 0) >= 0:
+            cases = space.cases_of(bench.layout)
+            check_schedule(Schedule(problem.scenario, cases))
+            found += meets_request(problem, cases)
+    assert tried >= 15
+    assert found >= 0.9 * tried
