@@ -46,10 +46,10 @@ def book(
 def _search_in_time(deadlines: Deadlines, budget: Budget) -> Incumbent:
     if any(case.deadline is not None for case in deadlines.cases):
         deadlines.check_each()
-        first = search(deadlines.shop, budget.share(0)).best
+        first = search(deadlines.shop, budget.share(0), shorten=False).best
         if first.lateness:
             deadlines.check_around(first, budget)
-    found = search(deadlines.shop, budget)
+    found = search(deadlines.shop, budget, unit=deadlines.scenario.time_unit)
     if found.impossible:
         raise deadlines.impossible(budget)
     if found.best.lateness:

@@ -19,11 +19,6 @@ class Incumbent:
         self._lock = threading.Lock()
         self.offer(first)
 
-    def __str__(self) -> str:
-        if self.best.lateness:
-            return f"a deadline is still missed by {self.best.lateness:,}"
-        return f"makespan {self.best.makespan:,}, at least {self.bound:,}"
-
     @property
     def to_beat(self) -> int:
         """Any schedule that meets the deadlines in less time than this is an improvement."""

@@ -54,6 +54,12 @@ class Population:
         self._incumbent.offer(timetable)
         self._suggested.append(timetable)
 
+    def found_anew(self) -> None:
+        """Begin again in the time that is left, as members bred at old prices would prevail."""
+        with self._lock:
+            self._members, self._founders = [], 0
+            self._seconds = max(self._budget.seconds_left, 1e-9)
+
     def evolve(self, recipe: Recipe, rng: np.random.Generator, turn: Budget) -> None:
         """Begin new walks until `turn` is spent."""
         while not turn.spent:

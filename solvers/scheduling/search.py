@@ -23,18 +23,22 @@ from solvers.scheduling.recipes import (
     Recipe,
 )
 from solvers.scheduling.shop import NEVER, NONE, Shop
+from solvers.scheduling.timetable import Timetable
 from solvers.scheduling.timing import heads
 
 _RECIPES_TRIED = 60
+_RECIPES_TRIED_AFTER_TOLLS = 200
 _FIRST_ROUND_SECONDS = 0.1
+_LEAST_SECONDS_TO_BALANCE = 0.25  # without the load bound, the reported gap says little
 _WIDE_GAP = 1.05
 _SECONDS_BETWEEN_REPORTS = 5.0
 
 
-def search(shop: Shop, budget: Budget, *, shorten: bool = True) -> Incumbent:
+def search(shop: Shop, budget: Budget, *, shorten: bool = True, unit: str = "") -> Incumbent:
     """The best timetable and bound within `budget`. No case's longest path may be late.
 
-    Without `shorten`, any timetable that meets the deadlines ends the search.
+    Without `shorten`, any timetable that meets the deadlines ends the search. The `unit` of time is
+    for progress lines.
     """
     ready, end = heads(shop)
     fastest = shop.options["duration"][shop.slots["options"]]
@@ -47,17 +51,20 @@ def search(shop: Shop, budget: Budget, *, shorten: bool = True) -> Incumbent:
     for recipe in (MOST_URGENT_FIRST, CASE_BY_CASE):
         if incumbent.best.lateness:  # so the cases without a deadline must wait
             incumbent.offer(Lister(shop, ready, horizon, equal_prices).schedule(recipe))
-    if budget.spent or incumbent.settled.is_set():
+    balancing = budget.share(0.5)
+    if not incumbent.best.lateness and balancing.seconds_left < _LEAST_SECONDS_TO_BALANCE:
+        balancing = replace(Budget.of(_LEAST_SECONDS_TO_BALANCE), interrupt=budget.interrupt)
+    if balancing.spent or incumbent.settled.is_set():
         return incumbent
 
     groups = group_slots(shop, ready, lister.due)
-    bound, balance = fractional_bound(shop, groups, bound, incumbent.to_beat, budget.share(0.5))
+    bound, balance = fractional_bound(shop, groups, bound, incumbent.to_beat, balancing)
     incumbent.prove(bound)
-    if incumbent.settled.is_set():
+    if budget.spent or incumbent.settled.is_set():
         return incumbent
     if balance is not None:
         lister = Lister(shop, ready, bound, balance.prices)
-    _work_together(_Work(lister, groups, incumbent, budget), budget)
+    _work_together(_Work(lister, groups, incumbent, budget), budget, unit)
     return incumbent
 
 
@@ -68,7 +75,7 @@ def _last_given_time(shop: Shop) -> int:
     return max(int(times.max(initial=0)) for times in given)
 
 
-def _work_together(work: "_Work", budget: Budget) -> None:
+def _work_together(work: "_Work", budget: Budget, unit: str) -> None:
     """This thread only watches, so that it is free to take a Ctrl-C."""
     seeds = np.random.SeedSequence(budget.seed % 2**64).spawn(budget.workers)
     with ThreadPoolExecutor(budget.workers) as pool:
@@ -80,12 +87,18 @@ def _work_together(work: "_Work", budget: Budget) -> None:
             report = budget.share(1, _SECONDS_BETWEEN_REPORTS)
             while not budget.spent and not wait(running, 0.02, FIRST_EXCEPTION).done:
                 if report.spent and not budget.spent:
-                    logging.getLogger("overbook").info(f"Scheduling: {work.incumbent}")
+                    logging.getLogger("overbook").info(_progress(work.incumbent.best, unit))
                     report = budget.share(1, _SECONDS_BETWEEN_REPORTS)
         finally:
             work.budget.interrupt.set()
     for worker in running:
         worker.result()
+
+
+def _progress(best: Timetable, unit: str) -> str:
+    if best.lateness:
+        return f"Best so far: a deadline is missed by {best.lateness:,} {unit}"
+    return f"Best so far: {best.makespan:,} {unit}"
 
 
 class _Work:
@@ -101,17 +114,18 @@ class _Work:
     def run(self, rng: np.random.Generator, proves: bool) -> None:
         budget = self.budget
         # Walks change little in a large shop, where a good recipe is worth more.
-        recipe = self._tune(rng, budget.share(0.2 if len(self.lister.shop.slots) < 20_000 else 0.6))
+        tuning = budget.share(0.2 if len(self.lister.shop.slots) < 20_000 else 0.6)
+        recipe = self._tune(rng, tuning, _RECIPES_TRIED)
         if proves:
             self._walk_and_prove(recipe, rng, budget)
         else:
             self.population.evolve(recipe, rng, budget)
 
-    def _tune(self, rng: np.random.Generator, budget: Budget) -> Recipe:
+    def _tune(self, rng: np.random.Generator, budget: Budget, tries: int) -> Recipe:
         """Climb to a recipe whose list schedule is good."""
         plain = [FIRST_READY_FIRST, MOST_URGENT_FIRST, Recipe()]
         best, best_rank = Recipe(), (NEVER, NEVER)
-        for _ in range(_RECIPES_TRIED):
+        for _ in range(tries):
             if budget.spent:
                 break
             recipe = plain.pop() if plain else best.varied(rng)
@@ -139,18 +153,23 @@ class _Work:
                 )
             seconds *= 3
             if not tolled and self._gap_is_wide():
-                self._levy_tolls(budget.share(0.2))
                 tolled = True
+                if self._levy_tolls(budget.share(0.2)):
+                    recipe = self._tune(rng, budget.share(0.1), _RECIPES_TRIED_AFTER_TOLLS)
+                    self.population.found_anew()
+                    self.population.suggest(self.lister.schedule(recipe))
 
     def _gap_is_wide(self) -> bool:
         best = self.incumbent.best
         return not best.lateness and best.makespan > _WIDE_GAP * self.incumbent.bound
 
-    def _levy_tolls(self, budget: Budget) -> None:
+    def _levy_tolls(self, budget: Budget) -> bool:
+        """Whether they raised the bound, and so gave new prices."""
         lister = self.lister
         prices = raise_by_tolls(lister.shop, lister.prices, self.incumbent, budget)
         if prices is not None:
             lister.prices = prices
+        return prices is not None
 
     def _proof_effort(self) -> float:
         """CP-SAT's time for each second of walking. It gets nowhere in a large shop."""
