@@ -80,6 +80,8 @@ def as_schedule(source: ScheduleSource | ScenarioSource) -> Schedule:
     path = _path(source, "a schedule")
     if str(path) in BUILT_IN and not Path(path).exists():
         raise InputError(f"{path}: is a scenario. Make a schedule for it with `overbook solve`.")
+    if stored := max(Path(path).glob("*/schedule.json"), default=None):
+        raise InputError(f"{path}: is a folder. Give one of its schedules, such as {stored}.")
     return read_schedule(path)
 
 

@@ -1,7 +1,6 @@
 """Handing the solvers' bound to the simulator, which cannot compute one itself."""
 
-import logging
-
+from harness.progress import logger
 from scenarios.bound import Bound
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from simulator.options import SimulationOptions
@@ -18,7 +17,6 @@ def bound_for(
     if effort is None and isinstance(source, SolveSummary):
         return source.bound
     effort = 1.0 if effort is None else effort
-    logger = logging.getLogger("overbook")
     logger.info(f"Computing the bound of {schedule.slot_count:,} slots")
     bound = certify(schedule, effort=effort, workers=workers)
     if schedule.target is not None and (

@@ -1,4 +1,4 @@
-"""Shaping the lines of progress that the other packages log."""
+"""The logger for progress and warnings, and shaping what the other packages send to it."""
 
 import logging
 from collections.abc import Callable, Iterator

@@ -1,6 +1,5 @@
 """What the user asks to have booked, whichever method is to book it."""
 
-import logging
 import os
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -10,6 +9,7 @@ from pathlib import Path
 
 from pandas import DataFrame
 
+from harness.progress import logger
 from scenarios.cases.case_file import read_cases
 from scenarios.clock import Clock, parse_moment, zone
 from scenarios.errors import InputError, UnreachableError, located
@@ -17,8 +17,6 @@ from scenarios.files.atomic import PathLike
 from scenarios.limits import MAX_CASES
 from scenarios.scenario import Scenario
 from scenarios.schedule import CaseRequest
-
-logger = logging.getLogger("overbook")
 
 DEFAULT_CASES = 10
 DEFAULT_TARGET = "80%"

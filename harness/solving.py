@@ -1,10 +1,10 @@
 """Solving a request. Solvers see integer windows only, so calendars are expanded here."""
 
-import logging
 from dataclasses import dataclass, replace
 from math import inf
 from typing import get_args
 
+from harness.progress import logger
 from harness.request import Request
 from scenarios.calendars.horizon import first_horizon, horizon_after
 from scenarios.calendars.windows import expand
@@ -75,7 +75,7 @@ def _solve_in_working_hours(
             return _with_scenario(solution, expand(request.scenario, clock, horizon))
         if solution.summary.interrupted:
             raise KeyboardInterrupt
-        logging.getLogger("overbook").info("Solving again with more weeks of working hours")
+        logger.info("Solving again with more weeks of working hours")
 
 
 def _solve(

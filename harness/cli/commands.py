@@ -1,6 +1,5 @@
 """The commands, with their help pages and the functions that they call."""
 
-import logging
 from importlib import import_module
 from typing import Any
 
@@ -9,6 +8,7 @@ import click
 from harness.cli import flags
 from harness.cli.flags import Flag
 from harness.cli.terminal import carry_out
+from harness.progress import logger
 
 
 class Command(click.Command):
@@ -45,7 +45,7 @@ class Command(click.Command):
             module = import_module(f"harness.commands.{self.name}")
             result = getattr(module, str(self.name))(*arguments, **given)
             if hasattr(result, "save") and "output" not in given:
-                logging.getLogger("overbook").warning("Not saved. To keep it, add -o FILE.")
+                logger.warning("Not saved. To keep it, add -o FILE.")
             return result
 
         ctx.exit(carry_out(call, as_json=as_json, quiet=quiet))

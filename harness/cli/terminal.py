@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from harness.progress import logger
 from reports.text import printable
 from scenarios.errors import InputError, OverbookError
 
@@ -74,8 +75,7 @@ class _Lines(logging.Handler):
 
 @contextmanager
 def _progress(quiet: bool) -> Iterator[None]:
-    logger, handler = logging.getLogger("overbook"), _Lines()
-    level = logger.level
+    handler, level = _Lines(), logger.level
     logger.setLevel(logging.WARNING if quiet else logging.INFO)
     logger.addHandler(handler)
     try:

@@ -1,10 +1,9 @@
 """The command `validate`."""
 
-import logging
-
 from harness.inputs import ScheduleSource, as_schedule
 from harness.judging import bound_for
 from harness.keeping import keeper_for
+from harness.progress import logger
 from harness.results.validation import Validation
 from scenarios.files.atomic import PathLike
 from simulator import validation
@@ -42,7 +41,7 @@ def validate(
     booked = as_schedule(schedule)
     keep = keeper_for(output, booked, [schedule])
     bound = bound_for(schedule, booked, effort, workers)
-    logging.getLogger("overbook").info("Simulating")
+    logger.info("Simulating")
     found = validation.validate(booked, bound, options)
     written = keep("validation", found, options)
     return Validation(**dict(found), schedule=booked, output=written)

@@ -1,11 +1,11 @@
 """Simulated runs as an event log."""
 
-import logging
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from itertools import groupby
 from operator import attrgetter
 
+from harness.progress import logger
 from reports.quantities import counted
 from scenarios.clock import Clock
 from scenarios.errors import InputError
@@ -31,7 +31,7 @@ def write_runs(schedule: Schedule, options: SimulationOptions, path: PathLike) -
     clock = schedule.clock or Clock(_NOTIONAL_START, "UTC", schedule.scenario.time_unit)
     if schedule.makespan > clock.last_time:
         raise InputError(f"{path}: the schedule lasts millennia, so its events have no dates.")
-    logging.getLogger("overbook").info(f"Simulating {counted(runs, 'run')}")
+    logger.info(f"Simulating {counted(runs, 'run')}")
     count = 0
 
     def tallied() -> Iterator[Event]:

@@ -1,8 +1,7 @@
 """Drawing the report on a folder of results."""
 
-import logging
-
 from harness.job.store import Findings, Name, Store
+from harness.progress import logger
 from harness.results.backtest import Backtest
 from harness.results.run import Run
 from harness.results.solution import Solution
@@ -11,8 +10,6 @@ from harness.results.validation import Validation
 from harness.solving import METHODS
 from reports.run import MethodResult, RunReport, render
 from scenarios.files.atomic import write_text
-
-logger = logging.getLogger("overbook")
 
 
 def draw_report(store: Store) -> Run:

@@ -65,6 +65,8 @@ class Stress(Result, stress.Stress):
             ),
             left=2,
         )
+        if any(row.timing for row in self.results):
+            yield "Where durations vary, a case counts only if it is also on time."
         yield from self._rankings()
         yield from self._times()
         yield "\n".join(map(printable, self.notes))

@@ -1,6 +1,7 @@
 """Tables and figures as plain text."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 
 from reports.quantities import brief, duration, number, percent
 from reports.text import printable, shorten, width
@@ -13,13 +14,15 @@ _WIDEST_CELL = 60
 def table(
     headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1, most: int | None = None
 ) -> str:
-    """Aligned columns, the first `left` of them flush left, with at most `most` rows."""
+    """The columns that are not empty, the first `left` flush left, with at most `most` rows."""
     listed = list(rows)
     if not listed:
         return ""
+    shown = listed[:most]
+    filled = [any(column) for column in zip(*shown, strict=True)]
     lines = [
-        [shorten(printable(cell), _WIDEST_CELL) for cell in row]
-        for row in (headings, *listed[:most])
+        [shorten(printable(cell), _WIDEST_CELL) for cell in compress(row, filled)]
+        for row in (headings, *shown)
     ]
     widths = [max(map(width, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * size for size in widths])

@@ -12,8 +12,10 @@ from typing import Any, TypeVar
 
 from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker
+from distributed.comm.addressing import get_address_host_port
 from distributed.utils import silence_logging_cmgr
 
+from harness.progress import logger
 from harness.sweep.local_cluster import local_cluster
 from scenarios.cores import worker_count
 from scenarios.errors import InputError
@@ -24,8 +26,6 @@ Result = TypeVar("Result")
 _CONNECT_SECONDS = 15
 _CHECK_SECONDS = 5
 _RESTART_SECONDS = 120  # how long a local cluster may be without workers
-
-_log = logging.getLogger("overbook")
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class Cluster:
             except Empty:
                 vacant = 0 if self.threads() else vacant + 1
             if vacant == 1 and not self.local:
-                _log.warning(f"{self.address} has no workers. Waiting for one to join.")
+                logger.warning(f"{self.address} has no workers. Waiting for one to join.")
             if vacant * _CHECK_SECONDS > _RESTART_SECONDS and self.local:
                 raise self._lost()
 
@@ -122,12 +122,13 @@ def local_workers(asked: int | None) -> int:
     """How many cells to run at once here: never more than there are cores for."""
     cores = min(worker_count(None), CPU_COUNT)  # Dask's count heeds a container's quota
     if asked is not None and worker_count(asked) > cores:
-        _log.warning(f"--workers is {asked}, but cells would share cores. Using {cores}.")
+        logger.warning(f"--workers is {asked}, but cells would share cores. Using {cores}.")
     return min(asked or cores, cores)
 
 
 def _connect(address: str) -> Any:
     try:
+        get_address_host_port(address)  # a client with a malformed address hangs as it closes
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
@@ -152,7 +153,7 @@ def _check_installation(client: Any, address: str) -> None:
                 f"Install Overbook {ours} on the scheduler and on every worker."
             )
     if max(client.nthreads().values(), default=1) > 1:
-        _log.warning(
+        logger.warning(
             "Some workers have several threads, whose cells slow each other down. For fair "
             "times, start workers with --nthreads 1 and one process a core (--nworkers)."
         )

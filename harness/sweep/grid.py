@@ -1,6 +1,5 @@
 """From an experiment to its cells. Whatever can be found wrong is found before any is solved."""
 
-import logging
 import os
 from collections import Counter
 from collections.abc import Mapping
@@ -11,6 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from harness.progress import logger
 from harness.request import make_request, parse_target
 from harness.sweep.cell import Cell, cell_key, scenario_key
 from harness.sweep.experiment import (
@@ -28,8 +28,6 @@ from scenarios.files.scenario_file import BUILT_IN, read_scenario
 from scenarios.limits import MAX_CASES
 from scenarios.logs import is_log
 from scenarios.scenario import Scenario
-
-_log = logging.getLogger("overbook")
 
 
 class Grid(Record):
@@ -84,7 +82,7 @@ def _grid(experiment: Experiment, scenarios: Mapping[str, Scenario]) -> Grid:
     for cell in cells:
         distinct.setdefault(cell.key, cell)
     if repeats := len(cells) - len(distinct):
-        _log.warning(f"{repeats} of the {len(cells)} cells repeat another, and are left out.")
+        logger.warning(f"{repeats} of the {len(cells)} cells repeat another, and are left out.")
     return Grid(name=experiment.name, settings=settings, cells=tuple(distinct.values()))
 
 
@@ -99,7 +97,7 @@ def _targets(experiment: Experiment, cases: int) -> list[float]:
                 'Use a number of cases, such as 8, or a share up to "100%".'
             ) from None
         if 0 < target < 1 < cases and "%" not in text:
-            _log.warning(
+            logger.warning(
                 f"The target {text} asks for less than one of {cases} cases. "
                 f'For a share, write "{100 * target:g}%".'
             )

@@ -1,9 +1,9 @@
 """Drawing the pages of stored cells again."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from harness.progress import logger
 from harness.sweep.cell import Cell
 from harness.sweep.cluster import Crash, local_workers, open_cluster
 from harness.sweep.store import Store
@@ -15,19 +15,17 @@ from simulator.progress import with_progress
 # Starting a worker takes about as long as drawing this many pages.
 _PAGES_A_WORKER = 12
 
-_log = logging.getLogger("overbook")
-
 
 def draw_pages(store: Store, cells: Sequence[Cell]) -> None:
     """Write each cell's page, on several cores if that pays."""
     if cells:
-        _log.info(f"Drawing the pages of {counted(len(cells), 'cell')}")
+        logger.info(f"Drawing the pages of {counted(len(cells), 'cell')}")
     pages = with_progress(_pages(store, cells), lambda done: f"{done}/{len(cells)} pages drawn")
     for cell, page in pages:
         if isinstance(page, str):
             write_text(store.page(cell), page)
         else:
-            _log.warning(f"{store.page(cell)} could not be drawn. {page.reason}")
+            logger.warning(f"{store.page(cell)} could not be drawn. {page.reason}")
 
 
 def _pages(store: Store, cells: Sequence[Cell]) -> Iterator[tuple[Cell, str | Failure | Crash]]:

@@ -1,8 +1,8 @@
 """From stored cells to the evaluation report."""
 
-import logging
 from collections.abc import Mapping
 
+from harness.progress import logger
 from harness.sweep.cell import CELL_ERROR_RATE, SWEEP_ERROR_RATE, Cell
 from harness.sweep.grid import Grid
 from harness.sweep.store import Store
@@ -27,7 +27,7 @@ class Ledger:
 
 def publish(store: Store, grid: Grid, ledger: Ledger) -> Evaluation:
     """Write the tables, the figures and the page."""
-    logging.getLogger("overbook").info("Drawing the report")
+    logger.info("Drawing the report")
     evaluation = Evaluation(
         name=grid.name,
         cells=tuple(cell_result(store, cell, ledger.outcomes.get(cell)) for cell in grid.cells),

@@ -1,9 +1,9 @@
 """Running a sweep, and drawing its report again."""
 
-import logging
 from importlib.metadata import version
 from pathlib import Path
 
+from harness.progress import logger
 from harness.sweep.cell import Cell
 from harness.sweep.cluster import Cluster, local_workers, open_cluster
 from harness.sweep.grid import Grid, Study, read_study
@@ -16,8 +16,6 @@ from harness.sweep.work import Failure, Finished, Task, run_cell
 from reports.evaluation.cells import CellResult
 from reports.evaluation.documents import PAGE
 from scenarios.files.atomic import PathLike
-
-_log = logging.getLogger("overbook")
 
 
 def sweep(
@@ -38,7 +36,7 @@ def sweep(
     """
     study = read_study(experiment, time_limit=time_limit, runs=runs, seeds=seed)
     if scheduler is not None and workers is not None:
-        _log.warning("--workers is ignored with --scheduler: the cluster has its own.")
+        logger.warning("--workers is ignored with --scheduler: the cluster has its own.")
     at_once = local_workers(None if scheduler else workers)
     grid, store = study.grid, Store(Path(output))
     with store.sweeping():
@@ -47,7 +45,7 @@ def sweep(
         reused, interrupted = len(ledger.outcomes), False
         missing = [cell for cell in grid.cells if cell not in ledger.outcomes]
         if missing:
-            _log.info(f"{reused}/{len(grid.cells)} cells done. Connecting to Dask")
+            logger.info(f"{reused}/{len(grid.cells)} cells done. Connecting to Dask")
             with open_cluster(scheduler, min(at_once, len(missing))) as cluster:
                 store.write_grid(grid)
                 try:
@@ -82,7 +80,7 @@ def _take_stock(store: Store, grid: Grid) -> Ledger:
 
 def _warn_of_other_versions(ledger: Ledger) -> None:
     if others := ledger.versions.get("overbook", set()) - {version("overbook")}:
-        _log.warning(
+        logger.warning(
             f"Reusing cells that Overbook {' and '.join(sorted(others))} solved. "
             "To have this version solve them, sweep into a new folder."
         )
@@ -90,16 +88,16 @@ def _warn_of_other_versions(ledger: Ledger) -> None:
 
 def _warn_of_trouble(result: CellResult) -> None:
     if result.refuted:
-        _log.warning(f"The simulation refuted the bound of {result}.")
+        logger.warning(f"The simulation refuted the bound of {result}.")
     elif result.error:
-        _log.warning(f"Failed: {result}: {result.error}")
+        logger.warning(f"Failed: {result}: {result.error}")
 
 
 def _run_cells(
     cluster: Cluster, store: Store, study: Study, missing: list[Cell], ledger: Ledger
 ) -> None:
     progress = Progress(missing, len(study.grid.cells), study.grid.settings.time_limit)
-    _log.info(progress.line(cluster.threads()))
+    logger.info(progress.line(cluster.threads()))
     # Integrated cells go last, to start from the decomposed schedules as in `overbook run`.
     for last in (False, True):
         cells = [cell for cell in missing if (cell.method == "integrated") == last]
@@ -113,7 +111,7 @@ def _run_cells(
                 store.write_failure(cell, Failure(reason=answer.reason))
                 progress.finished(cell, None)
             _warn_of_trouble(cell_result(store, cell, ledger.outcomes.get(cell)))
-            _log.info(progress.line(cluster.threads()))
+            logger.info(progress.line(cluster.threads()))
 
 
 def _tasks(store: Store, study: Study, cells: list[Cell], ledger: Ledger) -> list[Task]:

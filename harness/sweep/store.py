@@ -5,7 +5,6 @@ cells/KEY/            schedule.json, solve.json, validation.json, origin.json, r
 failures/KEY.json     why a cell failed
 """
 
-import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from shutil import rmtree
 
 from filelock import FileLock, Timeout
 
+from harness.progress import logger
 from harness.sweep.cell import Cell, solve_key
 from harness.sweep.grid import Grid
 from harness.sweep.work import Failure, Finished, Origin, Results
@@ -27,7 +27,6 @@ from simulator.results.validation import Validation
 from solvers.solution import Solution, SolveSummary
 
 _GRID = "sweep.json"
-_log = logging.getLogger("overbook")
 
 
 def is_sweep_folder(folder: PathLike) -> bool:
@@ -90,7 +89,7 @@ class Store:
                 read_record(place / "origin.json", "origin", Origin),
             )
         except InputError as error:
-            _log.warning(f"A damaged cell counts as not done. {error}")
+            logger.warning(f"A damaged cell counts as not done. {error}")
             return None
 
     def solution(self, cell: Cell) -> Solution | None:
@@ -145,7 +144,7 @@ class Store:
                 self.folder.mkdir(parents=True, exist_ok=True)
                 stack.enter_context(lock.acquire(timeout=0))
             except Timeout:
-                _log.warning(f"{holder} {self.folder}. Waiting for it to finish.")
+                logger.warning(f"{holder} {self.folder}. Waiting for it to finish.")
                 stack.enter_context(lock.acquire(poll_interval=0.5))
             except OSError as error:
                 raise self._unwritable(error) from None

@@ -130,6 +130,10 @@ def test_a_later_result_joins_the_run_of_its_schedule(out):
     assert backtests["integrated"].in_sample
 
 
+def test_a_runs_folder_in_place_of_a_schedule_points_to_one(out):
+    assert "integrated" in overbook("validate out", status=2).err
+
+
 def test_another_schedule_does_not_displace_a_run(out):
     before = files(out)
     outcome = overbook("validate {} -o out", EXAMPLES / "freed-slot.json", status=2)

@@ -121,11 +121,11 @@ def test_a_task_that_raises_or_kills_workers_fails_alone():
 def test_a_lost_scheduler_ends_the_sweep_and_blames_no_cell(scheduler, monkeypatch):
     process, address = scheduler
     monkeypatch.setattr(cluster, "_CHECK_SECONDS", 0.1)
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 3)
     monkeypatch.setattr(
-        cluster._log, "warning", lambda text: "no workers" in text and process.kill()
+        cluster.logger, "warning", lambda text: "no workers" in text and process.kill()
     )
     with pytest.raises(InputError, match="was lost"), open_cluster(address, 1) as remote:
+        remote.client._timeout = 1  # connecting may be slow, but giving up need not be
         list(remote.run(abs, [1]))
 
 
@@ -144,6 +144,13 @@ def test_an_address_without_a_scheduler_is_refused(monkeypatch):
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         with pytest.raises(InputError, match="no Dask scheduler answers"), open_cluster(address, 1):
             pass
+
+
+@pytest.mark.parametrize("address", ["127.0.0.1:port", "pigeon://127.0.0.1:1", ""])
+def test_a_malformed_address_is_refused_without_connecting(monkeypatch, address):
+    monkeypatch.setattr(cluster, "Client", lambda *_, **__: pytest.fail("connected"))
+    with pytest.raises(InputError, match="such as tcp://"), open_cluster(address, 1):
+        pass
 
 
 def test_there_are_never_more_workers_than_cores(caplog):

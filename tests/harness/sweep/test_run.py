@@ -50,7 +50,8 @@ def cluster(monkeypatch):
 
 @pytest.fixture
 def go(tmp_path, cluster):
-    return lambda **keys: sweep(write_experiment(tmp_path, **keys), tmp_path / "out")
+    """Its cells end with a proof, long before their time limit, so makespans are certain."""
+    return lambda **keys: sweep(write_experiment(tmp_path, **keys, time_limit=60), tmp_path / "out")
 
 
 def counts(result):
@@ -185,7 +186,7 @@ def test_damage_and_leftovers_are_mended(go, tmp_path, caplog):
 def test_a_second_sweep_waits_for_the_first_and_reuses_its_cells(tmp_path, cluster, monkeypatch):
     arguments = write_experiment(tmp_path), tmp_path / "out"
     waiting = threading.Event()
-    monkeypatch.setattr(run._log, "warning", lambda text: "Waiting" in text and waiting.set())
+    monkeypatch.setattr(run.logger, "warning", lambda text: "Waiting" in text and waiting.set())
     cluster.before = lambda number: waiting.wait(60)
     with ThreadPoolExecutor() as pool:
         results = list(pool.map(lambda _: counts(sweep(*arguments)), range(2)))
