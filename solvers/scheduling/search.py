@@ -152,16 +152,18 @@ class _Work:
                     budget.share(effort / (1 + effort), effort * seconds),
                 )
             seconds *= 3
-            if not tolled and self._gap_is_wide():
+            if not tolled and self._tolls_may_pay():
                 tolled = True
                 if self._levy_tolls(budget.share(0.2)):
                     recipe = self._tune(rng, budget.share(0.1), _RECIPES_TRIED_AFTER_TOLLS)
                     self.population.found_anew()
                     self.population.suggest(self.lister.schedule(recipe))
 
-    def _gap_is_wide(self) -> bool:
-        best = self.incumbent.best
-        return not best.lateness and best.makespan > _WIDE_GAP * self.incumbent.bound
+    def _tolls_may_pay(self) -> bool:
+        """They are for cases that queue behind each other, and a gap that is worth their time."""
+        best, case = self.incumbent.best, self.lister.shop.slots["case"]
+        wide_gap = best.makespan > _WIDE_GAP * self.incumbent.bound
+        return bool(case[0] != case[-1]) and wide_gap and not best.lateness
 
     def _levy_tolls(self, budget: Budget) -> bool:
         """Whether they raised the bound, and so gave new prices."""
