@@ -2,7 +2,7 @@
 
 MAX_UNPACKED_BYTES = 4 * 1024**3
 MAX_DOCUMENT_BYTES = 1024**3
-MAX_LOG_ROWS = 20_000_000
+MAX_LOG_ROWS = 5_000_000  # a row takes about 750 bytes while it is read
 MAX_LOG_ACTIVITIES = 1_000
 MAX_MINING_EFFORT = 5_000_000  # beyond it the tree is looser; nothing is refused
 MAX_MODEL_BYTES = 64 * 1024**2

@@ -79,7 +79,7 @@ def _without_strays(rows: DataFrame, notes: Notes) -> DataFrame:
     stray = ids.str.fullmatch(_NO_CASE)
     stray |= ids.str.fullmatch(_FOOTER) & (ids.index == ids[~stray].index.max())
     notes.add_values("stray_rows", "Rows of the case file that are no cases, skipped", ids[stray])
-    return rows[~stray]
+    return rows.drop(index=ids.index[stray])
 
 
 def _filled(cell: str) -> str:

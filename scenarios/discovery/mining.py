@@ -42,7 +42,7 @@ def mine_tree(variants: Mapping[Trace, int], noise: float, notes: Notes) -> Node
         mined = fold(mined)
     except RecursionError:
         raise InputError(
-            "gives a tree too deep to mine. Use --noise 0.2, or --keep-activity for fewer names."
+            "gives a tree too deep to mine. Use --keep-activity for fewer names, or give a --model."
         ) from None
     tree_sort(mined)
     return _converted(mined, depth=1)

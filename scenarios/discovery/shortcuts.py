@@ -1,4 +1,4 @@
-"""Quicker versions of the steps in which pm4py's miner would spend minutes or hours."""
+"""Keeping pm4py's miner quick: two of its steps are done faster, and one is rationed."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -9,7 +9,7 @@ from unittest.mock import patch
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components, shortest_path
+from scipy.sparse.csgraph import shortest_path
 
 from scenarios import limits
 from scenarios.logs.notes import Notes
@@ -18,7 +18,6 @@ from scenarios.logs.notes import Notes
 @contextmanager
 def shortcuts(notes: Notes) -> Iterator[None]:
     """While this lasts, the miner finds the same tree sooner, or a looser one with a note."""
-    from pm4py.algo.discovery.inductive.cuts.concurrency import ConcurrencyCut
     from pm4py.algo.discovery.inductive.fall_through.activity_concurrent import (
         ActivityConcurrentUVCL,
     )
@@ -27,7 +26,6 @@ def shortcuts(notes: Notes) -> Iterator[None]:
     with (
         patch("pm4py.util.compression.util.discover_dfg_uvcl", directly_follows),
         patch("pm4py.objects.dfg.util.get_transitive_relations", transitive_relations),
-        patch.object(ConcurrencyCut, "holds", staticmethod(concurrent_groups)),
         patch.object(ActivityConcurrentUVCL, "apply", search),
     ):
         yield
@@ -85,26 +83,6 @@ def transitive_relations(follows: Any) -> tuple[dict[int, set[int]], dict[int, s
         for rows in (reaches.T, reaches)
     )
     return before, after
-
-
-def concurrent_groups(log: Any, parameters: Any = None) -> list[set[int]] | None:
-    """The parts of pm4py's `ConcurrencyCut`: any two activities of two parts follow each other."""
-    activities, edges = _matrix(log.dfg)
-    count, labels = connected_components(~(edges & edges.T), directed=False)
-    parts = (set(activities[labels == label].tolist()) for label in range(count))
-    groups: list[set[int]] = []
-    orphans: set[int] = set()
-    # A part in which no trace starts, or none ends, cannot stand alone.
-    for part in sorted(parts, key=len):
-        group = part | orphans
-        if group & log.dfg.start_activities.keys() and group & log.dfg.end_activities.keys():
-            groups.append(group)
-            orphans = set()
-        elif groups:
-            groups[-1] |= group
-        else:
-            orphans = group
-    return groups if len(groups) > 1 else None
 
 
 def _matrix(follows: Any) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:

@@ -79,9 +79,11 @@ class _Parts:
 
     def __init__(self, text: pd.Series) -> None:
         lower = pa.array(text.str.lower().str.replace("[\xa0\u202f]", " ", regex=True), pa.string())
-        for spelling, usual in _REWRITES.items():
-            lower = pc.replace_substring_regex(lower, spelling, usual)
-        self.groups = pc.extract_regex(pc.utf8_rtrim(lower, " :"), _DATE)
+        self.groups = pc.extract_regex(lower, _DATE)
+        if self.groups.null_count:
+            for spelling, usual in _REWRITES.items():
+                lower = pc.replace_substring_regex(lower, spelling, usual)
+            self.groups = pc.extract_regex(pc.utf8_rtrim(lower, " :"), _DATE)
 
     def matches(self, group: str, pattern: str) -> Any:
         found = pc.match_substring_regex(pc.struct_field(self.groups, group), pattern)

@@ -70,7 +70,7 @@ def _timed_rows(
     day = start["local"].fillna(end["local"]).dt.normalize()
     rows = rows.assign(start=start["utc"], end=end["utc"], day=day)
     notes.add_rows("missing_time", "Rows without a time, dropped", rows[day.isna()])
-    return rows[day.notna()]
+    return rows.dropna(subset="day")
 
 
 def _one_time(columns: dict[str, int]) -> bool:
