@@ -11,8 +11,10 @@ import click
 import benchmarks
 from scenarios.cores import worker_count
 
-_HELPERS = {"__main__", "alone", "settings"}
-_NAMES = sorted({module.name for module in pkgutil.iter_modules(benchmarks.__path__)} - _HELPERS)
+_NOT_BENCHMARKS = {"__main__", "alone", "settings"}
+_NAMES = sorted(
+    {module.name for module in pkgutil.iter_modules(benchmarks.__path__)} - _NOT_BENCHMARKS
+)
 
 
 @click.command()

@@ -8,11 +8,12 @@ from scenarios.bound import Bound
 from scenarios.checks import check_schedule
 from scenarios.compiled import working_time
 from scenarios.cores import worker_count
+from scenarios.errors import NoScheduleFoundError, UnreachableError
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from solvers.budget import Budget
 from solvers.decomposed import solve_baseline, solve_decomposed
 from solvers.integrated import solve_integrated
-from solvers.planning.reach import check_deadlines
+from solvers.planning.reach import check_deadlines, check_reachable
 from solvers.problem import Method, Problem
 from solvers.solution import Answer, Booking, Solution, SolveSummary
 
@@ -72,14 +73,24 @@ def solve(
 
 def _answer(problem: Problem, method: Method, budget: Budget, start: Solution | None) -> Answer:
     check_deadlines(problem)
-    if method == "baseline":
-        return solve_baseline(problem, budget)
-    if method == "decomposed":
-        return solve_decomposed(problem, budget)
+    if method != "baseline":
+        check_reachable(problem)
+    if method != "integrated":
+        return _without_overlaps(problem, method, budget)
     if start is None or not problem.is_met_by(start.summary.bound):
         return solve_integrated(problem, budget, None)
     given = Answer(Booking(start.schedule.cases, 0), start.summary.bound, optimal=False)
     return solve_integrated(problem, budget, given)
+
+
+def _without_overlaps(problem: Problem, method: Method, budget: Budget) -> Answer:
+    try:
+        return (solve_baseline if method == "baseline" else solve_decomposed)(problem, budget)
+    except (UnreachableError, NoScheduleFoundError) as error:
+        if all(case.deadline is None for case in problem.cases):
+            raise
+        remedy = "Or try --method integrated, which plans around deadlines and can overlap slots."
+        raise type(error)(f"{error} {remedy}") from None
 
 
 def _warnings(problem: Problem, bound: Bound, sacrificed: tuple[str, ...]) -> Iterator[str]:

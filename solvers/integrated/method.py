@@ -10,7 +10,6 @@ from solvers.decomposed import solve_decomposed
 from solvers.exact import NEVER, is_small, makespan_lower_bound, solve_exactly
 from solvers.integrated.search import Search
 from solvers.integrated.space import Space
-from solvers.planning.reach import check_reachable
 from solvers.problem import Problem
 from solvers.solution import Answer, Booking, seconds_to_finish
 
@@ -22,7 +21,6 @@ _MOST_PROVEN_SLOTS = 200
 
 def solve_integrated(problem: Problem, budget: Budget, start: Answer | None) -> Answer:
     """The least makespan found. It is never worse than `start`, a decomposed answer."""
-    check_reachable(problem)
     return _Attempt(problem, budget, start).run()
 
 

@@ -77,7 +77,7 @@ def test_a_sacrificed_case_is_named_and_a_floor_saves_it():
 
 def test_overlaps_meet_deadlines_that_nothing_else_can():
     problem = problem_of(OPTIONAL, 3, 2.95, deadline=5)
-    with pytest.raises(UnreachableError, match="deadline"):
+    with pytest.raises(UnreachableError, match=r"deadline.*--method integrated"):
         solve(problem, "decomposed", time_limit=60)
     summary = solve(problem, "integrated", time_limit=60).summary
     assert (summary.makespan, summary.expected_feasible) == (5, pytest.approx(2.971))
