@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
+import numpy as np
 from pandas import DataFrame
 
 from scenarios.cases.cells import TimeReader, read_probability
@@ -67,6 +68,7 @@ def _entries(source: PathLike | DataFrame, notes: Notes) -> list[tuple[int, dict
     if not 1 <= len(rows) <= MAX_CASES:
         raise InputError(f"lists {len(rows):,} cases. List 1 to {MAX_CASES:,}, one a row.")
     check_ids(rows["id"], notes)
+    _point_out_remarks(rows, notes)
     return [
         (number, {"id": name} | dict(zip(_COLUMNS[1:], map(_filled, cells), strict=True)))
         for number, name, *cells in rows.itertuples()
@@ -80,6 +82,19 @@ def _without_strays(rows: DataFrame, notes: Notes) -> DataFrame:
     stray |= ids.str.fullmatch(_FOOTER) & (ids.index == ids[~stray].index.max())
     notes.add_values("stray_rows", "Rows of the case file that are no cases, skipped", ids[stray])
     return rows.drop(index=ids.index[stray])
+
+
+def _point_out_remarks(rows: DataFrame, notes: Notes) -> None:
+    """A lone cell below the table may be a remark, but a case is never dropped on a guess."""
+    ids = rows["id"]
+    table = ids[(rows.drop(columns="id") != "").any(axis=1)]
+    if table.empty:
+        return
+    below = ids[ids.index > table.index[-1]]
+    apart = below.index - table.index[-1] > np.arange(1, len(below) + 1)  # after an empty row
+    wordy = below.str.count(" ") > table.str.count(" ").max()
+    message = "Rows below the table that look like remarks, booked as cases all the same"
+    notes.add_values("possible_remarks", message, below[wordy | apart])
 
 
 def _filled(cell: str) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -53,18 +53,6 @@ class EventLog:
     def __iter__(self) -> Iterator[Event]:
         rows = self.events[["case", "activity", "resource", "start", "end"]]
         return (Event(*row) for row in rows.itertuples(index=False))
-
-    @classmethod
-    def from_events(cls, name: str, events: Iterable[Event]) -> EventLog:
-        """The log of `events`. Those that start and end together keep their order."""
-        listed = list(events)
-        frame = pd.DataFrame(listed, columns=list(Event._fields), dtype=object)
-        frame = frame.astype({"case": "str", "activity": "str", "resource": "str"})
-        for column in ("start", "end"):
-            frame[column] = pd.to_datetime(frame[column], utc=True).dt.as_unit("us")
-        frame["seconds"] = (frame["end"] - frame["start"]).dt.total_seconds()
-        frame["day"] = pd.to_datetime([event.start.date() for event in listed])
-        return cls(name, in_case_order(frame))
 
     @cached_property
     def traces(self) -> Mapping[str, Trace]:

@@ -2,7 +2,10 @@
 
 from datetime import datetime, timedelta
 
+import pandas as pd
+
 from scenarios.logs import Event, EventLog
+from scenarios.logs.event_log import in_case_order
 from scenarios.plan import Plan, planned_parts
 from scenarios.tree import Activity, Choice, Loop, Parallel
 
@@ -37,6 +40,18 @@ def draw_trace(rng, node, path=None):
     return tuple(next(pending[at]) for at in turns)
 
 
+def log_of_events(name, events):
+    """The log of `events`. Those that start and end together keep their order."""
+    listed = list(events)
+    frame = pd.DataFrame(listed, columns=list(Event._fields), dtype=object)
+    frame = frame.astype({"case": "str", "activity": "str", "resource": "str"})
+    for column in ("start", "end"):
+        frame[column] = pd.to_datetime(frame[column], utc=True).dt.as_unit("us")
+    frame["seconds"] = (frame["end"] - frame["start"]).dt.total_seconds()
+    frame["day"] = pd.to_datetime([event.start.date() for event in listed])
+    return EventLog(name, in_case_order(frame))
+
+
 def play_out(rng, scenario, cases, cases_a_day=20):
     """A log of working days in which durations scatter around the scenario's."""
     events, free = [], {}
@@ -49,7 +64,7 @@ def play_out(rng, scenario, cases, cases_a_day=20):
             seconds = max(1, round(duration * rng.lognormvariate(0, 0.2)))
             now = free[resource] = start + timedelta(seconds=seconds)
             events.append(Event(f"R-{number + 1:04}", activity, resource, start, now))
-    return EventLog.from_events(scenario.name, events)
+    return log_of_events(scenario.name, events)
 
 
 def log_of(*traces):
@@ -60,7 +75,7 @@ def log_of(*traces):
         for case, trace in enumerate(traces)
         for step, activity in enumerate(trace)
     )
-    return EventLog.from_events("log", events)
+    return log_of_events("log", events)
 
 
 def noted(result):

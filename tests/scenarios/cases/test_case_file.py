@@ -138,3 +138,9 @@ def test_a_whole_number_is_a_serial_date_only_beside_one_with_a_fraction(read, c
     assert read("id,release\na,46399")[0].release == 46399
     assert "If it is Excel's date 2027-01-12" in caplog.text
     assert read("id,release\na,46399\nb,46399.5")[0].release == 960
+
+
+@pytest.mark.parametrize(("rest", "warns"), [("\nDraft", True), ("ask Ann", True), ("b", False)])
+def test_a_lone_cell_below_the_table_is_pointed_out(read, caplog, rest, warns):
+    assert len(read(f"id,release\na,5\n{rest}")) == 2
+    assert ("look like remarks" in caplog.text) == warns

@@ -16,13 +16,13 @@ from scenarios.discovery.mining import mine_tree
 from scenarios.discovery.probabilities import fit_probabilities
 from scenarios.errors import InputError
 from scenarios.files.scenario_file import read_scenario, scenario_from_json, scenario_to_json
-from scenarios.logs import Event, EventLog, read_log
+from scenarios.logs import Event, read_log
 from scenarios.logs.notes import Notes
 from scenarios.models import write_ptml
 from scenarios.scenario import Spread
 from scenarios.tree import Activity, Choice, Loop, Sequence, describe, walk
 from tests.support.generate import random_tree
-from tests.support.logs import MONDAY, draw_trace, log_of, noted, play_out
+from tests.support.logs import MONDAY, draw_trace, log_of, log_of_events, noted, play_out
 from tests.support.paths import ROOT
 
 SAMPLE = ROOT / "examples" / "repair-log.csv"
@@ -41,7 +41,7 @@ def marked(node, numbers):
 
 def shifts(*rows):
     """A log of one case a row: (day, resource, activity, seconds)."""
-    return EventLog.from_events(
+    return log_of_events(
         "log",
         (
             Event(str(case), activity, resource, start, start + timedelta(seconds=seconds))
