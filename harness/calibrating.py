@@ -136,20 +136,15 @@ class _Search:
 
     def _steer(self) -> None:
         """Overlaps fare differently on real cases than a probe does, so each solve aims anew."""
-        if self._seconds_to_solve > 10 * self._backtest_seconds:
-            self._aim_again(0.2)
-        if not self._aim_again(0.8):
-            self._aim_again(1.0)
-
-    def _aim_again(self, share: float) -> bool:
-        """Spend `share` of the time left, and say whether that gave a schedule that passes."""
-        last, seconds = self.trials[-1], share * self._seconds_to_solve
-        is_plain = last.attempt.model_target == self.request.target
-        if is_plain and last.passes and last.solution.summary.optimal:
-            return True
-        with suppress(UnreachableError, NoScheduleFoundError):
-            return seconds > 0 and self._try(self._next_target(last.attempt), seconds).passes
-        return False
+        can_rehearse = self._seconds_to_solve > 10 * self._backtest_seconds
+        for share in (0.2, 0.8, 1.0) if can_rehearse else (0.8, 1.0):
+            last, seconds = self.trials[-1], share * self._seconds_to_solve
+            is_plain = last.attempt.model_target == self.request.target
+            if is_plain and last.passes and last.solution.summary.optimal:
+                return
+            if seconds > _PROBE_SHARE * self.options.time_limit:
+                with suppress(UnreachableError, NoScheduleFoundError):
+                    self._try(self._next_target(last.attempt), seconds)
 
     def _close_in(self) -> None:
         """Probe for the least model target that passes."""

@@ -69,6 +69,5 @@ class Solution(Result, SolveSummary):
 
 
 def _calibrated(calibration: Calibration) -> str:
-    before, after = calibration.before, calibration.after
-    change = "with no change" if before == after else f"up from {number(before.low)}"
-    return f"at least {number(after.low)} feasible on the traces of {calibration.log}, {change}"
+    low, aim = number(calibration.after.low), number(calibration.after.model_target)
+    return f"at least {low} feasible on the traces of {calibration.log}, by aiming at {aim}"

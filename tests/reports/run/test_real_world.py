@@ -108,7 +108,7 @@ def test_calibration_and_discovery_say_what_they_did(shop):
         notes=(note,),
     )
     page = page_of(replace(shop, calibration=calibration), discovery=discovery)
-    assert "aim at 1.900. At least" in lead(page, "calibration")
+    assert "aimed at 1.900. At least" in lead(page, "calibration")
     assert lead(page, "discovery").startswith(
         "The tree explains 80 of the 90 cases (fitness 0.971)"
     )
