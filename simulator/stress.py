@@ -38,7 +38,7 @@ def stress(schedule: Schedule, options: StressOptions) -> Stress:
     results += _levelled_worlds(trials, kinds, options)
     points: tuple[float | None, ...] = (None, None, None)
     if "loops" in kinds and schedule.target is not None:
-        _log.info("Stress: looking for the breaking point")
+        _log.info("Looking for the breaking point")
         points = drift.breaking_points(trials, schedule.target)
     nodes = drift.rank_nodes(trials) if kinds & {"loops", "branches"} else ()
     resources = outage.rank_resources(trials) if "outage" in kinds else ()
@@ -123,7 +123,8 @@ def _given_worlds(trials: Trials, options: StressOptions) -> Iterator[StressResu
 def _levelled_worlds(
     trials: Trials, kinds: set[StressKind], options: StressOptions
 ) -> Iterator[StressResult]:
-    _log.info(f"Stress: {trials.runs:,} runs in each world")
+    if kinds - {"recovery"}:
+        _log.info(f"Simulating {trials.runs:,} runs in each world")
     if "loops" in kinds:
         yield from drift.drift_loops(trials, _from_zero(options.levels or _DRIFTS))
     if "branches" in kinds:
@@ -147,5 +148,5 @@ def _recovery(schedule: Schedule, options: StressOptions) -> Recovery:
     runs = options.runs or usual
     if "recovery" not in options.stresses:
         runs = min(runs, usual)
-    _log.info(f"Stress: the cost of failure, in {runs:,} runs")
+    _log.info(f"Simulating the cost of failure in {runs:,} runs")
     return cost_of_failure(schedule, runs, options)
