@@ -1,4 +1,4 @@
-"""Decomposed makespans beside the paper's model written literally for CP-SAT, 10 s each."""
+"""Decomposed makespans beside the paper's model written literally for CP-SAT."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from itertools import combinations
 
 from ortools.sat.python import cp_model
 
-from benchmarks.settings import SETTINGS
+from benchmarks.settings import SETTINGS, Setting
 from scenarios.schedule import Schedule
 from solvers.budget import Budget
 from solvers.cpsat import run_cpsat
@@ -14,21 +14,29 @@ from solvers.solve import solve
 
 
 def measure(quick: bool) -> Iterator[dict[str, object]]:
-    seconds = 1 if quick else 10
+    """Every setting gets 10 s. Those that we do not prove in that time also get 60 s."""
     for setting in SETTINGS:
-        ours = solve(setting.problem("decomposed"), "decomposed", time_limit=seconds)
-        summary = ours.summary
-        yield {
-            "scenario": setting.scenario,
-            "cases": setting.cases,
-            "target": setting.target,
-            "makespan": summary.makespan,
-            "bound": summary.makespan_bound,
-            "gap": "optimal" if summary.optimal else f"{summary.gap:.1%}",
-            "seconds": round(summary.seconds, 1),
-            "to reach": setting.decomposed,
-            "literal model": literal(ours.schedule, Budget.of(seconds, summary.workers)),
-        }
+        row = _compare(setting, 1 if quick else 10)
+        yield row
+        if row["gap"] != "optimal" and not quick:
+            yield _compare(setting, 60)
+
+
+def _compare(setting: Setting, seconds: float) -> dict[str, object]:
+    ours = solve(setting.problem("decomposed"), "decomposed", time_limit=seconds)
+    summary = ours.summary
+    return {
+        "scenario": setting.scenario,
+        "cases": setting.cases,
+        "target": setting.target,
+        "limit": seconds,
+        "makespan": summary.makespan,
+        "bound": summary.makespan_bound,
+        "gap": "optimal" if summary.optimal else f"{summary.gap:.1%}",
+        "seconds": round(summary.seconds, 1),
+        "to reach": setting.decomposed,
+        "literal model": literal(ours.schedule, Budget.of(seconds, summary.workers)),
+    }
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The integrated method: a decomposed start, the search and, where it fits, the exact model."""
 
 from dataclasses import replace
+from math import ceil
 
 from scenarios.errors import NoScheduleFoundError, UnreachableError
 from scenarios.schedule import Case, Schedule
@@ -30,6 +31,7 @@ class _Attempt:
         self._best = start
         self._lower_bound = 0
         self._obstacle = ""
+        self._warnings: tuple[str, ...] = ()
 
     @property
     def _makespan(self) -> int:
@@ -51,12 +53,22 @@ class _Attempt:
         self._lower_bound = makespan_lower_bound(self._problem, self._budget.share(0.1))
         if len(cases) == 1:
             self._prove(0.4)
-        affordable = min(_MOST_SEARCHED_SLOTS, _SLOTS_A_SECOND * self._budget.seconds_left)
-        if self._is_open and 0 < slots <= affordable:
+        unsearched = self._best
+        if self._is_open and self._can_search(slots):
             self._search(cases, may_be_small=len(cases) > 1 and slots <= _MOST_PROVEN_SLOTS)
-        if self._is_open:
+        if self._is_open and self._best is unsearched:
             self._decompose(self._problem, 1, 1)
         return self._answer()
+
+    def _can_search(self, slots: int) -> bool:
+        if slots > _MOST_SEARCHED_SLOTS:
+            remedy = f"It takes at most {_MOST_SEARCHED_SLOTS:,}, so book fewer cases at once."
+        elif slots > _SLOTS_A_SECOND * self._budget.seconds_left:
+            remedy = f"Give it a --time-limit of {ceil(2 * slots / _SLOTS_A_SECOND) + 1} or more."
+        else:
+            return slots > 0
+        self._warnings = (f"The search for overlaps was left out for {slots:,} slots. {remedy}",)
+        return False
 
     def _search(self, cases: tuple[Case, ...], may_be_small: bool) -> None:
         start, space = self._best, self._space(cases)
@@ -114,7 +126,7 @@ class _Attempt:
     def _answer(self) -> Answer:
         if self._best is not None:
             booking = Booking(self._best.booking.cases, min(self._lower_bound, self._makespan))
-            return Answer(booking, self._best.bound, booking.optimal)
+            return Answer(booking, self._best.bound, booking.optimal, warnings=self._warnings)
         if self._lower_bound >= NEVER:
             raise UnreachableError(
                 "It is proven that no schedule meets both the deadlines and the feasibility asked "

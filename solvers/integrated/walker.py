@@ -13,14 +13,14 @@ from solvers.integrated.state import UNBOOKED, Layout
 
 _SLICE_SECONDS = 0.03
 _FIRST_MOOD = Mood(temperature=0.01, greed=0.2, boldness=0.1)
-_COLDEST = 0.0004
+_COLDEST = 0.0004  # the temperature at the end of a cycle
 _CYCLE_A_CASE, _CYCLE_A_SLOT = 100, 8  # placements in the first cycle
 _CYCLE_GROWTH = 1.2
 _PATIENCE = 0.06  # the share of a cycle that a horizon gets before it is eased
-_FIRST_STEP, _LONGEST_STEP = 0.06, 0.2
+_FIRST_STEP, _LONGEST_STEP = 0.06, 0.2  # as shares of the horizon
 _HEAVIEST = 8.0  # weight of a case under its floor
 _COMPACT_AFTER = 12  # placements a case
-_RESTART_CHANCE = 0.25
+_RESTART_CHANCE = 0.25  # that a cycle begins from nothing
 
 
 class Walker:
@@ -39,9 +39,8 @@ class Walker:
         self._step = _FIRST_STEP  # how far under the record the horizon is set, as a share of it
         self._mood = _FIRST_MOOD
         self._slice = 4.0  # placements
-        self._cycle = self._cases * (
-            _CYCLE_A_CASE + _CYCLE_A_SLOT * float(len(space.program.slot_region))
-        )
+        slots = len(space.program.slot_region)
+        self._cycle = float(self._cases * (_CYCLE_A_CASE + _CYCLE_A_SLOT * slots))
         self._progress = 0.0  # through the cycle, from 0 to 1
         self._scattered = 0  # placements since the layout was compact
         self._waited = 0.0  # the progress since the horizon was set
@@ -83,9 +82,8 @@ class Walker:
     def _reweigh(self, placed: int) -> None:
         """Push harder on the cases that stay under their floors."""
         ledger = self._bench.ledger
-        rate = np.where(ledger.stake[:, 0] < ledger.floor, 0.2, -0.02) * min(
-            3, placed / self._cases
-        )
+        sweeps = min(3, placed / self._cases)
+        rate = sweeps * np.where(ledger.stake[:, 0] < ledger.floor, 0.2, -0.02)
         ledger.weight[:] = np.clip(ledger.weight * np.exp(rate), 1, _HEAVIEST)
 
     def _steer(self) -> None:

@@ -98,6 +98,13 @@ def test_a_deadline_under_the_fastest_path_names_the_case(method):
         solve(Problem(replace(OPTIONAL, tree=tree), cases, 1, "per-case"), method)
 
 
+def test_a_search_that_is_left_out_is_not_left_out_in_silence(monkeypatch):
+    monkeypatch.setattr("solvers.integrated.method._MOST_SEARCHED_SLOTS", 10)
+    summary = solve(problem_of(OPTIONAL, 20, 19.9), "integrated", time_limit=60).summary
+    assert summary.expected_feasible >= 19.9 - 1e-9
+    assert "search for overlaps was left out for 20 slots" in summary.warnings[0]
+
+
 def test_ctrl_c_gives_the_best_so_far(caplog):
     class InterruptAtFirstProgress(logging.Handler):
         def emit(self, record):
