@@ -48,6 +48,7 @@ def test_integrated_keeps_its_promise_and_never_loses_to_its_start(plan):
         rng = random.Random(seed)
         scenario = random_scenario(rng, leaves=3)
         problem = problem_of(scenario, 4, 2.4, plan, min_feasibility=rng.choice([None, 0.4]))
+        problem = replace(problem, max_iterations=4)  # so that the paper's outcomes can be listed
         start = solve(replace(problem, plan="uniform"), "decomposed", time_limit=0.05)
         solution = solve(problem, "integrated", time_limit=0.3, start=start, seed=seed)
         literal = case_feasibilities(solution.schedule)
