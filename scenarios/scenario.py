@@ -66,6 +66,11 @@ class Scenario:
                 able[activity][resource] = skills[activity]
         return immutabledict({activity: immutabledict(row) for activity, row in able.items()})
 
+    @cached_property
+    def fastest(self) -> Mapping[str, int]:
+        """Each activity's duration on its fastest resource."""
+        return immutabledict({name: min(able.values()) for name, able in self.durations.items()})
+
     def _check_names(self) -> None:
         offered = {activity for skills in self.resources.values() for activity in skills}
         for activity, able in self.durations.items():

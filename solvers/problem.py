@@ -1,6 +1,7 @@
 """What a solver is asked for."""
 
 from dataclasses import dataclass
+from math import gcd, inf
 from typing import Literal
 
 from scenarios.bound import Bound
@@ -35,6 +36,22 @@ class Problem:
     def floors(self) -> tuple[float, ...]:
         """Each case's least feasibility."""
         return tuple(case.min_feasibility or 0.0 for case in self.cases)
+
+    @property
+    def threshold(self) -> float:
+        """The feasibility that meets the target and all floors if every case has it (θ)."""
+        return max(self.target / len(self.cases), *self.floors)
+
+    def time_grain(self, before: float = inf) -> int:
+        """A unit of which some optimal schedule's times are all multiples.
+
+        Shifted left with no new overlap, a slot starts at a release or where a slot or window
+        ends. Only windows that end `before` the schedule's horizon matter.
+        """
+        scenario = self.scenario
+        durations = (duration for able in scenario.durations.values() for duration in able.values())
+        ends = (end for spans in scenario.unavailable.values() for _, end in spans if end < before)
+        return gcd(*durations, *ends, *{case.release for case in self.cases}) or 1
 
     def is_met_by(self, bound: Bound) -> bool:
         """Whether the lower figures reach the target and every case's floor."""

@@ -15,7 +15,7 @@ from solvers.exact.bounds.span import span_bound
 from solvers.exact.model.layout import Layout, lay_out
 from solvers.exact.model.options import TooLargeError
 from solvers.exact.model.relaxation import Relaxation
-from solvers.exact.timeline import NEVER, on_grain, time_grain
+from solvers.exact.timeline import NEVER, on_grain
 from solvers.planning.size import within_limits
 from solvers.problem import Problem
 from solvers.scheduling import book
@@ -105,7 +105,7 @@ class _Gap:
 
     def close(self) -> None:
         """Try ever later horizons: short ones make small models, and each raises the bound."""
-        grain = time_grain(self._problem)
+        grain = self._problem.time_grain()
         length = self._lower - min(case.release for case in self._problem.cases)
         step = grain * max(ceil(_FIRST_STEP * length / grain), 1)
         for precision in _PRECISIONS:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from math import gcd
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,20 +15,9 @@ NEVER = 2**53
 Times = NDArray[np.int64]
 
 
-def time_grain(problem: Problem) -> int:
-    """A unit of which some optimal schedule's times are all multiples.
-
-    Shifted left with no new overlap, a slot starts at a release or where a slot or window ends.
-    """
-    scenario = problem.scenario
-    durations = (duration for able in scenario.durations.values() for duration in able.values())
-    reopenings = (end for windows in scenario.unavailable.values() for _, end in windows)
-    return gcd(*durations, *reopenings, *{case.release for case in problem.cases}) or 1
-
-
 def on_grain(bound: int, problem: Problem) -> int:
     """A makespan bound rounded up to the time grain."""
-    grain = time_grain(problem)
+    grain = problem.time_grain()
     return min(-(-bound // grain) * grain, NEVER)
 
 

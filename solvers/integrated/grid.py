@@ -4,7 +4,6 @@ The cell is the greatest common divisor of all times if that is affordable. On a
 everything is rounded to the safe side, and the result is compacted in real time afterwards.
 """
 
-from math import gcd
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +42,7 @@ def make_grid(problem: Problem, template: Template, horizon: int, span: int, cel
     openings = [_openings(scenario.unavailable.get(name, ()), cell, last) for name in numbers]
     first_option, option_length, option_resource = _ragged(options)
     deadlines = [last if case.deadline is None else case.deadline // cell for case in problem.cases]
-    fastest = [min(scenario.durations[a].values()) / cell for a in template.unrolled.activities]
+    fastest = [scenario.fastest[a] / cell for a in template.unrolled.activities]
     need = template.unrolled.need
     return Grid(
         cell,
@@ -58,22 +57,9 @@ def make_grid(problem: Problem, template: Template, horizon: int, span: int, cel
     )
 
 
-def exact_cell(problem: Problem, horizon: int) -> int:
-    """The largest cell on which no schedule is lost."""
-    scenario = problem.scenario
-    return max(
-        1,
-        gcd(
-            *(duration for able in scenario.durations.values() for duration in able.values()),
-            *(case.release for case in problem.cases),
-            *(end for spans in scenario.unavailable.values() for _, end in spans if end < horizon),
-        ),
-    )
-
-
 def affordable_cell(problem: Problem, template: Template, horizon: int, span: int) -> int:
-    """The finest multiple of the exact cell that keeps the search quick and its tables small."""
-    exact = exact_cell(problem, horizon)
+    """The finest multiple of the time grain that keeps the search quick and its tables small."""
+    exact = problem.time_grain(before=horizon)
     least = min(span, horizon) // _CELLS_WORTH_HAVING
     # Around unavailable times, a case may have to be placed across the whole horizon.
     across = horizon if problem.scenario.unavailable else min(span, horizon)

@@ -7,7 +7,7 @@ import numpy as np
 from scenarios.plan import Plan
 from scenarios.schedule import Case, Slot
 from solvers.integrated.compaction import compacted
-from solvers.integrated.grid import affordable_cell, exact_cell, make_grid, widest_window
+from solvers.integrated.grid import affordable_cell, make_grid, widest_window
 from solvers.integrated.program import compile_program
 from solvers.integrated.state import UNBOOKED, Layout, empty_layout
 from solvers.integrated.template import make_template
@@ -27,17 +27,15 @@ class Space:
         self.problem = problem
         sizes = {plan: plan_size(scenario.tree, plan)[1] for plan in set(known)}
         self.known_slots = sum(sizes[plan] for plan in known)
-        spare = 1 - max(problem.target / len(problem.cases), *problem.floors)
+        spare = 1 - problem.threshold
         self.template = make_template(problem, known, max(1e-12, _NEGLIGIBLE * spare))
         self.program = compile_program(self.template, list(scenario.durations))
-        fastest = {activity: min(able.values()) for activity, able in scenario.durations.items()}
-        shortest = max(shortest_span(scenario.tree, plan, fastest) for plan in sizes)
+        shortest = max(shortest_span(scenario.tree, plan, scenario.fastest) for plan in sizes)
         slowest = max((max(able.values()) for able in scenario.durations.values()), default=1)
         span = int(max(_ROOM * shortest, min(2 * slowest, 20 * shortest), 1))
-        exact = exact_cell(problem, horizon)
         cell = affordable_cell(problem, self.template, horizon, span)
         self.grid = make_grid(problem, self.template, horizon, span, cell)
-        self.is_exact = cell == exact
+        self.is_exact = cell == problem.time_grain(before=horizon)
         self.horizon = horizon // cell
         self.widest = min(self.horizon, widest_window(problem, self.template))
         self._real_grid = make_grid(problem, self.template, horizon, span, 1)

@@ -68,12 +68,7 @@ def _headroom(problem: Problem) -> float:
     """How much feasibility a case can give away and still reach what is asked."""
     cap = problem.max_iterations
     highest = 1.0 if cap is None else highest_feasibility(problem.scenario.tree, cap)
-    return max(0.0, highest - _threshold(problem))
-
-
-def _threshold(problem: Problem) -> float:
-    """The feasibility of a plan that would do for every case."""
-    return max(problem.target / len(problem.cases), *problem.floors)
+    return max(0.0, highest - problem.threshold)
 
 
 class _Pass:
@@ -100,7 +95,7 @@ class _Pass:
     def choose(self, budget: Budget) -> tuple[CasePlans, float]:
         """The best plans on this frontier, and a cost that no plan of a better answer exceeds."""
         problem, count = self.problem, len(self.problem.cases)
-        threshold = _threshold(problem)
+        threshold = problem.threshold
         enough = self._at_least(threshold)
         if not len(enough) or not self._is_bookable(enough[0], cases=1):
             raise self._too_large()
@@ -146,7 +141,7 @@ class _Pass:
         ]
         if min(allowed) == inf:
             return picks
-        fastest = {a: min(row.values()) for a, row in self.problem.scenario.durations.items()}
+        fastest = self.problem.scenario.fastest
         spans = np.full(len(self.points), inf)
         sample = np.linspace(0, len(spans) - 1, min(len(spans), 400)).astype(int)
         for point in filter(self._is_bookable, {*picks, *sample.tolist()}):
@@ -184,7 +179,7 @@ class _Pass:
         highest = next((self.points.feasibility[point] for point in bookable), 0.0)
         finer = "" if self.problem.plan == "per-iteration" else "use --plan per-iteration, "
         return UnreachableError(
-            f"A feasibility of {_threshold(self.problem):.10g} takes a plan beyond the size limit, "
+            f"A feasibility of {self.problem.threshold:.10g} takes a plan beyond the size limit, "
             f"which is {slot_allowance(count):,} slots for each of {count} cases. Within it, a "
             f"case reaches about {highest:.3g}. Lower --target or the minimum feasibility, book "
             f"fewer cases, {finer}or discover a simpler tree with --noise 0.2."

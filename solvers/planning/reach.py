@@ -57,7 +57,7 @@ def check_reachable(problem: Problem) -> None:
 def check_deadlines(problem: Problem) -> None:
     """Raise `UnreachableError` if a case has less time than its fastest way through takes."""
     scenario = problem.scenario
-    fastest = _fastest_path(scenario.tree, scenario.durations)
+    fastest = _fastest_path(scenario.tree, scenario.fastest)
     late = [c for c in problem.cases if c.deadline is not None and c.deadline - c.release < fastest]
     if late:
         case, unit = late[0], scenario.time_unit
@@ -69,9 +69,9 @@ def check_deadlines(problem: Problem) -> None:
         )
 
 
-def _fastest_path(node: Node, durations: Mapping[str, Mapping[str, int]]) -> int:
+def _fastest_path(node: Node, durations: Mapping[str, int]) -> int:
     if isinstance(node, Activity):
-        return min(durations[node.name].values())
+        return durations[node.name]
     paths = [_fastest_path(child, durations) for child in node.children]
     if isinstance(node, Choice):
         return min(path for path, p in zip(paths, node.p, strict=True) if p > 0)

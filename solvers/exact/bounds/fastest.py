@@ -45,7 +45,7 @@ class FrontierBuilder:
         if isinstance(node, Silent):
             return single_point(0, 1.0)
         if isinstance(node, Activity):
-            fastest = min(self._problem.scenario.durations[node.name].values())
+            fastest = self._problem.scenario.fastest[node.name]
             return single_point(min(fastest, self._beyond), 1.0)
         parts = [self._of(child) for child in node.children]
         if isinstance(node, Loop):

@@ -66,8 +66,7 @@ def span_bound(problem: Problem, budget: Budget, effort: int = 1) -> Span:
     """The least makespan in which plans on their fastest resources reach the target and floors."""
     requests = _Requests(problem)
     builder = FrontierBuilder(problem, budget, effort)
-    durations = problem.scenario.durations.values()
-    limit = _GROWTH * sum(min(able.values()) for able in durations)
+    limit = _GROWTH * sum(problem.scenario.fastest.values())
     best: Span | None = None
     while True:
         # The frontier is exact up to `limit` only, so that grows until it covers the answer.

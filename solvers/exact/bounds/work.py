@@ -23,7 +23,7 @@ def margins(scenario: Scenario) -> dict[str, Margin]:
     def measure(node: Node) -> int:
         parts = [measure(child) for child in node.children]
         if isinstance(node, Activity):
-            length = min(scenario.durations[node.name].values())
+            length = scenario.fastest[node.name]
         elif isinstance(node, Choice):
             length = min(part for part, p in zip(parts, node.p, strict=True) if p)
         elif isinstance(node, Loop):

@@ -95,7 +95,7 @@ class Unroller:
         node, children = self._nodes[index], self._children[index]
         lengths = [self._shortest[child] for child in children]
         if isinstance(node, Activity):
-            self._shortest[index] = min(self._problem.scenario.durations[node.name].values())
+            self._shortest[index] = self._problem.scenario.fastest[node.name]
         elif isinstance(node, Sequence | Parallel):
             self._shortest[index] = (sum if isinstance(node, Sequence) else max)(lengths)
         elif isinstance(node, Loop):

@@ -11,7 +11,6 @@ from scenarios.schedule import Slot
 from scenarios.tree import Activity, Choice, Parallel
 from solvers.exact.model.layout import CaseOptions, Layout, activity
 from solvers.exact.model.options import Copy, Gate
-from solvers.exact.timeline import time_grain
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class Timing:
         self._model = model
         self._layout = layout
         self._planned = planned
-        self.grain = time_grain(layout.problem)
+        self.grain = layout.problem.time_grain()
         self.makespan = self._new_time()
         self.slots: dict[Copy, SlotVariables] = {}
         for case in layout.cases:

@@ -11,7 +11,6 @@ import numpy as np
 
 from scenarios.compiled import inner_kernel
 from solvers.scheduling.shop import NEVER, Integers, Shop, Table, columns, exclusive
-from solvers.scheduling.timetable import Timetable
 from solvers.scheduling.timing import earliest_start, latest_start
 
 NODE = columns(
@@ -53,10 +52,6 @@ def build_graph(shop: Shop, option: Integers, order: Integers) -> Graph:
         np.flatnonzero(shop.slots["after"] == shop.slots["after_end"]),
         np.empty(count, np.int64),
     )
-
-
-def timetable_of(shop: Shop, graph: Graph) -> Timetable:
-    return Timetable.of(shop, graph.nodes["option"][:-1].copy(), graph.nodes["start"][:-1].copy())
 
 
 @inner_kernel
