@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal, get_args
 
 from scenarios.errors import InputError, suggest
 from scenarios.files.atomic import PathLike
 from scenarios.scenario import UNIT_SECONDS, TimeUnit
+
+Miner = Literal["auto", "inductive"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -13,7 +16,9 @@ class DiscoveryOptions:
     """`resources` is "representative", "all" or a day such as "2024-01-31".
 
     A `model` (PTML or BPMN) gives the tree instead of the miner. `name` and `source` label the
-    scenario; they default to the log's name and to a line on how it was made.
+    scenario; they default to the log's name and to a line on how it was made. The "inductive"
+    `miner` is the paper's, which sees only the order of starts. With `calendar`, the scenario gets
+    the working hours that the log shows.
     """
 
     noise: float = 0.0
@@ -23,12 +28,16 @@ class DiscoveryOptions:
     time_unit: TimeUnit = "s"
     name: str | None = None
     source: str | None = None
+    miner: Miner = "auto"
+    calendar: bool = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.noise <= 1:
             raise InputError(f"--noise: found {self.noise}. Give a share from 0 to 1, such as 0.2.")
         if self.noise and self.model is not None:
             raise InputError("--noise is for mining a tree, and --model gives one. Leave one out.")
+        if self.miner not in get_args(Miner):
+            raise InputError(f"`miner` is {self.miner!r}. {suggest(self.miner, get_args(Miner))}")
         if self.min_observations < 1:
             raise InputError(f"--min-observations: found {self.min_observations}. Give 1 or more.")
         if self.time_unit not in UNIT_SECONDS:

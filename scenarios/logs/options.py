@@ -12,7 +12,8 @@ class LogOptions:
     """What `None` leaves open is found from the log itself.
 
     The column "none" means that the log has no such column. Activity patterns may hold `*` and
-    `?`. `since` and `until` keep whole cases, by the day of their first event.
+    `?`. `since` and `until` keep whole cases, by the day of their first event. Without `repairs`,
+    times are taken as they are written, as in the paper.
     """
 
     case_column: str | None = None
@@ -28,6 +29,7 @@ class LogOptions:
     drop_activities: tuple[str, ...] = ()
     since: date | None = None
     until: date | None = None
+    repairs: bool = True
 
     def __post_init__(self) -> None:
         try:
