@@ -5,13 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from immutabledict import immutabledict
 
 from scenarios.calendars.calendar import Calendar
 from scenarios.errors import InputError, suggest
-from scenarios.tree import Node, activities
+from scenarios.process import Process
+from scenarios.tree import Node
+
+if TYPE_CHECKING:
+    from scenarios.schedule import Case, CaseRequest
 
 TimeUnit = Literal["ms", "s", "min", "h", "d"]
 UNIT_SECONDS: Mapping[TimeUnit, float] = {"ms": 0.001, "s": 1, "min": 60, "h": 3600, "d": 86400}
@@ -51,6 +55,7 @@ class Scenario:
         for key in ("resources", "spread"):
             table = {name: immutabledict(row) for name, row in getattr(self, key).items()}
             object.__setattr__(self, key, immutabledict(table))
+        self._processes[self.tree] = self.process
         self._check_names()
 
     def __repr__(self) -> str:
@@ -58,29 +63,33 @@ class Scenario:
         return f"<Scenario {self.name!r}: {sizes}>"
 
     @cached_property
+    def process(self) -> Process:
+        """That of a case which has none of its own. Where a case is at hand, ask `process_of`."""
+        return Process.staffed(self.tree, self.resources)
+
+    def process_of(self, case: Case | CaseRequest) -> Process:
+        """The tree and the durations that hold for `case`."""
+        if case.tree is None:
+            return self.process
+        if case.tree not in self._processes:
+            self._processes[case.tree] = Process.staffed(case.tree, self.resources)
+        return self._processes[case.tree]
+
+    @property
     def durations(self) -> Mapping[str, Mapping[str, int]]:
         """For each activity of the tree, who can do it and in how long."""
-        able: dict[str, dict[str, int]] = {activity: {} for activity in activities(self.tree)}
-        for resource, skills in self.resources.items():
-            for activity in filter(able.__contains__, skills):
-                able[activity][resource] = skills[activity]
-        return immutabledict({activity: immutabledict(row) for activity, row in able.items()})
+        return self.process.durations
 
-    @cached_property
+    @property
     def fastest(self) -> Mapping[str, int]:
         """Each activity's duration on its fastest resource."""
-        return immutabledict({name: min(able.values()) for name, able in self.durations.items()})
+        return self.process.fastest
+
+    @cached_property
+    def _processes(self) -> dict[Node, Process]:
+        return {}
 
     def _check_names(self) -> None:
-        offered = {activity for skills in self.resources.values() for activity in skills}
-        for activity, able in self.durations.items():
-            if not able:
-                unused = sorted(offered - set(self.durations))
-                hint = f" {suggest(activity, unused)}" if unused else ""
-                raise InputError(
-                    f"resources: nobody can do {activity!r}. "
-                    f"Give at least one resource a duration for it.{hint}"
-                )
         calendar = self.calendar or Calendar()
         named = {
             "unavailable": [*self.unavailable, *calendar.absences],

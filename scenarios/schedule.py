@@ -7,7 +7,9 @@ from functools import cached_property
 
 from scenarios.clock import Clock
 from scenarios.plan import Plan
+from scenarios.process import Process
 from scenarios.scenario import Scenario
+from scenarios.tree import Node
 from scenarios.unrolled import Unrolled, unroll
 
 # Sums of probabilities are inexact, so a figure this close below its target has met it.
@@ -32,9 +34,11 @@ class CaseRequest:
     release: int = 0
     deadline: int | None = None
     min_feasibility: float | None = None
+    tree: Node | None = None  # in place of the scenario's
 
     def booked(self, plan: Plan, slots: tuple[Slot, ...]) -> Case:
-        return Case(self.id, plan, slots, self.release, self.deadline, self.min_feasibility)
+        asked = self.release, self.deadline, self.min_feasibility, self.tree
+        return Case(self.id, plan, slots, *asked)
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,11 +51,17 @@ class Case:
     release: int = 0
     deadline: int | None = None
     min_feasibility: float | None = None
+    tree: Node | None = None  # in place of the scenario's
 
     @property
     def end(self) -> int:
         """When the last booked slot ends."""
         return max((slot.end for slot in self.slots), default=self.release)
+
+    @property
+    def request(self) -> CaseRequest:
+        """What was asked for it."""
+        return CaseRequest(self.id, self.release, self.deadline, self.min_feasibility, self.tree)
 
 
 @dataclass(frozen=True, repr=False)
@@ -80,8 +90,13 @@ class Schedule:
         return sum(len(case.slots) for case in self.cases)
 
     @cached_property
+    def processes(self) -> tuple[Process, ...]:
+        """Each case's tree and durations."""
+        return tuple(map(self.scenario.process_of, self.cases))
+
+    @cached_property
     def unrolled(self) -> tuple[Unrolled, ...]:
-        """Each case's plan laid out flat. Cases with equal plans share one object."""
-        plans = {case.plan for case in self.cases}
-        laid_out = {plan: unroll(self.scenario.tree, plan) for plan in plans}
-        return tuple(laid_out[case.plan] for case in self.cases)
+        """Each case's plan laid out flat. Cases with one process and plan share one object."""
+        kinds = list(zip(self.processes, (case.plan for case in self.cases), strict=True))
+        laid_out = {(process, plan): unroll(process.tree, plan) for process, plan in set(kinds)}
+        return tuple(map(laid_out.__getitem__, kinds))

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from math import ceil, fsum, log, prod
+from typing import Any, ClassVar, TypeVar, cast
+
+Chance = TypeVar("Chance", bound=Any)  # a number, or an array of them
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,19 +50,63 @@ class Choice:
 
 @dataclass(frozen=True, slots=True)
 class Loop:
-    """`do`, then `redo` and `do` again with probability `q` each time.
+    """`do`, then with some chance `redo` and `do` again, and so on.
 
-    `counts` is how often a log left the loop and how often it went round again.
+    That chance is `q_first` after the first, second, … iteration, and `q` after all later ones.
+    Whoever does not store or change these asks the methods below. `counts` is how often a log
+    left the loop and how often it went round again.
     """
 
     do: Node
     redo: Node
     q: float
     counts: tuple[int, int] | None = None
+    q_first: tuple[float, ...] = ()
 
     @property
     def children(self) -> tuple[Node, Node]:
         return self.do, self.redo
+
+    def redo_chance(self, iteration: int) -> float:
+        """The chance of going round again after this iteration, counted from 1."""
+        return self.q_first[iteration - 1] if iteration <= len(self.q_first) else self.q
+
+    @property
+    def steady_from(self) -> int:
+        """The iteration from which on `redo_chance` stays the same."""
+        return len(self.q_first) + 1
+
+    def chance_beyond(self, iterations: int) -> float:
+        """The chance that a visit has more than so many iterations."""
+        later = max(0, iterations - len(self.q_first))
+        return prod(self.q_first[:iterations], start=1.0) * self.q**later
+
+    def iterations_leaving(self, tail: float) -> int:
+        """The fewest iterations that a visit goes beyond with a chance of at most `tail` > 0."""
+        for iterations in range(1, self.steady_from + 1):
+            if (beyond := self.chance_beyond(iterations)) <= tail:
+                return iterations
+        return self.steady_from + ceil(log(tail / beyond) / log(self.q))
+
+    def mean_iterations(self, most: int | None = None) -> float:
+        """The expected number of iterations, counting only the first `most`."""
+        early = len(self.q_first) if most is None else min(len(self.q_first), most)
+        total = fsum(map(self.chance_beyond, range(early)))
+        cut = 0.0 if most is None else self.q ** (most - early)
+        return total + self.chance_beyond(early) * (1 - cut) / (1 - self.q)
+
+    def chance_through(self, do: Chance, redo: Chance, most: int | None = None) -> Chance:
+        """The chance of leaving within `most` iterations, if each part is passed with these.
+
+        It is the loop's generating function, so arrays and complex numbers work too.
+        """
+        early = len(self.q_first) if most is None else min(len(self.q_first), most)
+        again = self.q * do * redo
+        cut = 0.0 if most is None else again ** (most - early)
+        onward = (1 - self.q) * do * (1 - cut) / (1 - again)
+        for q in reversed(self.q_first[:early]):
+            onward = do * (1 - q + q * redo * onward)
+        return cast(Chance, onward)
 
 
 Node = Activity | Silent | Sequence | Parallel | Choice | Loop

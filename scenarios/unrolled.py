@@ -72,7 +72,7 @@ def part_chance(node: Node, position: int) -> float:
     if isinstance(node, Choice):
         return node.p[position]
     if isinstance(node, Loop):
-        return node.q ** ((position + 1) // 2)
+        return node.chance_beyond((position + 1) // 2)
     return 1.0
 
 

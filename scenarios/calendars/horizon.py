@@ -68,7 +68,7 @@ def _copies(tree: Node) -> Counter[str]:
     if isinstance(tree, Activity):
         return Counter([tree.name])
     below = sum(map(_copies, tree.children), Counter[str]())
-    iterations = ceil(_LOOP_ALLOWANCE / (1 - tree.q)) if isinstance(tree, Loop) else 1
+    iterations = ceil(_LOOP_ALLOWANCE * tree.mean_iterations()) if isinstance(tree, Loop) else 1
     return Counter({name: min(count * iterations, 10**9) for name, count in below.items()})
 
 
