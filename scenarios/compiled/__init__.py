@@ -8,14 +8,13 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from scenarios.compiled.cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` with numba. It releases the GIL, so plain threads run it in parallel.
-
-    Numba caches beside the source or, where that is read-only, in the user's cache folder.
-    """
+    """Compile `function` with numba. It releases the GIL, so plain threads run it in parallel."""
     return _compile(function)
 
 
@@ -30,10 +29,10 @@ def inner_kernel(function: Function) -> Function:
 
 def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder at all can be written
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    if compiled is not function:  # it is under NUMBA_DISABLE_JIT
+        compiled._cache = KernelCache(compiled)
+    return cast(Function, compiled)
 
 
 class _CompileWatch(event.Listener):  # type: ignore[misc]
