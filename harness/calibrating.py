@@ -170,7 +170,7 @@ class _Search:
             raise NoScheduleFoundError(
                 f"No schedule was found that meets the target of {self.request.target:g} on "
                 f"{self.real.name}. The best reaches {best:.4g} at the lower confidence limit. "
-                f"Lower --target, or give a longer log.{obstacle}"
+                f"Lower `target`, or give a longer log.{obstacle}"
             )
 
     def _polish(self) -> None:
@@ -206,7 +206,7 @@ class _Search:
             raise UnreachableError(
                 f"The tree cannot explain {backtest.unexplained:,} of the {backtest.traces:,} "
                 f"traces of {self.real.name}, so at most {most:.4g} cases get through on it. "
-                "Lower --target, or discover the scenario from this log with less --noise."
+                "Lower `target`, or discover the scenario from this log with less `noise`."
             )
         attempt = Attempt(
             model_target=model_target,

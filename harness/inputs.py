@@ -12,6 +12,7 @@ from harness.results.discovery import Discovery
 from harness.results.solution import Solution
 from scenarios import logs
 from scenarios.discovery import DiscoveryOptions
+from scenarios.discovery.options import Miner
 from scenarios.errors import InputError, located, suggest
 from scenarios.files.atomic import PathLike
 from scenarios.files.documents import kind_of, read_json
@@ -41,11 +42,14 @@ class LogFlags(TypedDict, total=False):
     drop_activity: str | Sequence[str]
     since: date | str
     until: date | str
+    repairs: bool
 
 
 class DiscoveryFlags(LogFlags, total=False):
     """How to read a log and learn from it."""
 
+    miner: Miner
+    calendar: bool
     noise: float
     model: PathLike
     resources: str
@@ -110,8 +114,8 @@ def as_log(source: LogSource, flags: Mapping[str, Any]) -> logs.EventLog:
     options = logs.LogOptions(
         keep_activities=several(given.pop("keep_activity", None)),
         drop_activities=several(given.pop("drop_activity", None)),
-        since=_day("--since", given.pop("since", None)),
-        until=_day("--until", given.pop("until", None)),
+        since=_day("`since`", given.pop("since", None)),
+        until=_day("`until`", given.pop("until", None)),
         **given,
     )
     return logs.read_log(
@@ -134,7 +138,7 @@ def check_keywords(flags: Mapping[str, object], known: Iterable[str]) -> None:
 def refuse_unused(keys: Iterable[str], reason: str) -> None:
     """A flag that would do nothing is more likely a mistake than a wish."""
     for key in keys:
-        raise InputError(f"--{key.replace('_', '-')} would do nothing: {reason}. Leave it out.")
+        raise InputError(f"`{key}` would do nothing: {reason}. Leave it out.")
 
 
 def several(given: object) -> tuple[Any, ...]:

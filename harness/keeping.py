@@ -1,4 +1,4 @@
-"""Where `validate`, `stress` and `backtest` put their result if given `-o`."""
+"""Where `validate`, `stress` and `backtest` put their result if given an `output`."""
 
 from collections.abc import Callable
 from pathlib import Path

@@ -44,7 +44,7 @@ def make_request(
     """Check and combine the flags that say what to book."""
     if not 0 <= min_case_feasibility <= 1:
         raise InputError(
-            f"--min-case-feasibility is {min_case_feasibility}. Use a probability such as 0.5."
+            f"`min_case_feasibility` is {min_case_feasibility}. Use a probability such as 0.5."
         )
     clock = _clock(scenario, start, time_zone)
     listed = _cases(cases, clock)
@@ -56,8 +56,8 @@ def make_request(
     wanted = parse_target(target, len(listed))
     if 0 < wanted < 1 < len(listed) and "%" not in str(target):
         logger.warning(
-            f"--target {target} asks for less than one of the {len(listed)} cases. "
-            f"For a share, write --target {100 * wanted:g}%."
+            f"`target={target!r}` asks for less than one of the {len(listed)} cases. "
+            f"For a share, write `target='{100 * wanted:g}%'`."
         )
     return Request(scenario, listed, wanted, clock)
 
@@ -65,7 +65,7 @@ def make_request(
 def numbered_cases(count: int) -> tuple[CaseRequest, ...]:
     """`count` cases that are all released at time 0."""
     if not 1 <= count <= MAX_CASES:
-        raise InputError(f"--cases is {count}. Use a number from 1 to {MAX_CASES:,}, or a file.")
+        raise InputError(f"`cases` is {count}. Use a number from 1 to {MAX_CASES:,}, or a file.")
     return tuple(CaseRequest(f"case-{number}") for number in range(1, count + 1))
 
 
@@ -74,13 +74,13 @@ def parse_target(target: float | str, cases: int) -> float:
     amount = _amount(target, whole=cases)
     if amount is None or amount < 0 or (amount > cases and "%" in str(target)):
         raise InputError(
-            f"--target is {target!r}. Use a number of cases such as 8, or a share up to 100%."
+            f"`target` is {target!r}. Use a number of cases such as 8, or a share up to 100%."
         )
     if amount > cases:
-        hint = f" For a share, write --target {amount:g}%." if amount <= 100 else ""
+        hint = f" For a share, write `target='{amount:g}%'`." if amount <= 100 else ""
         raise UnreachableError(
             f"A target of {amount:g} cannot be reached, because at most all {cases} of the cases "
-            f"can be feasible. Lower --target or raise --cases.{hint}"
+            f"can be feasible. Lower `target` or raise `cases`.{hint}"
         )
     return amount
 
@@ -89,7 +89,7 @@ def parse_holdout(holdout: float | str) -> float:
     """A share such as 0.2 or "20%"."""
     share = _amount(holdout, whole=1)
     if share is None or not 0 < share < 1:
-        raise InputError(f"--holdout is {holdout!r}. Use a share of the cases, such as 20%.")
+        raise InputError(f"`holdout` is {holdout!r}. Use a share of the cases, such as 20%.")
     return share
 
 
@@ -111,27 +111,27 @@ def _cases(cases: int | PathLike | DataFrame, clock: Clock | None) -> tuple[Case
         return numbered_cases(int(cases))
     is_file = isinstance(cases, str | os.PathLike) and Path(cases).exists()
     if not (is_file or isinstance(cases, DataFrame)):
-        raise InputError(f"--cases is '{cases}'. Use a whole number, or a case file that exists.")
+        raise InputError(f"`cases` is '{cases}'. Use a whole number, or a case file that exists.")
     return read_cases(cases, clock)
 
 
 def _clock(scenario: Scenario, start: datetime | str | None, time_zone: str | None) -> Clock | None:
     if start is None:
         if scenario.calendar is not None or time_zone is not None:
-            cause = "--time-zone is given" if time_zone else f"{scenario.name!r} uses clock times"
-            raise InputError(f"{cause}. Say when time 0 is, like --start 2027-01-11T08:00.")
+            cause = "`time_zone` is given" if time_zone else f"{scenario.name!r} uses clock times"
+            raise InputError(f"{cause}. Say when time 0 is, like `start='2027-01-11T08:00'`.")
         return None
     if time_zone is not None:
-        with located("--time-zone"):
+        with located("`time_zone`"):
             zone(time_zone)
     elif scenario.calendar is not None:
         time_zone = scenario.calendar.time_zone
-    with located("--start"):
+    with located("`start`"):
         moment = start if isinstance(start, datetime) else parse_moment(str(start))
         clock = Clock.starting(moment, time_zone, scenario.time_unit)
     if time_zone is None and "/" not in clock.time_zone:
         logger.warning(
             f"Clock times are in {clock.time_zone}, without daylight saving. "
-            "For local time, add a zone like --time-zone Europe/Vienna."
+            "For local time, add a zone like `time_zone='Europe/Vienna'`."
         )
     return clock

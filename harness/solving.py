@@ -33,21 +33,21 @@ class SolveOptions:
 
     def __post_init__(self) -> None:
         if self.plan is not None and self.plan not in get_args(PlanKind):
-            raise InputError(f"--plan is {self.plan!r}. {suggest(self.plan, get_args(PlanKind))}")
+            raise InputError(f"`plan` is {self.plan!r}. {suggest(self.plan, get_args(PlanKind))}")
         if self.max_iterations is not None and self.max_iterations < 1:
             raise InputError(
-                f"--max-iterations is {self.max_iterations}. Use 1 or more, or leave it out."
+                f"`max_iterations` is {self.max_iterations}. Use 1 or more, or leave it out."
             )
         if not 0 < self.time_limit < inf:
-            raise InputError(f"--time-limit is {self.time_limit}. Use a number of seconds above 0.")
+            raise InputError(f"`time_limit` is {self.time_limit}. Use a number of seconds above 0.")
         if not 0 <= self.seed < 2**63:
-            raise InputError(f"--seed is {self.seed}. Use a whole number from 0 to {2**63 - 1}.")
+            raise InputError(f"`seed` is {self.seed}. Use a whole number from 0 to {2**63 - 1}.")
         worker_count(self.workers)
 
 
 def check_method(method: str) -> None:
     if method not in METHODS:
-        raise InputError(f"--method is {method!r}. {suggest(method, METHODS)}")
+        raise InputError(f"`method` is {method!r}. {suggest(method, METHODS)}")
 
 
 def solve_request(

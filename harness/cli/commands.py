@@ -27,6 +27,7 @@ class Command(click.Command):
         self.arguments = [argument.lower() for argument in arguments]
         parameters: list[click.Parameter] = [click.Argument([word]) for word in self.arguments]
         parameters += [flag for group in self.groups.values() for flag in group]
+        self.flags = [*(flag for group in groups.values() for flag in group), *general]
         summary = text.partition(". ")[0].removesuffix(".") + "."
         epilog = f"\b\nExample:\n  overbook {name} {example}"
         super().__init__(name, params=parameters, help=text, short_help=summary, epilog=epilog)
@@ -92,7 +93,7 @@ DISCOVER = Command(
         "Discovery": [_result_file("scenario"), *flags.DISCOVERY],
         "Reading the log": flags.LOG,
     },
-    general=(flags.UNUSED_SEED,),
+    general=(flags.UNUSED_SEED, flags.WORKERS),
 )
 
 SOLVE = Command(

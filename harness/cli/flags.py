@@ -97,6 +97,11 @@ VALIDATION = [
 ]
 
 DISCOVERY = [
+    Flag(
+        "--miner",
+        ["auto", "inductive"],
+        "auto (default) also learns parallel work from starts and ends; inductive is the paper's.",
+    ),
     Flag("--noise", ("F", float), "Leave rare behaviour out of the tree, from 0 (default) to 1."),
     Flag(
         "--model", "FILE", "Take the tree from a PTML or BPMN file, and only figures from the log."
@@ -112,6 +117,11 @@ DISCOVERY = [
         ("N", int),
         "Count on somebody for an activity only if the log shows them doing it N times "
         "(default 1).",
+    ),
+    Flag(
+        "--calendar",
+        None,
+        "Put the log's working hours in the scenario. Solving it then needs --start.",
     ),
     Flag("--time-unit", ["ms", "s", "min", "h", "d"], "The unit of durations (default s)."),
     Flag("--name", "TEXT", "The scenario's name (default: the log's)."),
@@ -137,6 +147,11 @@ LOG = [
     Flag("--drop-activity", "NAME", "Leave this activity out. Repeatable.", multiple=True),
     Flag("--since", "DATE", "Keep the cases that begin on or after this day."),
     Flag("--until", "DATE", "Keep the cases that begin on or before this day."),
+    Flag(
+        "--repairs/--no-repairs",
+        None,
+        "Repair durations that are not the time worked (default), or take them as logged.",
+    ),
 ]
 
 SEED = Flag("--seed", ("N", int), "The seed of all random numbers (default 0).")

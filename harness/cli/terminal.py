@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from harness.cli.spelling import for_command_line, json_for_command_line
 from harness.progress import logger
 from reports.text import printable
 from scenarios.errors import InputError, OverbookError
@@ -44,28 +45,31 @@ def carry_out(command: Callable[[], Any], *, as_json: bool, quiet: bool) -> int:
     except KeyboardInterrupt:
         return print_failure("Interrupted before it was done.", Status.INTERRUPTED, as_json=as_json)
     except MemoryError:
-        message = "Out of memory. Try fewer cases, a lower target or --max-iterations."
+        message = "Out of memory. Try fewer cases, a lower target or `max_iterations`."
         return print_failure(message, Status.OUT_OF_MEMORY, as_json=as_json)
-    click.echo(json.dumps(result.to_json()) if as_json else _harmless(str(result)))
+    if as_json:
+        click.echo(json.dumps(json_for_command_line(result.to_json())))
+    else:
+        click.echo(_shown(str(result)))
     if getattr(result, "interrupted", False):
         return Status.INTERRUPTED
     return Status.REFUTED if getattr(result, "refuted", False) else Status.DONE
 
 
 def print_failure(message: str, status: Status, *, as_json: bool) -> int:
-    click.echo(f"{click.style('Error:', fg='red', bold=True)} {_harmless(message)}", err=True)
+    click.echo(f"{click.style('Error:', fg='red', bold=True)} {_shown(message)}", err=True)
     if as_json:
-        click.echo(json.dumps({"error": message, "status": status}))
+        click.echo(json.dumps({"error": for_command_line(message), "status": status}))
     return status
 
 
-def _harmless(text: str) -> str:
-    return "\n".join(map(printable, text.split("\n")))
+def _shown(text: str) -> str:
+    return "\n".join(map(printable, for_command_line(text).split("\n")))
 
 
 class _Lines(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        text = _harmless(record.getMessage())
+        text = _shown(record.getMessage())
         if record.levelno >= logging.WARNING:
             line = f"{click.style('Warning:', fg='yellow', bold=True)} {text}"
         else:

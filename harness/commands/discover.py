@@ -7,12 +7,17 @@ from harness.inputs import DiscoveryFlags, LogSource, as_log, check_keywords, di
 from harness.outputs import check_output
 from harness.results.discovery import Discovery
 from scenarios import discovery
+from scenarios.cores import worker_count
 from scenarios.files.atomic import PathLike
 from scenarios.files.scenario_file import write_scenario
 
 
 def discover(
-    log: LogSource, output: PathLike | None = None, **flags: Unpack[DiscoveryFlags]
+    log: LogSource,
+    output: PathLike | None = None,
+    *,
+    workers: int | None = None,
+    **flags: Unpack[DiscoveryFlags],
 ) -> Discovery:
     """Learn a scenario from an event log, given as a file or a DataFrame.
 
@@ -21,6 +26,7 @@ def discover(
     columns, `day_first`, `encoding`, `sheet`, `keep_activity`, `drop_activity`, `since`, `until`.
     """
     check_keywords(flags, DiscoveryFlags.__annotations__)
+    worker_count(workers)  # discovery needs only one
     options = discovery_options(flags)
     if output is not None:
         check_output(output, [log, options.model])

@@ -40,7 +40,7 @@ def export(
         count = write_runs(as_schedule(subject), options, output)
         return Export(content="events", count=count, output=path)
     given = [flag for flag, value in {"runs": runs, "policy": policy}.items() if value is not None]
-    refuse_unused(given, "simulated runs go to .xes, or to .csv with --runs")
+    refuse_unused(given, "simulated runs go to .xes, or to .csv with `runs`")
     if name.endswith(".ptml"):
         found = as_either(subject)
         tree = (found.scenario if isinstance(found, Schedule) else found).tree

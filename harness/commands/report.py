@@ -21,5 +21,7 @@ def report(folder: PathLike) -> Run | Sweep:
     check_output(store.report, [])
     run = draw_report(store)
     if run.report is None:
-        raise InputError(f"{folder}: holds no validated schedule. Validate one into it with -o.")
+        raise InputError(
+            f"{folder}: holds no validated schedule. Validate one into it with `output`."
+        )
     return run

@@ -19,7 +19,7 @@ def show(
     if isinstance(found, Schedule):
         ids = [booked.id for booked in found.cases]
         for unknown in sorted(set(chosen).difference(ids)):
-            raise InputError(f"--case is {unknown!r}. {suggest(str(unknown), ids)}")
+            raise InputError(f"`case` is {unknown!r}. {suggest(str(unknown), ids)}")
     elif chosen:
         refuse_unused(["case"], "a scenario has no cases")
     return Description(subject=found, cases=chosen)

@@ -57,7 +57,7 @@ def solve(
     check_keywords(log_flags, [*LogFlags.__annotations__, *solve.__annotations__])
     check_method(method)
     if calibrate is None:
-        refuse_unused(log_flags, "there is no log to --calibrate on")
+        refuse_unused(log_flags, "there is no log to `calibrate` on")
     elif method == "baseline":
         refuse_unused(["calibrate"], "the baseline ignores the target")
     options = SolveOptions(plan, max_iterations, time_limit, workers, seed)

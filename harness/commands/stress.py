@@ -57,7 +57,7 @@ def _outage(text: str, schedule: Schedule) -> Outage:
     resource, _, window = text.rpartition("@")
     if text in schedule.scenario.resources or resource not in schedule.scenario.resources:
         return Outage(resource if ".." in window and resource else text)  # refused if unknown
-    with located(f"--outage {text}"):
+    with located(f"`outage={text!r}`"):
         since, _, until = (part.strip() for part in window.partition(".."))
         if not (since and until):
             raise InputError(f"write the window as FROM..TO, like {resource}@600..900.")

@@ -1,5 +1,6 @@
 """Drawing the report on a folder of results."""
 
+from harness.cli.spelling import for_command_line
 from harness.job.store import Findings, Name, Store
 from harness.progress import logger
 from harness.results.backtest import Backtest
@@ -19,7 +20,7 @@ def draw_report(store: Store) -> Run:
         if found.validation is None:
             logger.warning(
                 f"{name} is left out of the report until it is validated: "
-                f"overbook validate {store.file(name, 'schedule')} -o {store.folder}"
+                f"`validate({str(store.file(name, 'schedule'))!r}, output={str(store.folder)!r})`"
             )
             continue
         methods.append(
@@ -44,6 +45,7 @@ def draw_report(store: Store) -> Run:
         comparison=index.comparison,
         unsolved=tuple(index.unsolved.items()),
         versions=index.versions,
+        spell=for_command_line,
     )
     write_text(store.report, render(report))
     return gather(store, best=report.best.name)

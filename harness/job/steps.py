@@ -152,7 +152,7 @@ class Job:
     def _stress(self, method: Method, options: StressOptions) -> None:
         with (
             _optional(f"The stress test of {method}"),
-            stage(f"Stressing the {method} schedule (--no-stress skips this)"),
+            stage(f"Stressing the {method} schedule (`stress=False` skips this)"),
         ):
             self.store.add(method, stress=stress(self.store.findings[method].schedule, options))
 

@@ -141,7 +141,7 @@ class Store:
         if not self.index_file.is_file():
             raise InputError(
                 f"{self.folder}: holds no results (there is no {self.index_file.name}). "
-                "Give a folder that was written with -o."
+                "Give a folder that was written with `output`."
             )
         self.index = read_record(self.index_file, "run", Index)
         self.findings = {name: self._read(name) for name in self.index.schedules}
@@ -152,7 +152,7 @@ class Store:
         if _digest(path) != self.index.schedules[name]:
             raise InputError(
                 f"{path}: has changed since its results were stored, so they no longer describe "
-                "it. Run the job again, or give `overbook validate` another folder with -o."
+                "it. Run the job again, or give `overbook validate` another folder with `output`."
             )
         parts: dict[str, Any] = {
             part: read_record(self.file(name, part), part, model)

@@ -33,7 +33,7 @@ class Result(Record):
         return ()
 
     def to_json(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """The object that the command line prints as JSON."""
         return self.model_dump(mode="json") | ({"output": str(self.output)} if self.output else {})
 
 

@@ -66,7 +66,7 @@ class Description(Result):
         if not self.cases:
             yield from _schedule(schedule)
         if not self.cases and schedule.slot_count > _MOST_ROWS:
-            yield "For the slots themselves, add --case ID or use `overbook export`."
+            yield "For the slots themselves, add `case=ID` or use `overbook export`."
             return
         yield table(
             ["case", "activity", "resource", "start", "end", "needed"],

@@ -50,7 +50,7 @@ class Run:
         return any(validation.refuted for validation in self.validations.values())
 
     def to_json(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """The object that the command line prints as JSON."""
         parts: dict[str, Mapping[str, Result]] = {
             "solve": self.solutions,
             "validate": self.validations,
@@ -104,12 +104,13 @@ class Run:
         yield "\n".join(printable(f"No {m} schedule: {why}") for m, why in self.unsolved.items())
         if self.interrupted:
             waiting = [name for name in self.solutions if name not in self.validations]
-            step = "report"
+            step = f"report({str(self.folder)!r})"
             if waiting:
-                step = f"validate {self.folder / waiting[0] / 'schedule.json'} -o"
+                schedule = self.folder / waiting[0] / "schedule.json"
+                step = f"validate({str(schedule)!r}, output={str(self.folder)!r})"
             yield (
                 f"Interrupted. Saved so far: {listing(list(self.solutions))}.\n"
-                f"For a report on that: overbook {step} {self.folder}"
+                f"For a report on that: `{step}`"
             )
         if self.report:
             yield f"Report: {self.report}"
@@ -131,10 +132,10 @@ class Run:
             yield f"The target of {brief(found.target)} is {found.target_verdict}."
         if (solution := self.solutions.get(name)) and solution.sacrificed:
             ids = listing(solution.sacrificed)
-            yield f"It gives little chance to {ids}. To forbid that, set --min-case-feasibility."
+            yield f"It gives little chance to {ids}. To forbid that, set `min_case_feasibility`."
         if backtest := self.backtests.get(name):
             which = "that it was learnt from" if backtest.in_sample else "that it has not seen"
-            broken = "" if backtest.promise_kept else " That breaks the promise: see --calibrate."
+            broken = "" if backtest.promise_kept else " That breaks the promise: see `calibrate`."
             yield f"On real cases {which}, {interval(backtest.simulated)} get through.{broken}"
         if (stress := self.stresses.get(name)) and stress.breaking_point:
             yield (

@@ -110,7 +110,7 @@ def overridden(experiment: Experiment, **flags: Any) -> Experiment:
             try:
                 experiment = parse(Experiment, data)
             except InputError as error:
-                flag = "--seed" if key == "seeds" else "--" + key.replace("_", "-")
+                flag = "`seed`" if key == "seeds" else f"`{key}`"
                 raise InputError(f"{flag}: {str(error).partition(': ')[2]}") from None
     return experiment
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 
+from harness.cli.spelling import for_command_line
 from harness.request import make_request
 from harness.solving import SolveOptions, solve_request
 from harness.sweep.cell import CELL_ERROR_RATE, Cell
@@ -109,7 +110,14 @@ def _render(results: Results) -> str:
     )
     back_link = (f"../../{PAGE}", "All cells of the sweep")
     with _drawing:
-        return render(RunReport((method,), versions=results.origin.versions, back_link=back_link))
+        return render(
+            RunReport(
+                (method,),
+                versions=results.origin.versions,
+                back_link=back_link,
+                spell=for_command_line,
+            )
+        )
 
 
 def _warm_up(task: Task) -> None:

@@ -44,6 +44,7 @@ def render(report: RunReport) -> str:
         "run/templates/page.html",
         report=report,
         best=best,
+        spell=report.spell,
         scenario=best.schedule.scenario,
         unit=best.schedule.scenario.time_unit,
         cases=len(best.schedule.cases),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -77,6 +77,7 @@ class RunReport:
     unsolved: tuple[tuple[str, str], ...] = ()  # methods without a schedule, and why
     versions: Mapping[str, str] = field(default_factory=dict)
     back_link: tuple[str, str] | None = None  # address and text
+    spell: Callable[[str], str] = str  # words the options in a message as the reader types them
 
     @property
     def best(self) -> MethodResult:

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 import overbook
 from harness.cli.commands import COMMANDS
 from harness.solving import METHODS
+from scenarios.discovery.options import Miner
 from scenarios.scenario import TimeUnit
 from simulator.options import EngineName, Policy, StressKind
 from solvers.problem import PlanKind
@@ -24,9 +25,11 @@ NAMES = """
 """
 LOG = """
     case-column activity-column resource-column start-column end-column lifecycle-column day-first
-    encoding sheet keep-activity drop-activity since until
+    encoding sheet keep-activity drop-activity since until repairs
 """
-DISCOVER = f"output noise model resources min-observations time-unit name source {LOG}"
+DISCOVER = f"""
+    output workers miner calendar noise model resources min-observations time-unit name source {LOG}
+"""
 SOLVE = f"""
     output cases target method plan min-case-feasibility max-iterations time-limit start time-zone
     calibrate confidence seed workers {LOG}
@@ -90,6 +93,7 @@ def test_the_flags_offer_every_choice():
         "policy": get_args(Policy),
         "engine": get_args(EngineName),
         "stress": get_args(StressKind),
+        "miner": get_args(Miner),
         "time_unit": get_args(TimeUnit),
     }
     for flag in (flag for command in COMMANDS for flag in command.params):

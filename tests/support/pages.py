@@ -5,6 +5,7 @@ from functools import cache
 
 from lxml import html
 
+from harness.cli.spelling import for_command_line
 from reports.run import MethodResult, RunReport, render
 from scenarios.files.schedule_file import read_schedule
 from scenarios.plan import LEAF, Plan
@@ -40,7 +41,7 @@ def judged(schedule, name="mine", bound=None, runs=20_000, **options):
 
 
 def page_of(*methods, **parts):
-    return html.fromstring(render(RunReport(methods, **parts)))
+    return html.fromstring(render(RunReport(methods, spell=for_command_line, **parts)))
 
 
 def words(page, path):
