@@ -1,6 +1,5 @@
 """The tree of a log, by pm4py's inductive miner."""
 
-import os
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -20,11 +19,19 @@ def mine_tree(variants: Mapping[Trace, int], noise: float, notes: Notes) -> Node
     if len(names) > limits.MAX_LOG_ACTIVITIES:
         raise InputError(
             f"has {len(names):,} different activities, over the limit of "
-            f"{limits.MAX_LOG_ACTIVITIES:,}. Check --activity-column, or use --keep-activity."
+            f"{limits.MAX_LOG_ACTIVITIES:,}. Check `activity_column`, or use `keep_activity`."
         )
-    for switch in ("PM4PY_SHOW_PROGRESS_BAR", "PM4PY_SHOW_INTERNAL_WARNINGS"):
-        os.environ.setdefault(switch, "False")
-    # Loading pm4py takes seconds, which only mining should pay.
+    try:
+        with shortcuts(notes):
+            mined = _mined(variants, names, noise)
+    except RecursionError:
+        raise InputError(
+            "gives a tree too deep to mine. Use `keep_activity` for fewer names, or give a `model`."
+        ) from None
+    return _converted(mined, depth=1)
+
+
+def _mined(variants: Mapping[Trace, int], names: list[str], noise: float) -> Any:
     from pm4py.algo.discovery.inductive.dtypes.im_ds import IMDataStructureUVCL
     from pm4py.algo.discovery.inductive.variants.im import IMUVCL
     from pm4py.algo.discovery.inductive.variants.imf import IMFUVCL
@@ -35,17 +42,11 @@ def mine_tree(variants: Mapping[Trace, int], noise: float, notes: Notes) -> Node
     log = Counter({tuple(map(numbers.get, trace)): variants[trace] for trace in sorted(variants)})
     settings = {"noise_threshold": noise, "multiprocessing": False}
     miner = IMFUVCL(settings) if noise else IMUVCL(settings)
-    try:
-        with shortcuts(notes):
-            mined = miner.apply(IMDataStructureUVCL(log), settings)
-        _name_leaves(mined, names)
-        mined = fold(mined)
-    except RecursionError:
-        raise InputError(
-            "gives a tree too deep to mine. Use --keep-activity for fewer names, or give a --model."
-        ) from None
+    mined = miner.apply(IMDataStructureUVCL(log), settings)
+    _name_leaves(mined, names)
+    mined = fold(mined)
     tree_sort(mined)
-    return _converted(mined, depth=1)
+    return mined
 
 
 def _name_leaves(mined: Any, names: list[str]) -> None:

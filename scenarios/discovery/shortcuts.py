@@ -1,8 +1,10 @@
 """Keeping pm4py's miner quick: two of its steps are done faster, and one is rationed."""
 
+import os
+import threading
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from itertools import pairwise
 from typing import Any
 from unittest.mock import patch
@@ -14,25 +16,44 @@ from scipy.sparse.csgraph import shortest_path
 from scenarios import limits
 from scenarios.logs.notes import Notes
 
+_mining = threading.Lock()  # pm4py holds the interpreter, so taking turns costs nothing
+
 
 @contextmanager
 def shortcuts(notes: Notes) -> Iterator[None]:
-    """While this lasts, the miner finds the same tree sooner, or a looser one with a note."""
-    from pm4py.algo.discovery.inductive.fall_through.activity_concurrent import (
-        ActivityConcurrentUVCL,
-    )
+    """While this lasts, the miner finds the same tree sooner, or a looser one with a note.
 
-    search = _RationedSearch(ActivityConcurrentUVCL.apply)
-    with (
-        patch("pm4py.util.compression.util.discover_dfg_uvcl", directly_follows),
-        patch("pm4py.objects.dfg.util.get_transitive_relations", transitive_relations),
-        patch.object(ActivityConcurrentUVCL, "apply", search),
-    ):
+    pm4py calls these steps by their global names, so no subclass can replace them. They are
+    swapped for one thread at a time, and other threads still get pm4py's own.
+    """
+    with _mining, ExitStack() as swaps:
+        for switch in ("PM4PY_SHOW_PROGRESS_BAR", "PM4PY_SHOW_INTERNAL_WARNINGS"):
+            os.environ.setdefault(switch, "False")
+        # Loading pm4py takes seconds, which only mining should pay.
+        from pm4py.algo.discovery.inductive.fall_through.activity_concurrent import (
+            ActivityConcurrentUVCL,
+        )
+        from pm4py.objects.dfg import util as graphs
+        from pm4py.util.compression import util as logs
+
+        search = _RationedSearch(ActivityConcurrentUVCL.apply)
+        swaps.enter_context(_swapped(logs, "discover_dfg_uvcl", directly_follows))
+        swaps.enter_context(_swapped(graphs, "get_transitive_relations", transitive_relations))
+        swaps.enter_context(_swapped(ActivityConcurrentUVCL, "apply", search))
         yield
     if search.skipped:
-        message = "Parts of the log too tangled to search for parallel work (see --keep-activity)"
+        message = "Parts of the log too tangled to search for parallel work (see `keep_activity`)"
         example = f"one of {search.skipped[0]} activities"
         notes.add("loose_tree", message, len(search.skipped), example)
+
+
+def _swapped(owner: Any, name: str, ours: Callable[..., Any]) -> AbstractContextManager[object]:
+    theirs, thread = getattr(owner, name), threading.get_ident()
+
+    def either(*arguments: Any, **keywords: Any) -> Any:
+        return (ours if threading.get_ident() == thread else theirs)(*arguments, **keywords)
+
+    return patch.object(owner, name, either)
 
 
 class _RationedSearch:

@@ -173,7 +173,7 @@ def test_a_log_without_resources_gets_stand_ins_and_durations_are_at_least_one_u
 
 def test_too_many_activities_are_refused(monkeypatch):
     monkeypatch.setattr(limits, "MAX_LOG_ACTIVITIES", 2)
-    with pytest.raises(InputError, match=r"3 different activities.*--activity-column"):
+    with pytest.raises(InputError, match=r"3 different activities.*`activity_column`"):
         discover(log_of("ABC"))
 
 

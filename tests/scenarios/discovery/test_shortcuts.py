@@ -1,10 +1,12 @@
 import random
+import threading
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 
 from scenarios import limits
 from scenarios.discovery import discover, mining
-from scenarios.discovery.shortcuts import directly_follows
+from scenarios.discovery.shortcuts import directly_follows, shortcuts
 from scenarios.logs.notes import Notes
 from tests.support.generate import random_tree
 from tests.support.logs import draw_trace, log_of, noted
@@ -44,3 +46,32 @@ def test_a_tangle_beyond_the_limit_gives_a_looser_tree_that_still_fits(monkeypat
     monkeypatch.setattr(limits, "MAX_MINING_EFFORT", 0)
     summary = discover(tangle).summary
     assert (summary.fitness, "loose_tree" in noted(summary)) == (1, True)
+
+
+def test_overlapping_threads_leave_pm4py_as_it_was():
+    from pm4py.objects.dfg import util
+
+    original = util.get_transitive_relations
+    second_in, first_out = threading.Event(), threading.Event()
+
+    def second():
+        with shortcuts(Notes()):
+            second_in.set()
+            first_out.wait()
+
+    with ThreadPoolExecutor() as pool:
+        with shortcuts(Notes()):
+            later = pool.submit(second)
+            second_in.wait(0.2)
+        first_out.set()
+        later.result()
+    assert util.get_transitive_relations is original
+
+
+def test_another_thread_uses_pm4py_undisturbed():
+    from pm4py.objects.dfg import util
+
+    graph = directly_follows({("Ask", "Pay"): 1})  # ours takes only numbers
+    expected = util.get_transitive_relations(graph)
+    with shortcuts(Notes()), ThreadPoolExecutor() as pool:
+        assert pool.submit(util.get_transitive_relations, graph).result() == expected
