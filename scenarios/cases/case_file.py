@@ -60,7 +60,7 @@ def _entries(source: PathLike | DataFrame, notes: Notes) -> list[tuple[int, dict
         table = read_table(source, TableOptions(_known_columns), notes)
     except InputError as error:
         # The flags that such a remedy names are for logs.
-        problem, flag, _ = str(error).partition(" Name its code page with --encoding")
+        problem, flag, _ = str(error).partition(" Name its code page with `encoding`")
         raise InputError(problem + " Save it as CSV UTF-8 or as xlsx." * bool(flag)) from None
     positions = _positions(table.header, notes)
     rows = DataFrame({key: tidy(table.cells[at], table.guarded) for key, at in positions.items()})

@@ -32,7 +32,7 @@ def check_depth(depth: int) -> None:
     if depth > MAX_TREE_DEPTH:
         raise InputError(
             f"the tree is over {MAX_TREE_DEPTH} levels deep, the limit. Use a flatter model or, "
-            "when mining, --noise or --keep-activity."
+            "when mining, `noise` or `keep_activity`."
         )
 
 

@@ -18,16 +18,16 @@ from scenarios.models.ptml import tree_from_ptml
 from scenarios.tree import Node
 
 
-def read_model(path: PathLike, spellings: Iterable[str] = ()) -> Node:
+def read_model(path: PathLike, spellings: Iterable[str] = (), notes: Notes | None = None) -> Node:
     """The tree of a PTML or BPMN file, with even probabilities.
 
     A label that differs from one of `spellings` only in capitals or spacing takes that spelling.
     """
     with located(path):
-        root = _document(path)
+        root = _document(path, notes or Notes())
         readers = {"ptml": tree_from_ptml, "definitions": tree_from_bpmn}
         if root.tag not in readers:
-            raise InputError(f"starts with <{root.tag}>. Give a PTML or BPMN 2.0 file as --model.")
+            raise InputError(f"starts with <{root.tag}>. Give a PTML or BPMN 2.0 file as `model`.")
         tree = readers[root.tag](root, _speller(set(spellings)))
         level, depth = [tree], 1
         while level := [child for node in level for child in node.children]:
@@ -35,8 +35,8 @@ def read_model(path: PathLike, spellings: Iterable[str] = ()) -> Node:
         return tree
 
 
-def _document(path: PathLike) -> Element:
-    builder, notes = TreeBuilder(), Notes()
+def _document(path: PathLike, notes: Notes) -> Element:
+    builder = TreeBuilder()
     with opened(path) as file:
         if os.fstat(file.fileno()).st_size > limits.MAX_MODEL_BYTES:
             raise InputError(
@@ -44,7 +44,6 @@ def _document(path: PathLike) -> Element:
                 "Give a PTML or BPMN file of one process."
             )
         parse_xml(file, builder.start, builder.end, notes)
-    notes.announce()
     return builder.close()
 
 

@@ -47,7 +47,7 @@ def read_table(source: PathLike | pd.DataFrame, options: TableOptions, notes: No
         if is_workbook(file):
             return read_workbook(file, options, notes)
         if options.sheet is not None:
-            raise InputError("is not a workbook, so it has no sheets. Leave out --sheet.")
+            raise InputError("is not a workbook, so it has no sheets. Leave out `sheet`.")
         if head.startswith(b"PAR1"):
             return read_parquet(file)
         for signature, refusal in _OTHER_FORMATS.items():

@@ -30,7 +30,7 @@ def decoded(file: IO[bytes], encoding: str | None, notes: Notes) -> Iterator[IO[
         yield text
     except UnicodeError:
         raise InputError(
-            f"is not readable as {encoding} text. Name its code page with --encoding, "
+            f"is not readable as {encoding} text. Name its code page with `encoding`, "
             "or export it again as CSV in UTF-8."
         ) from None
     finally:
@@ -49,9 +49,9 @@ def _unmarked_encoding(file: IO[bytes], notes: Notes) -> str:
     if not western:
         raise InputError(
             f"{example} is neither UTF-8 nor Western text throughout. Name its code page with "
-            "--encoding (such as cp1251 or shift_jis), or export it again as CSV in UTF-8."
+            "`encoding` (such as cp1251 or shift_jis), or export it again as CSV in UTF-8."
         )
-    message = "Files not in UTF-8, read as Windows-1252 (see --encoding if names look wrong)"
+    message = "Files not in UTF-8, read as Windows-1252 (see `encoding` if names look wrong)"
     notes.add("legacy_encoding", message, 1, example)
     return "cp1252"
 

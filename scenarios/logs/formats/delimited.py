@@ -3,12 +3,14 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice
 from typing import IO
 
 from scenarios.errors import InputError
 from scenarios.logs.formats.decoding import decoded
+from scenarios.logs.formats.quotes import QUOTE_REMEDY, QuotedSpans
 from scenarios.logs.formats.table import (
     TOP_ROWS,
     Row,
@@ -26,13 +28,13 @@ _LONGEST_LINE = 1 << 22
 
 def read_delimited(file: IO[bytes], options: TableOptions, notes: Notes) -> Table:
     notes.place = "line"
-    with decoded(file, options.encoding, notes) as text:
+    with decoded(file, options.encoding, notes) as text, _long_cells():
         lines = _lines(text)
         top = list(islice(lines, TOP_ROWS))
         separator = max(_SEPARATORS, key=partial(_best_likeness, top, options))
-        rows = _rows(chain(top, lines), separator)
+        rows = _rows(chain(top, lines), separator, notes)
         if _quoted_whole(top, separator):
-            rows = _rows((separator.join(cells) + "\n" for _, cells in rows), separator)
+            rows = _rows((separator.join(cells) + "\n" for _, cells in rows), separator, notes)
         return table_from_rows(rows, options, notes, may_shift=True)
 
 
@@ -57,16 +59,38 @@ def _quoted_whole(lines: list[str], separator: str) -> bool:
     return bool(filled) and all(_QUOTED.fullmatch(line) and separator in line for line in filled)
 
 
-def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
-    # Strict, since a stray quote would otherwise swallow the rows after it in silence.
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    line = 1
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    before = csv.field_size_limit(_LONGEST_LINE)  # the limit belongs to the whole program
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
+
+
+def _rows(lines: Iterable[str], separator: str, notes: Notes) -> Iterator[Row]:
+    taken: list[str] = []  # the lines of the row that is being read
+
+    def take() -> Iterator[str]:
+        for text in lines:
+            taken.append(text)
+            yield text
+
+    # Strict, since a lone stray quote would otherwise swallow all the rows after it.
+    reader = csv.reader(take(), delimiter=separator, skipinitialspace=True, strict=True)
+    spans = QuotedSpans(separator)
+    line, width = 1, 0
     try:
         for cells in reader:
-            yield line, cells
-            line = reader.line_num + 1
+            if len(taken) == 1:
+                yield line, cells
+                width = len(cells) or width
+            else:
+                yield from spans.rows(line, taken, cells, width)
+            line += len(taken)
+            taken.clear()
     except csv.Error as error:
         raise InputError(
-            f"line {line}: a quoted cell does not end where it should ({error}). "
-            'Close the quote, and write a quote inside a cell as "".'
+            f"line {line}: a quoted cell does not end where it should ({error}). {QUOTE_REMEDY}"
         ) from None
+    spans.add_notes(notes)

@@ -1,6 +1,6 @@
 """A table of text, and finding it among a sheet's titles and empty rows."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 
@@ -27,12 +27,36 @@ class TableOptions:
 
 
 @dataclass(frozen=True, slots=True)
+class UnsavedFormula:
+    """A formula that a program wrote, and no spreadsheet has worked out yet."""
+
+    row: int
+    column: int
+    cell: str  # such as "C3"
+
+
+@dataclass(frozen=True, slots=True)
 class Table:
     """`cells` is text. Its columns are positions in `header`; its index is each row's place."""
 
     header: Sequence[str]
     cells: pd.DataFrame
     guarded: bool = False  # whether an apostrophe may shield a cell from spreadsheets
+    header_place: int = 0
+    # What the format itself says of its columns. The user's choice beats both.
+    activity: int | None = None
+    look_alikes: frozenset[int] = frozenset()  # never taken for a role by their name
+    unsaved: Sequence[UnsavedFormula] = ()
+
+    def check_saved(self, columns: Collection[int], skipped_rows: Collection[int] = ()) -> None:
+        """Refuse a formula without a value in `columns`, where it would pass for an empty cell."""
+        for formula in self.unsaved:
+            in_table = formula.row > self.header_place and formula.row not in skipped_rows
+            if in_table and formula.column in columns:
+                raise InputError(
+                    f"cell {formula.cell} holds a formula whose value was never saved. Open the "
+                    "file in a spreadsheet and save it, or type the value."
+                )
 
 
 def check_rows(count: int) -> None:
@@ -68,7 +92,7 @@ def table_from_rows(
     while len(chunk := _frame(islice(body, CHUNK_ROWS), len(header))):
         chunks.append(chunk)
         check_rows(sum(map(len, chunks)))
-    return Table(header, pd.concat(chunks or [chunk]), guarded=True)
+    return Table(header, pd.concat(chunks or [chunk]), guarded=True, header_place=top[position][0])
 
 
 def _frame(rows: Iterable[Row], width: int) -> pd.DataFrame:

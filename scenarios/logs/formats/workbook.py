@@ -1,20 +1,26 @@
 """Excel workbooks."""
 
+from __future__ import annotations
+
+import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from itertools import islice
 from typing import IO, Any
 
 from scenarios.errors import InputError, suggest
-from scenarios.logs.formats.frames import cell_text
+from scenarios.logs.formats.number_formats import displayed
 from scenarios.logs.formats.packing import check_size
+from scenarios.logs.formats.strict_workbook import transitional
 from scenarios.logs.formats.table import (
     TOP_ROWS,
     Row,
     Table,
     TableOptions,
+    UnsavedFormula,
     likeness,
     table_from_rows,
 )
@@ -22,18 +28,23 @@ from scenarios.logs.notes import Notes
 
 
 def read_workbook(file: IO[bytes], options: TableOptions, notes: Notes) -> Table:
-    import openpyxl  # slow to load; it refuses XML entities, since defusedxml is installed
-
     with zipfile.ZipFile(file) as archive:
         check_size(sum(member.file_size for member in archive.infolist()))
     try:
         with (
             warnings.catch_warnings(action="ignore"),  # about styles, which do not matter here
-            closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book,
+            transitional(file) as readable,
+            closing(_load(readable, values=True)) as book,
         ):
             sheets = {sheet.title: sheet for sheet in book.worksheets}
-            rows = _rows(sheets[_chosen_sheet(sheets, options)])
-            return table_from_rows(rows, options, notes, may_shift=False)
+            title = _chosen_sheet(sheets, options)
+            with closing(_Formulas(readable, title)) as formulas:
+                rows = _rows(sheets[title], formulas)
+                table = table_from_rows(rows, options, notes, may_shift=False)
+            if unsaved := formulas.unsaved:
+                message = "Formulas whose values no spreadsheet has saved, read as empty"
+                notes.add("unsaved_formulas", message, len(unsaved), f"cell {unsaved[0].cell}")
+            return replace(table, unsaved=unsaved)
     except InputError:
         raise
     except (KeyError, IndexError, TypeError, ValueError, SyntaxError, RuntimeError) as error:
@@ -45,7 +56,7 @@ def _chosen_sheet(sheets: dict[str, Any], options: TableOptions) -> str:
     if options.sheet is not None:
         if options.sheet not in sheets:
             raise InputError(
-                f"--sheet: there is no sheet {options.sheet!r}. {suggest(options.sheet, sheets)}"
+                f"`sheet`: there is no sheet {options.sheet!r}. {suggest(options.sheet, sheets)}"
             )
         return options.sheet
     scores = {
@@ -57,12 +68,60 @@ def _chosen_sheet(sheets: dict[str, Any], options: TableOptions) -> str:
     if len(likely) > 1:
         raise InputError(
             f"any of the sheets {', '.join(map(repr, likely))} could be meant. "
-            "Name one with --sheet."
+            "Name one with `sheet`."
         )
     return likely[0]
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _load(file: IO[bytes], *, values: bool) -> Any:
+    import openpyxl  # slow to load; it refuses XML entities, since defusedxml is installed
+
+    return openpyxl.load_workbook(file, read_only=True, data_only=values)
+
+
+def _cells(sheet: Any) -> Generator[tuple[int, Any], None, None]:
     sheet.reset_dimensions()  # some programs record a wrong size, which would cut the table
-    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-        yield number, [cell_text(value) for value in values]
+    yield from enumerate(sheet.iter_rows(), start=1)
+
+
+def _rows(sheet: Any, formulas: _Formulas | None = None) -> Iterator[Row]:
+    for number, cells in _cells(sheet):
+        texts = [displayed(cell.value, cell.number_format or "") for cell in cells]
+        for column in formulas.without_value(number, cells) if formulas else ():
+            texts[column] = ""
+        yield number, texts
+
+
+class _Formulas:
+    """Finds unsaved formulas. openpyxl gives values or formulas, so doubt means a second pass."""
+
+    def __init__(self, file: IO[bytes], title: str) -> None:
+        self.unsaved: list[UnsavedFormula] = []
+        self._rows = self._read(file, title)
+        with zipfile.ZipFile(file) as archive, archive.open("xl/workbook.xml") as part:
+            # Some programs store 0 for every formula, and ask the spreadsheet to work them out.
+            asks = re.search(rb'fullCalcOnLoad="(1|true)"', part.read())
+        self._no_values = (None, 0) if asks else (None,)
+
+    def without_value(self, number: int, cells: Any) -> list[int]:
+        """The columns of a row's unsaved formulas. Rows must come in order."""
+        doubtful = [
+            column
+            for column, cell in enumerate(cells)
+            # A formula that gave empty text has the type "str", and a gap has no row.
+            if cell.value in self._no_values and cell.data_type != "str" and hasattr(cell, "row")
+        ]
+        if not doubtful:
+            return []
+        written = next(row for at, row in self._rows if at == number)
+        columns = [column for column in doubtful if written[column].data_type == "f"]
+        self.unsaved += (UnsavedFormula(number, at, cells[at].coordinate) for at in columns)
+        return columns
+
+    def close(self) -> None:
+        self._rows.close()
+
+    @staticmethod
+    def _read(file: IO[bytes], title: str) -> Generator[tuple[int, Any], None, None]:
+        with closing(_load(file, values=False)) as book:
+            yield from _cells(book[title])

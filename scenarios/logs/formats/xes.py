@@ -6,10 +6,9 @@ import pandas as pd
 
 from scenarios.errors import InputError
 from scenarios.logs.formats.table import CHUNK_ROWS, Table, TableOptions, check_rows
+from scenarios.logs.formats.xes_keys import CASE, Classifier, standard_table
 from scenarios.logs.formats.xml import parse_xml
 from scenarios.logs.notes import Notes
-
-_CASE = "case:concept:name"
 
 
 def read_xes(file: IO[bytes], options: TableOptions, notes: Notes) -> Table:
@@ -24,9 +23,8 @@ def read_xes(file: IO[bytes], options: TableOptions, notes: Notes) -> Table:
     message = "Traces with the name of an earlier one, kept as cases of their own"
     notes.add_names("repeated_case_ids", message, reader.repeated)
     cells = pd.concat(reader.chunks).fillna("")
-    header = list(cells.columns)
-    cells = cells.set_axis(range(len(header)), axis=1).set_axis(range(1, len(cells) + 1))
-    return Table(header, cells)
+    cells = cells.set_axis(range(1, len(cells) + 1))
+    return standard_table(cells, reader.defaults, reader.classifiers, notes)
 
 
 class _Reader:
@@ -40,6 +38,9 @@ class _Reader:
         self.names: set[str] = set()
         self.empty: list[str] = []
         self.repeated: list[str] = []
+        self.classifiers: list[Classifier] = []
+        self.defaults: dict[str, str] = {}  # the events' global attributes
+        self.of_events = False  # whether the last declaration is about events, not traces
 
     def start(self, tag: str, values: dict[str, str]) -> None:
         path = self.path
@@ -54,19 +55,26 @@ class _Reader:
             check_rows(self.event_count)
         elif len(path) == 2 and path[1] == "trace" and "key" in values:
             self.case[f"case:{values['key']}"] = values.get("value", "")
+        elif len(path) == 1 and tag in ("global", "classifier"):
+            self.of_events = values.get("scope", "event") == "event"
+            if tag == "classifier" and self.of_events:
+                self.classifiers.append(Classifier(values.get("name", ""), values.get("keys", "")))
+        elif path == ["log", "global"]:
+            if self.of_events and tag == "string" and "key" in values:
+                self.defaults[values["key"]] = values.get("value", "")
         elif not path and tag != "log":
             raise InputError(
                 f"is XML that starts with <{tag}>, not an XES log. Give a log; "
-                "a PTML or BPMN model goes with --model."
+                "a PTML or BPMN model goes with `model`."
             )
         path.append(tag)
 
     def end(self, tag: str) -> None:
         self.path.pop()
         if tag == "trace" and len(self.path) == 1:
-            self.case[_CASE] = self._own_name()
+            self.case[CASE] = self._own_name()
             if not self.events:
-                self.empty.append(self.case[_CASE])
+                self.empty.append(self.case[CASE])
             self.rows.extend(event | self.case for event in self.events)
             self.case, self.events = {}, []
             if len(self.rows) >= CHUNK_ROWS:
@@ -79,7 +87,7 @@ class _Reader:
 
     def _own_name(self) -> str:
         label = f"trace {len(self.names) + 1}"
-        name = self.case.get(_CASE, "").strip() or label
+        name = self.case.get(CASE, "").strip() or label
         if name in self.names:
             self.repeated.append(name)
             name = f"{name} ({label})"

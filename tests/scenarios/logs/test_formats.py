@@ -107,7 +107,7 @@ def test_the_sheet_is_found_or_asked_for(tmp_path):
     assert_clean(read_log(path))
     with pd.ExcelWriter(path, mode="a") as book:
         frame[:2].to_excel(book, sheet_name="June")
-    with pytest.raises(InputError, match=r"'May', 'June'.*--sheet"):
+    with pytest.raises(InputError, match=r"'May', 'June'.*`sheet`"):
         read_log(path)
     assert len(read_log(path, LogOptions(sheet="June")).events) == 2
 
@@ -117,7 +117,7 @@ def test_western_code_page_is_noted_and_others_are_asked_for(read):
     assert_clean(log)
     assert noted(log) == {"legacy_encoding": 1}
     russian = CLEAN.replace("Prüfen", "Проверка").replace("é", "e").encode("cp1251")
-    with pytest.raises(InputError, match=r"line 2.*--encoding"):
+    with pytest.raises(InputError, match=r"line 2.*`encoding`"):
         read(russian)
     assert read(russian, encoding="cp1251").traces["7"] == ("Проверка",)
 
@@ -129,12 +129,12 @@ def test_western_code_page_is_noted_and_others_are_asked_for(read):
         (CLEAN.splitlines()[0], "no row with a case"),
         (CLEAN.replace("Ship", "Pack, ship"), "line 3 has 6 cells"),
         (CLEAN.replace("Ship", '"Ship'), "line 3: a quoted cell"),
-        (CLEAN.encode() + b"8,Pr\xfcfen", "line 5.*--encoding"),
+        (CLEAN.encode() + b"8,Pr\xfcfen", "line 5.*`encoding`"),
         (gzip.compress(CLEAN.encode())[:-20], "cut short"),
         (zipped(**{"a.csv": CLEAN, "b.csv": CLEAN}), "holds 'a.csv', 'b.csv'"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "old or encrypted Excel"),
         ('{"format": "overbook-scenario"}', "is JSON"),
-        ("<ptml/>", "--model"),
+        ("<ptml/>", "`model`"),
         ("<log><trace><event>", "line 1.*not valid XML"),
         ('<!DOCTYPE log [<!ENTITY a "b">]><log>&a;</log>', "never expands"),
         ('<!DOCTYPE log SYSTEM "other.dtd"><log/>', "never expands"),
