@@ -9,14 +9,15 @@ from scenarios.bound import Bound
 from scenarios.errors import InputError
 from scenarios.logs import EventLog
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
-from scenarios.tree import Node, activities, describe, walk
+from scenarios.tree import Node, activities, describe
 from simulator.engines.circuit import Circuit, build_circuits
+from simulator.forest import Forest, common_tree
 from simulator.options import SimulationOptions
 from simulator.plans import plan_chances, plan_groups
 from simulator.progress import with_progress
 from simulator.results.backtest import Backtest, NodeBreak
 from simulator.results.estimates import Estimate
-from simulator.sizes import suited_runs
+from simulator.sizes import BACKTEST
 from simulator.statistics.intervals import Floats, bounded_mean, scaled
 from simulator.statistics.verdicts import judge_target
 from simulator.worlds.resampling import resample
@@ -32,7 +33,7 @@ def backtest(
     in_sample: bool = False,
 ) -> Backtest:
     """Drive `schedule` with the traces of `log`."""
-    traces = explain(schedule.scenario.tree, log)
+    traces = explain(common_tree(schedule, "a backtest"), log)
     return backtest_traces(schedule, bound, traces, options, in_sample=in_sample)
 
 
@@ -44,7 +45,7 @@ def explain(tree: Node, log: EventLog) -> Traces:
         raise InputError(
             f"{log.name}: none of its activities is in the schedule's tree: it has "
             f"{list(theirs)[:3]}, and the tree has {list(ours[:3])}. Give a log of the same "
-            "process, or name the right column with --activity-column."
+            "process, or name the right column with `activity_column`."
         )
     return Traces(tree, log.variants)
 
@@ -58,7 +59,13 @@ def backtest_traces(
     in_sample: bool = False,
 ) -> Backtest:
     """`backtest`, with a log that `explain` has replayed on the schedule's tree."""
-    cases, circuits = len(schedule.cases), build_circuits(schedule)
+    if common_tree(schedule, "a backtest") != traces.tree:
+        raise InputError(
+            "the log was replayed on another tree than the cases follow. "
+            "Backtest this schedule on its own."
+        )
+    cases, forest = len(schedule.cases), Forest(schedule)
+    circuits = build_circuits(schedule, forest)
     tables = [
         traces.wires(case.plan, plan, circuit)
         for case, plan, circuit in with_progress(
@@ -80,18 +87,17 @@ def backtest_traces(
             observed[index] += len(group) * leaving
         for index, chance in plan_chances(plan).leaves.items():
             promised[index] += len(group) * chance
-    nodes = list(walk(schedule.scenario.tree))
     breaks = [
         NodeBreak(
             index=index,
-            node=describe(nodes[index]),
+            node=describe(forest.nodes[index]),
             promised=promised[index] / cases,
             observed=share_of_cases(leaving),
         )
         for index, leaving in observed.items()
         if promised[index] or leaving.any()
     ]
-    runs = options.runs or suited_runs(schedule, steps=2e8, least=1000, most=500_000)
+    runs = options.runs or BACKTEST.runs_of(schedule)
     simulated = resample(schedule, tables, traces.counts, runs, options)
     return Backtest(
         traces=traces.counts.sum(),
@@ -116,6 +122,6 @@ def backtest_traces(
 def _first_exits(circuit: Circuit, wires: Flags) -> Iterator[tuple[int, Flags]]:
     """Each exit's node, with the traces that leave the plan there and nowhere further left."""
     inside = wires[0].copy()
-    for wire, index in circuit.exits[["wire", "index"]].tolist():
+    for wire, index in circuit.exits[["wire", "node"]].tolist():
         yield index, inside & wires[wire]
         inside &= ~wires[wire]

@@ -27,7 +27,7 @@ class Certainty:
 
 def find_certainty(schedule: Schedule) -> Certainty:
     """A case never fails if it cannot leave its plan and no slot can displace one of its own."""
-    chances = for_each_case(schedule, plan_chances)
+    chances = for_each_case(schedule, lambda case: plan_chances(schedule.unrolled[case]))
     safe = {case for case, chance in enumerate(chances) if not any(chance.leaves.values())}
     never = frozenset(case for case, chance in enumerate(chances) if not chance.stays)
     return Certainty(len(chances), frozenset(safe and _unthreatened(schedule, safe)), never)
@@ -61,16 +61,16 @@ def _displaced(groups: Iterable[list[Slot]]) -> set[int]:
             by_resource[slot.resource].append((slot.start, slot.end, group))
     displaced: set[int] = set()
     for times in by_resource.values():
-        # Heaps of the slots that have started, so that thousands at once are not compared in pairs.
-        strongest: list[tuple[int, int]] = []
-        weakest: list[tuple[int, int]] = []
+        # Heaps of the started slots by priority, so that thousands are not compared in pairs.
+        highest: list[tuple[int, int]] = []
+        lowest: list[tuple[int, int]] = []
         for start, end, group in sorted(times):
-            heappush(strongest, (group, end))
-            heappush(weakest, (-group, end))
-            while strongest[0][1] <= start:
-                heappop(strongest)
-            while -weakest[0][0] > strongest[0][0]:
-                negated, until = heappop(weakest)
+            heappush(highest, (group, end))
+            heappush(lowest, (-group, end))
+            while highest[0][1] <= start:
+                heappop(highest)
+            while -lowest[0][0] > highest[0][0]:
+                negated, until = heappop(lowest)
                 if until > start:
                     displaced.add(-negated)
     return displaced

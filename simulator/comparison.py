@@ -13,7 +13,7 @@ from simulator.engines.fast import FastEngine
 from simulator.engines.outcomes import Integers
 from simulator.options import SimulationOptions
 from simulator.results.validation import Comparison, Difference
-from simulator.sizes import fast_runs
+from simulator.sizes import FAST_VALIDATION
 from simulator.statistics.paired import count_changes, mean_change
 
 
@@ -26,7 +26,7 @@ def compare(schedules: Mapping[str, Schedule], options: SimulationOptions) -> Co
     if not schedules:
         raise InputError("there is no schedule to compare. Give two or more.")
     names, booked = list(schedules), list(schedules.values())
-    runs = options.runs or min(map(fast_runs, booked))
+    runs = options.runs or min(map(FAST_VALIDATION.runs_of, booked))
     engines = [FastEngine.of(schedule, options.policy, options.seed) for schedule in booked]
     pairs = [(later, earlier) for earlier, later in combinations(range(len(names)), 2)]
     cases = max(len(schedule.cases) for schedule in booked)

@@ -8,7 +8,7 @@ branches one by one. A split is taken if a uniform 64-bit number lies below its 
 numbers of 64 runs are made together, one binary digit a word, for as long as any is undecided.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate
 from typing import Any, TypeVar, cast
@@ -16,9 +16,11 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from scenarios.process import Process
 from scenarios.tree import Choice, Loop, Node, walk
 
 Bits = NDArray[np.uint64]  # the last axis holds 64 runs a word, the first run in the lowest bit
+Splits = tuple[float, ...]
 Key = TypeVar("Key", int, Bits)
 
 WORD = 64
@@ -38,7 +40,7 @@ def mix(key: Key) -> Key:
     return cast(Key, bits ^ (bits >> 31))
 
 
-@lru_cache(maxsize=2**16)
+@lru_cache(maxsize=2**16)  # SimPy asks for the same places in every run; the size only caps memory
 def place_in(parent: int, position: int) -> int:
     """The place of the part at `position` of the node at `parent`, counted as in a plan."""
     return mix(parent + (position + 1) * GAMMA & ALL_BITS)
@@ -51,10 +53,13 @@ def case_keys(seed: int, cases: int) -> Bits:
     )
 
 
-def split_chances(node: Node) -> tuple[float, ...]:
-    """The chance of taking each split of `node`, once the earlier ones were passed over."""
+def split_chances(node: Node) -> Splits:
+    """The chance of taking each split of `node`, once the earlier ones were passed over.
+
+    A loop has a split after each iteration. The last chance here holds for all later ones.
+    """
     if isinstance(node, Loop):
-        return (node.q,)
+        return tuple(map(node.redo_chance, range(1, node.steady_from + 1)))
     if isinstance(node, Choice):
         remaining = list(accumulate(reversed(node.p)))[::-1]
         return tuple(
@@ -89,7 +94,8 @@ class Draws:
 
     def repeats(self, index: int, place: int, position: int) -> bool:
         """Whether the loop at `place` goes on to the redo-part at `position`."""
-        return self._takes(place_in(place, position), self._thresholds[index][0])
+        limits = self._thresholds[index]
+        return self._takes(place_in(place, position), limits[min(position // 2, len(limits) - 1)])
 
     def _takes(self, place: int, threshold: int) -> bool:
         taken = self._taken.get(place)
@@ -112,12 +118,18 @@ class Draws:
         return below
 
 
-def draw_runs(tree: Node, cases: int, seed: int, runs: range) -> Iterator[list[Draws]]:
-    """For each of `runs`, the draws of every case."""
-    limits = [thresholds(np.array(split_chances(node))).tolist() for node in walk(tree)]
-    keys = case_keys(seed, cases).tolist()
+def draw_runs(processes: Sequence[Process], seed: int, runs: range) -> Iterator[list[Draws]]:
+    """For each of `runs`, the draws of every case. `processes` has one for each case."""
+    limits = {
+        process: [thresholds(np.array(split_chances(node))).tolist() for node in walk(process.tree)]
+        for process in set(processes)
+    }
+    keys = case_keys(seed, len(processes)).tolist()
     shared: list[dict[int, int]] = []
     for run in runs:
         if not shared or run % WORD == 0:
             shared = [{} for _ in keys]
-        yield [Draws(limits, key, run, taken) for key, taken in zip(keys, shared, strict=True)]
+        yield [
+            Draws(limits[process], key, run, taken)
+            for process, key, taken in zip(processes, keys, shared, strict=True)
+        ]

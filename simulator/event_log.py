@@ -27,9 +27,9 @@ def simulated_events(schedule: Schedule, options: SimulationOptions) -> Iterator
     engine = SimpyEngine(schedule, options.policy, options.seed)
     for number, run in enumerate(engine.each_run(range(options.runs or 1))):
         for position, visit in run.started:
-            case, setback = schedule.cases[position], run.setbacks[position]
+            case, failure = schedule.cases[position], run.failures[position]
             slot = case.slots[visit.number]
-            dropped = setback.time if setback and options.policy == "release" else slot.end
+            dropped = failure.time if failure and options.policy == "release" else slot.end
             yield Event(
                 run=number,
                 case=case.id,
@@ -39,5 +39,5 @@ def simulated_events(schedule: Schedule, options: SimulationOptions) -> Iterator
                 start=slot.start,
                 end=min(slot.end, dropped),
                 completed=slot.end <= dropped,
-                outcome=setback.reason.name.lower() if setback else "feasible",
+                outcome=failure.reason.name.lower() if failure else "feasible",
             )

@@ -1,12 +1,10 @@
 """What the simulator is asked for. Bad values are refused on construction."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf
-from numbers import Integral
-from typing import Literal, get_args
+from numbers import Real
+from typing import Any, ClassVar, Literal, get_args
 
-from scenarios.cores import worker_count
 from scenarios.errors import InputError, suggest
 from scenarios.limits import MAX_RUNS, MAX_STRESS_LEVEL, MAX_STRESS_RUNS
 from scenarios.scenario import Scenario, Window
@@ -26,16 +24,25 @@ class SimulationOptions:
     seed: int = 0
     workers: int | None = None
 
+    _RUNS: ClassVar = (1, MAX_RUNS)
+
     def __post_init__(self) -> None:
         if self.runs is not None:
-            _check_whole("--runs", self.runs, 1, MAX_RUNS)
-        _check_whole("--seed", self.seed, 0, 2**64 - 1)
-        _check_word("--policy", self.policy, get_args(Policy))
-        if not 0 < self.confidence < 1:
-            raise InputError(
-                f"--confidence is {self.confidence}. Use a level between 0 and 1, such as 0.95."
-            )
-        worker_count(self.workers)
+            self._keep(runs=_whole("runs", self.runs, *self._RUNS))
+        if self.workers is not None:
+            self._keep(workers=_whole("workers", self.workers, 1, inf))
+        _check_word("policy", self.policy, get_args(Policy))
+        self._keep(
+            seed=_whole("seed", self.seed, 0, 2**64 - 1),
+            confidence=_positive(
+                "confidence", self.confidence, 1, "a level between 0 and 1, such as 0.95"
+            ),
+        )
+
+    def _keep(self, **checked: object) -> None:
+        """Store values as plain Python numbers, in whatever type they came."""
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,20 +54,22 @@ class ValidationOptions(SimulationOptions):
 
     half_width: float | None = None
     engine: EngineName = "fast"
-    error_rate: float = 1e-4
+    error_rate: float = 1e-4  # once in 10,000 validations, as the manual promises
     cross_check: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _check_word("--engine", self.engine, get_args(EngineName))
-        if self.half_width is not None and self.runs is not None:
-            raise InputError("--runs and --half-width both set the number of runs. Give only one.")
-        if self.half_width is not None and not 0 < self.half_width < inf:
-            raise InputError(
-                f"--half-width is {self.half_width}. Use a number of cases above 0, such as 0.01."
-            )
-        if not 0 < self.error_rate < 1:
-            raise InputError(f"error_rate is {self.error_rate}. Use a chance between 0 and 1.")
+        _check_word("engine", self.engine, get_args(EngineName))
+        if self.half_width is not None:
+            if self.runs is not None:
+                raise InputError(
+                    "`runs` and `half_width` both set the number of runs. Give only one."
+                )
+            wanted = "a number of cases above 0, such as 0.01"
+            self._keep(half_width=_positive("half_width", self.half_width, inf, wanted))
+        self._keep(
+            error_rate=_positive("error_rate", self.error_rate, 1, "a chance between 0 and 1")
+        )
 
 
 @dataclass(frozen=True)
@@ -73,7 +82,7 @@ class Outage:
     def __post_init__(self) -> None:
         if self.window is not None and not 0 <= self.window[0] < self.window[1]:
             raise InputError(
-                f"--outage of {self.resource!r}: the window {list(self.window)} is empty or "
+                f"`outage` of {self.resource!r}: the window {list(self.window)} is empty or "
                 "negative. Give a start of 0 or more and an end after it."
             )
 
@@ -92,25 +101,41 @@ class StressOptions(SimulationOptions):
     outages: tuple[Outage, ...] = ()
     world: Scenario | None = None
 
+    _RUNS: ClassVar = (2, MAX_STRESS_RUNS)  # the interval of a time needs two
+
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.runs is not None:
-            _check_whole("--runs", self.runs, 2, MAX_STRESS_RUNS)
         for kind in self.stresses:
-            _check_word("--stress", kind, get_args(StressKind))
-        for flag, levels in (("--level", self.levels), ("--cv", self.cv)):
-            for level in levels:
-                if not 0 <= level <= MAX_STRESS_LEVEL:
-                    raise InputError(
-                        f"{flag} is {level}. Use a number from 0 to {MAX_STRESS_LEVEL:,}."
-                    )
+            _check_word("stress", kind, get_args(StressKind))
+        self._keep(levels=_levels("level", self.levels), cv=_levels("cv", self.cv))
 
 
-def _check_whole(flag: str, value: object, least: int, most: int) -> None:
-    if not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise InputError(f"{flag} is {value!r}. Use a whole number from {least} to {most:,}.")
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
 
 
-def _check_word(flag: str, word: str, known: Iterable[str]) -> None:
-    if word not in known:
-        raise InputError(f"{flag} is {word!r}. {suggest(str(word), known)}")
+def _whole(keyword: str, value: Any, least: int, most: float) -> int:
+    if not (_is_number(value) and least <= value <= most and value % 1 == 0):
+        span = f"of {least} or more" if most == inf else f"from {least} to {most:,}"
+        raise InputError(f"`{keyword}` is {value!r}. Use a whole number {span}.")
+    return int(value)
+
+
+def _positive(keyword: str, value: Any, below: float, wanted: str) -> float:
+    if not (_is_number(value) and 0 < value < below):
+        raise InputError(f"`{keyword}` is {value!r}. Use {wanted}.")
+    return float(value)
+
+
+def _levels(keyword: str, levels: tuple[Any, ...]) -> tuple[float, ...]:
+    for level in levels:
+        if not (_is_number(level) and 0 <= level <= MAX_STRESS_LEVEL):
+            raise InputError(
+                f"`{keyword}` is {level!r}. Use a number from 0 to {MAX_STRESS_LEVEL:,}."
+            )
+    return tuple(map(float, levels))
+
+
+def _check_word(keyword: str, word: object, known: tuple[str, ...]) -> None:
+    if not isinstance(word, str) or word not in known:
+        raise InputError(f"`{keyword}` is {word!r}. {suggest(str(word), known)}")

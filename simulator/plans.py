@@ -28,9 +28,9 @@ def plan_groups(schedule: Schedule) -> list[tuple[Unrolled, list[int]]]:
     return list(groups.values())
 
 
-def for_each_case(schedule: Schedule, derive: Callable[[Unrolled], Value]) -> list[Value]:
-    """`derive` of each case's plan, worked out once for each distinct plan."""
-    derived = {id(plan): derive(plan) for plan, _ in plan_groups(schedule)}
+def for_each_case(schedule: Schedule, derive: Callable[[int], Value]) -> list[Value]:
+    """`derive` of each case's position, worked out only for the first case with each plan."""
+    derived = {id(plan): derive(cases[0]) for plan, cases in plan_groups(schedule)}
     return [derived[id(plan)] for plan in schedule.unrolled]
 
 
@@ -50,7 +50,8 @@ def plan_chances(plan: Unrolled) -> PlanChances:
         for position, part in enumerate(plan.parts(step)):
             arriving = through(part, arriving)
             if isinstance(node, Loop) and position % 2 == 0:
-                done, arriving = done + arriving * (1 - node.q), arriving * node.q
+                again = node.redo_chance(position // 2 + 1)
+                done, arriving = done + arriving * (1 - again), arriving * again
         if isinstance(node, Loop):
             leaves[step.index] += arriving
             return done

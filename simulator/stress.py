@@ -7,23 +7,25 @@ from typing import get_args
 from scenarios.compiled import working_time
 from scenarios.errors import InputError
 from scenarios.schedule import Schedule
-from scenarios.tree import Loop, walk
+from scenarios.tree import Loop
+from simulator.forest import Forest
 from simulator.options import StressKind, StressOptions
 from simulator.recovery.cost import cost_of_failure, recovery_steps
 from simulator.results.recovery import Recovery
 from simulator.results.stress import Stress, StressResult
-from simulator.sizes import round_runs
+from simulator.sizes import RECOVERY
 from simulator.worlds import drift, durations, outage, posterior
-from simulator.worlds.trials import Trials
+from simulator.worlds.runner import StressRunner
 
+# The standard levels: round figures from slight to severe, chosen to be read and not tuned.
 _DRIFTS = (0.1, 0.25, 0.5, 1.0)
 _LOG_SHRINKS = (1.0, 10.0, 100.0)
 _CVS = (0.1, 0.25, 0.5)
 _SPREADS = (0.5, 1.0)
 _OUTAGE_SHARES = (0.0, 0.25, 0.5, 1.0)
-# The steps of one run above which recovery is too slow for the standard set, and for anything.
+# The steps of one run above which recovery is left out of the standard set, where its fewest runs
+# would take several times its budget, and above which it is refused, where even one run would.
 _STANDARD_RECOVERY_STEPS, _MOST_RECOVERY_STEPS = 200_000, 10**7
-_USUAL_RECOVERY_STEPS = 450_000  # of all runs together
 
 _log = logging.getLogger("overbook")
 
@@ -32,18 +34,18 @@ def stress(schedule: Schedule, options: StressOptions) -> Stress:
     """Apply the stresses that `options` asks for, all on the same random numbers."""
     began = working_time()
     kinds, notes = _select(schedule, options)
-    trials = Trials(schedule, options)
+    runner = StressRunner(schedule, options)
     # What the user spelt out comes first, so that a mistake in it shows at once.
-    results = list(_given_worlds(trials, options))
-    results += _levelled_worlds(trials, kinds, options)
+    results = list(_given_worlds(runner, options))
+    results += _levelled_worlds(runner, kinds, options)
     points: tuple[float | None, ...] = (None, None, None)
     if "loops" in kinds and schedule.target is not None:
         _log.info("Looking for the breaking point")
-        points = drift.breaking_points(trials, schedule.target)
-    nodes = drift.rank_nodes(trials) if kinds & {"loops", "branches"} else ()
-    resources = outage.rank_resources(trials) if "outage" in kinds else ()
+        points = drift.breaking_points(runner, schedule.target)
+    nodes = drift.rank_nodes(runner) if kinds & {"loops", "branches"} else ()
+    resources = outage.rank_resources(runner) if "outage" in kinds else ()
     if resources and not options.outages:
-        results += outage.growing_outage(trials, resources[0].resource, _OUTAGE_SHARES)
+        results += outage.growing_outage(runner, resources[0].resource, _OUTAGE_SHARES)
     recovery = _recovery(schedule, options) if "recovery" in kinds else None
     return Stress(
         results=tuple(results),
@@ -53,12 +55,12 @@ def stress(schedule: Schedule, options: StressOptions) -> Stress:
         nodes=nodes,
         resources=resources,
         recovery=recovery,
-        unstressed=trials.unstressed,
-        notes=(*notes, *_caveats(schedule, kinds, options)),
+        unstressed=runner.unstressed,
+        notes=(*notes, *_caveats(runner, kinds, options)),
         target=schedule.target,
         cases=len(schedule.cases),
         makespan=schedule.makespan,
-        runs=trials.runs,
+        runs=runner.runs,
         policy=options.policy,
         seed=options.seed,
         confidence=options.confidence,
@@ -75,67 +77,67 @@ def _select(schedule: Schedule, options: StressOptions) -> tuple[set[StressKind]
     kinds = set(get_args(StressKind)) if is_standard else named
     if options.levels and not kinds & {"loops", "branches", "probabilities"}:
         raise InputError(
-            "--level is for the stresses loops, branches and probabilities. Name one with "
-            "--stress, or leave --level out."
+            "`level` is for the stresses loops, branches and probabilities. Name one with "
+            "`stress`, or leave `level` out."
         )
     obstacles = {kind: why for kind, why in _obstacles(schedule, is_standard) if kind in kinds}
     if obstacles and not is_standard:
         kind, why = next(iter(obstacles.items()))
-        raise InputError(f"--stress {kind} cannot be applied: {why}")
+        raise InputError(f"`stress={kind!r}` cannot be applied: {why}")
     notes = [f"The stress {kind!r} was left out: {why}" for kind, why in obstacles.items()]
     return kinds - obstacles.keys(), notes
 
 
 def _obstacles(schedule: Schedule, is_standard: bool) -> Iterator[tuple[StressKind, str]]:
-    tree = schedule.scenario.tree
-    if not any(posterior.counted(tree)):
+    if not any(posterior.counted(Forest(schedule).nodes)):
         yield "probabilities", "the scenario has no visit counts. Discover it from a log."
     steps = recovery_steps(schedule)
     if steps > _MOST_RECOVERY_STEPS:
         yield "recovery", "finishing every case would take too long. Use fewer cases or a lower q."
     elif is_standard and steps > _STANDARD_RECOVERY_STEPS:
-        yield "recovery", "it is slow at this size. Ask for it with --stress recovery."
+        yield "recovery", "it is slow at this size. Ask for it with `stress='recovery'`."
 
 
-def _caveats(schedule: Schedule, kinds: set[StressKind], options: StressOptions) -> Iterator[str]:
-    scenario = schedule.scenario
-    if "loops" in kinds and not any(isinstance(node, Loop) for node in walk(scenario.tree)):
+def _caveats(runner: StressRunner, kinds: set[StressKind], options: StressOptions) -> Iterator[str]:
+    schedule, forest = runner.schedule, runner.forest
+    if "loops" in kinds and not any(isinstance(node, Loop) for node in forest.nodes):
         yield "The tree has no loop, so redo odds cannot drift."
     elif "loops" in kinds and schedule.target is None:
         yield "The schedule has no target, so it has no breaking point."
-    if "branches" in kinds and not any(map(any, drift.unplanned_shares(schedule).values())):
+    unplanned = drift.unplanned_shares(schedule, forest).values()
+    if "branches" in kinds and not any(map(any, unplanned)):
         yield "Every branch is planned, so there is no unplanned branch to get likelier."
-    if "probabilities" in kinds and not all(posterior.counted(scenario.tree)):
+    if "probabilities" in kinds and not all(posterior.counted(forest.nodes)):
         yield "Choices and loops without visit counts keep their probabilities in every run."
-    if options.world and options.world.resources != scenario.resources:
+    if options.world and options.world.resources != schedule.scenario.resources:
         yield "Only the probabilities of the other world are used, not its resources or durations."
     if options.policy == "hold" and kinds & {"durations", "recovery"}:
         yield "Real times and recovery follow the policy release, where a failed case stops."
 
 
-def _given_worlds(trials: Trials, options: StressOptions) -> Iterator[StressResult]:
+def _given_worlds(runner: StressRunner, options: StressOptions) -> Iterator[StressResult]:
     if options.world:
-        yield from drift.other_world(trials, options.world.tree, options.world.name)
+        yield from drift.other_world(runner, options.world)
     if options.outages:
-        yield from outage.given_outages(trials, options.outages)
+        yield from outage.given_outages(runner, options.outages)
 
 
 def _levelled_worlds(
-    trials: Trials, kinds: set[StressKind], options: StressOptions
+    runner: StressRunner, kinds: set[StressKind], options: StressOptions
 ) -> Iterator[StressResult]:
     if kinds - {"recovery"}:
-        _log.info(f"Simulating {trials.runs:,} runs in each world")
+        _log.info(f"Simulating {runner.runs:,} runs in each world")
     if "loops" in kinds:
-        yield from drift.drift_loops(trials, _from_zero(options.levels or _DRIFTS))
+        yield from drift.drift_loops(runner, _from_zero(options.levels or _DRIFTS))
     if "branches" in kinds:
-        yield from drift.drift_branches(trials, _from_zero(options.levels or _DRIFTS))
+        yield from drift.drift_branches(runner, _from_zero(options.levels or _DRIFTS))
     if "probabilities" in kinds:
         levels = _from_zero(options.levels or _LOG_SHRINKS)
-        yield from posterior.uncertain_probabilities(trials, levels)
+        yield from posterior.uncertain_probabilities(runner, levels)
     if "durations" in kinds:
-        if trials.schedule.scenario.spread and not options.cv:
-            yield from durations.discovered_variation(trials, _from_zero(_SPREADS))
-        yield from durations.given_variation(trials, _from_zero(options.cv or _CVS))
+        if runner.schedule.scenario.spread and not options.cv:
+            yield from durations.discovered_variation(runner, _from_zero(_SPREADS))
+        yield from durations.given_variation(runner, _from_zero(options.cv or _CVS))
 
 
 def _from_zero(levels: tuple[float, ...]) -> list[float]:
@@ -144,7 +146,7 @@ def _from_zero(levels: tuple[float, ...]) -> list[float]:
 
 def _recovery(schedule: Schedule, options: StressOptions) -> Recovery:
     """SimPy is slow, so it makes all the runs that were asked for only if it was named."""
-    usual = round_runs(_USUAL_RECOVERY_STEPS / recovery_steps(schedule), least=10, most=1000)
+    usual = RECOVERY.runs(recovery_steps(schedule))
     runs = options.runs or usual
     if "recovery" not in options.stresses:
         runs = min(runs, usual)

@@ -9,12 +9,12 @@ from scenarios.bound import Bound
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from simulator.certainty import Certainty, find_certainty
 from simulator.engines.fast import FastEngine
-from simulator.engines.outcomes import Engine, Failure, Integers, count_runs
+from simulator.engines.outcomes import Engine, Integers, Reason, count_runs
 from simulator.engines.reference import SimpyEngine
 from simulator.options import ValidationOptions
 from simulator.results.estimates import Estimate
 from simulator.results.validation import CaseValidation, CrossCheck, Failures, Validation
-from simulator.sizes import fast_runs, suited_runs
+from simulator.sizes import CROSS_CHECK, FAST_VALIDATION, SIMPY_VALIDATION
 from simulator.statistics.intervals import certain, count_mean, share, share_limits
 from simulator.statistics.precision import Sample, sample_to_width
 from simulator.statistics.tally import Tally, tally
@@ -30,10 +30,10 @@ def validate(schedule: Schedule, bound: Bound, options: ValidationOptions) -> Va
     sample = _sample(engine, schedule, certainty, options)
     seconds = perf_counter() - began
     counted, confidence = sample.tally, sample.confidence(options.confidence)
-    findings = find_contradictions(
+    contradictions = find_contradictions(
         schedule, bound, counted, options.policy, options.error_rate * sample.error_share
     )
-    refutations = findings.of_claim + findings.of_bound
+    refutations = contradictions.of_claim + contradictions.of_bound
     simulated = count_mean(counted.histogram, certainty.span, confidence)
     cases = tuple(
         CaseValidation(
@@ -41,7 +41,7 @@ def validate(schedule: Schedule, bound: Bound, options: ValidationOptions) -> Va
             id=schedule.cases[case].id,
             bound=bound.case_lower[case],
             bound_upper=bound.case_upper[case],
-            refuted=case in findings.cases,
+            refuted=case in contradictions.cases,
             failures=_failures(counted.failed[:, case], counted.runs),
         )
         for case, estimate in enumerate(_case_shares(counted, certainty, confidence))
@@ -55,7 +55,9 @@ def validate(schedule: Schedule, bound: Bound, options: ValidationOptions) -> Va
         cases=cases,
         all_feasible=_all_feasible(counted, certainty, confidence),
         verdict="refuted" if refutations else "holds",
-        target_verdict=judge_target(schedule.target, simulated, bound.lower, not findings.of_bound),
+        target_verdict=judge_target(
+            schedule.target, simulated, bound.lower, not contradictions.of_bound
+        ),
         simulation_seconds=seconds,
         refutations=refutations,
         target=schedule.target,
@@ -85,18 +87,15 @@ def _engine(schedule: Schedule, options: ValidationOptions) -> Engine:
 def _sample(
     engine: Engine, schedule: Schedule, certainty: Certainty, options: ValidationOptions
 ) -> Sample:
-    if options.engine == "simpy":
-        workers: int | None = 1  # it holds the GIL
-        usual_runs = suited_runs(schedule, steps=1e7, least=20, most=10_000)
-    else:
-        workers = options.workers
-        usual_runs = fast_runs(schedule)
+    is_simpy = options.engine == "simpy"
+    workers = 1 if is_simpy else options.workers  # SimPy holds the GIL
+    budget = SIMPY_VALIDATION if is_simpy else FAST_VALIDATION
 
     def make(runs: range) -> Tally:
         return tally(engine, runs, workers)
 
     if options.half_width is None:
-        return Sample(make(range(options.runs or usual_runs)))
+        return Sample(make(range(options.runs or budget.runs_of(schedule))))
     return sample_to_width(make, certainty.span, options.half_width, options.confidence)
 
 
@@ -118,7 +117,7 @@ def _all_feasible(counted: Tally, certainty: Certainty, confidence: float) -> Es
 
 
 def _failures(failed: Integers, runs: int) -> Failures:
-    return Failures(**{reason.name.lower(): failed[reason] / runs for reason in Failure})
+    return Failures(**{reason.name.lower(): failed[reason] / runs for reason in Reason})
 
 
 def _warn_of_missed_floors(schedule: Schedule, results: tuple[CaseValidation, ...]) -> None:
@@ -135,15 +134,17 @@ def _warn_of_missed_floors(schedule: Schedule, results: tuple[CaseValidation, ..
 
 def _cross_check(schedule: Schedule, options: ValidationOptions, made: int) -> CrossCheck:
     """Make the first runs in both engines, and compare the fate of every case, with its reason."""
-    runs = range(min(made, suited_runs(schedule, steps=7e5, least=2, most=500)))
+    runs = range(min(made, CROSS_CHECK.runs_of(schedule)))
     fast = FastEngine.of(schedule, options.policy, options.seed).run(runs)
-    plain = SimpyEngine(schedule, options.policy, options.seed).run(runs)
-    differing = np.bitwise_or.reduce(fast.failed ^ plain.failed) | fast.feasible ^ plain.feasible
+    reference = SimpyEngine(schedule, options.policy, options.seed).run(runs)
+    differing = (
+        np.bitwise_or.reduce(fast.failed ^ reference.failed) | fast.feasible ^ reference.feasible
+    )
     disagreements = int(count_runs(differing).sum())
     if disagreements:
         _log.warning(
             f"The two engines disagree on {disagreements:,} outcomes, which is a fault in "
-            "Overbook. Rely on --engine simpy, and report it with the schedule."
+            "Overbook. Rely on `engine='simpy'`, and report it with the schedule."
         )
     outcomes = len(runs) * len(schedule.cases)
     return CrossCheck(runs=len(runs), outcomes=outcomes, disagreements=disagreements)

@@ -10,7 +10,8 @@ from simulator.progress import with_progress
 
 Result = TypeVar("Result")
 
-_MOST_THREADS = 16  # each holds a batch in memory, and more would only queue for the GIL
+# Each thread holds a batch in memory and needs the GIL between kernels. A cautious cap, not tuned.
+_MOST_THREADS = 16
 
 
 def in_batches(

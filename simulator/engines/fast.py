@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scenarios.schedule import Schedule
-from scenarios.tree import Node, walk
-from simulator.draws import ALL_BITS, WORD, Bits, case_keys, mix, split_chances, thresholds
+from simulator.draws import WORD, Bits, split_chances
 from simulator.engines import kernels
-from simulator.engines.outcomes import Integers, Outcomes, pack, word_count
+from simulator.engines.flow import Chances, Flow, drawn_flow
+from simulator.engines.outcomes import Integers, Outcomes
 from simulator.engines.program import Program, build_program
+from simulator.forest import Forest
 from simulator.options import Policy
 
-# The control flow of a batch of runs: for each wire of a program, the runs that it carries.
-Flow = Callable[[range], Bits]
-# The chance of each split of the tree (rows) in a batch of runs (columns, or one for all).
-Chances = Callable[[range], NDArray[np.float64]]
-
-# A batch should fit the processor's cache, but short rows waste its vector instructions.
+# A batch of 8 MiB should fit the processor's cache, and a row of 8 words fills its widest vectors.
+# Backtests and uncertain probabilities seed each batch, so other sizes change a seed's figures.
 _BATCH_WORDS = 2**20
 _LEAST_WORDS, _MOST_WORDS = 8, 256
 _NO_TIMES = np.empty((0, 0), np.int64)
@@ -35,19 +29,16 @@ class FastEngine:
     program: Program
     flow: Flow
     policy: Policy
+    batch_size: int
 
     @staticmethod
     def of(schedule: Schedule, policy: Policy, seed: int) -> FastEngine:
-        """The engine that draws as the schedule's own scenario says."""
-        program = build_program(schedule)
-        flow = drawn_flow(program, seed, fixed_chances(walk(schedule.scenario.tree)))
-        return FastEngine(program, flow, policy)
-
-    @cached_property
-    def batch_size(self) -> int:
-        digits = WORD * len(np.unique(self.program.gates.split))
-        words = _BATCH_WORDS // (self.program.wires + len(self.program.slots.case) + digits)
-        return WORD * min(max(1 << words.bit_length() >> 1, _LEAST_WORDS), _MOST_WORDS)
+        """The engine that draws as the cases' own trees say."""
+        forest = Forest(schedule)
+        program = build_program(schedule, forest)
+        chances = Chances.fixed([split_chances(node) for node in forest.nodes])
+        flow = drawn_flow(program, seed, chances)
+        return FastEngine(program, flow, policy, _batch_size(program, chances))
 
     def run(self, runs: range) -> Outcomes:
         return self.execute(self.flow(runs), len(runs))
@@ -60,32 +51,7 @@ class FastEngine:
         return Outcomes(runs, feasible, failed, kernels.count_needed(slots, wires))
 
 
-def fixed_chances(nodes: Iterable[Node]) -> Chances:
-    """The probabilities of a tree's `nodes`, in the order of `walk`, for every run."""
-    chances = np.array([chance for node in nodes for chance in split_chances(node)], float)
-    return lambda _: chances[:, None]
-
-
-def drawn_flow(program: Program, seed: int, chances: Chances) -> Flow:
-    """Control flow with the same decisions as `simulator.draws` makes."""
-    used, renumbered = np.unique(program.gates.split, return_inverse=True)
-    gates = program.gates._replace(split=renumbered)
-    streams = mix(case_keys(seed, program.cases)[gates.case] ^ gates.place)
-
-    def flow(runs: range) -> Bits:
-        words = word_count(len(runs))
-        wires = np.empty((program.wires, words), np.uint64)
-        wires[: program.cases] = pack(np.ones(len(runs), bool))
-        digits = _binary_digits(thresholds(chances(runs)[used]), words)
-        kernels.draw(gates, streams, digits, runs.start // WORD, wires)
-        return wires
-
-    return flow
-
-
-def _binary_digits(limits: Bits, words: int) -> Bits:
-    """Thresholds by split and run, as words by split and digit, the highest digit first."""
-    ones = np.unpackbits(limits.astype(">u8")[..., None].view(np.uint8), axis=2).swapaxes(1, 2)
-    if limits.shape[1] == 1:
-        return np.repeat(ones * np.uint64(ALL_BITS), words, axis=2)
-    return pack(ones)
+def _batch_size(program: Program, chances: Chances) -> int:
+    digits = WORD * len(np.unique(chances.rows(program.gates)))
+    words = _BATCH_WORDS // (program.wires + len(program.slots.case) + digits)
+    return WORD * min(max(1 << words.bit_length() >> 1, _LEAST_WORDS), _MOST_WORDS)

@@ -7,14 +7,14 @@ import numpy as np
 
 from scenarios.compiled import kernel
 from simulator.draws import GAMMA, MULTIPLIERS, WORD, Bits
-from simulator.engines.outcomes import Failure, Integers
-from simulator.engines.program import LEAVE, LOSE, Events, Exits, Gates, Slots
+from simulator.engines.outcomes import Integers, Reason
+from simulator.engines.program import LEAVE, OUTAGE, Events, Exits, Slots
 
 # Numba turns arithmetic on mixed signs into floats, so every constant has to be unsigned.
 _NONE, _ONE = np.uint64(0), np.uint64(1)
 _GAMMA, _FIRST, _SECOND = map(np.uint64, (GAMMA, *MULTIPLIERS))
 _WORD_STRIDE = np.uint64(WORD * GAMMA % 2**WORD)
-_BRANCH, _ITERATIONS, _BLOCKED, _PREEMPTED = map(int, Failure)
+_BRANCH, _ITERATIONS, _BLOCKED, _PREEMPTED = map(int, Reason)
 
 
 @kernel
@@ -26,13 +26,15 @@ def random_word(counter: np.uint64) -> np.uint64:
 
 
 @kernel
-def draw(gates: Gates, streams: Bits, digits: Bits, first_word: int, wires: Bits) -> None:
-    """Fill the gates' wires. `digits[split, d]` is digit d of the split's threshold, by run."""
+def draw(
+    sources: Integers, rows: Integers, streams: Bits, digits: Bits, first_word: int, wires: Bits
+) -> None:
+    """Fill the gates' wires. `digits[rows[gate], d]` is digit d of its threshold, by run."""
     words = wires.shape[1]
     first_wire = len(wires) - 2 * len(streams)
     undecided, below = np.empty(words, np.uint64), np.empty(words, np.uint64)
     for gate in range(len(streams)):
-        source, split = gates.source[gate], gates.split[gate]
+        source, row = sources[gate], rows[gate]
         left = _NONE
         for w in range(words):
             undecided[w], below[w] = wires[source, w], _NONE
@@ -43,7 +45,7 @@ def draw(gates: Gates, streams: Bits, digits: Bits, first_word: int, wires: Bits
             left = _NONE
             counter = streams[gate] + np.uint64(first_word * WORD + digit) * _GAMMA
             for w in range(words):
-                ones, limit = random_word(counter), digits[split, digit, w]
+                ones, limit = random_word(counter), digits[row, digit, w]
                 decided = undecided[w] & (ones ^ limit)
                 below[w] |= decided & limit
                 undecided[w] ^= decided
@@ -57,7 +59,7 @@ def draw(gates: Gates, streams: Bits, digits: Bits, first_word: int, wires: Bits
 
 
 @kernel
-def time_exits(exits: Exits, wires: Bits) -> tuple[Integers, Bits]:
+def time_exits(slots: Slots, exits: Exits, wires: Bits) -> tuple[Integers, Bits]:
     """The runs that leave their plan at each moment, by reason.
 
     Returns each moment's row in the second array, or -1 if no run leaves then.
@@ -85,7 +87,7 @@ def time_exits(exits: Exits, wires: Bits) -> tuple[Integers, Bits]:
                     or exits.slot_mirrored[slot] >= exits.mirrored[point]
                 ):
                     continue
-                wire, moment = exits.slot_wire[slot], exits.end_moment[slot]
+                wire, moment = slots.wire[slot], exits.end_moment[slot]
             if rows[moment] < 0:
                 rows[moment] = used
                 leaving[used] = _NONE
@@ -117,33 +119,33 @@ def execute(
     cases, words = len(exits.release_moment), wires.shape[1]
     alive = wires[:cases].copy()
     failed = np.zeros((_PREEMPTED + 1, cases, words), np.uint64)
-    struck = np.empty(words, np.uint64)
-    regardless = _NONE if release else ~_NONE  # the runs in which a failed case keeps its claims
-    exit_rows, leaving = time_exits(exits, wires)
+    failing = np.empty(words, np.uint64)
+    holding = _NONE if release else ~_NONE  # the runs in which a failed case keeps its slots
+    exit_rows, leaving = time_exits(slots, exits, wires)
     # For each resource, a linked list of the slots whose time has come and may not be over.
     newest = np.full(slots.resource.max() + 1 if len(slots.case) else 0, -1)
     older = np.empty(len(slots.case), np.int64)
 
     def fail(case: int, reason: int, now: int) -> None:
-        """The case fails in those runs of `struck` in which it has not failed before."""
+        """The case fails in those runs of `failing` in which it has not failed before."""
         for w in range(words):
-            struck[w] &= alive[case, w]
-            alive[case, w] ^= struck[w]
-            failed[reason, case, w] |= struck[w]
+            failing[w] &= alive[case, w]
+            alive[case, w] ^= failing[w]
+            failed[reason, case, w] |= failing[w]
         if failed_at.size:
-            _note_time(failed_at, case, struck, now)
+            _note_time(failed_at, case, failing, now)
 
-    def clash(winner: int, loser: int, reason: int, now: int) -> None:
+    def conflict(winner: int, loser: int, reason: int, now: int) -> None:
         first, second, case = slots.wire[winner], slots.wire[loser], slots.case[winner]
         for w in range(words):
-            struck[w] = wires[first, w] & wires[second, w] & (alive[case, w] | regardless)
+            failing[w] = wires[first, w] & wires[second, w] & (alive[case, w] | holding)
         fail(slots.case[loser], reason, now)
 
-    def is_claimed(slot: int) -> bool:
-        wire, case, claimed = slots.wire[slot], slots.case[slot], _NONE
+    def is_requested(slot: int) -> bool:
+        wire, case, requested = slots.wire[slot], slots.case[slot], _NONE
         for w in range(words):
-            claimed |= wires[wire, w] & (alive[case, w] | regardless)
-        return bool(claimed)
+            requested |= wires[wire, w] & (alive[case, w] | holding)
+        return bool(requested)
 
     def start(slot: int, now: int) -> None:
         """Unlink the slots that have ended, yield to higher priority, and pre-empt lower."""
@@ -153,13 +155,13 @@ def execute(
             if slots.end[rival] > now:
                 older[newer], newer = rival, rival
                 if rival < slot:
-                    clash(rival, slot, _BLOCKED, now)
+                    conflict(rival, slot, _BLOCKED, now)
             rival = older[rival]
         older[newer] = -1
         rival = older[slot]
         while rival >= 0:
             if slot < rival:
-                clash(slot, rival, _PREEMPTED, now)
+                conflict(slot, rival, _PREEMPTED, now)
             rival = older[rival]
 
     for event in range(len(events.time)):
@@ -168,13 +170,13 @@ def execute(
             if exit_rows[subject] >= 0:
                 for reason in (_BRANCH, _ITERATIONS):
                     for w in range(words):
-                        struck[w] = leaving[exit_rows[subject], reason, w]
+                        failing[w] = leaving[exit_rows[subject], reason, w]
                     fail(exits.moment_case[subject], reason, now)
-        elif kind == LOSE:
+        elif kind == OUTAGE:
             for w in range(words):
-                struck[w] = wires[slots.wire[subject], w]
+                failing[w] = wires[slots.wire[subject], w]
             fail(slots.case[subject], _BLOCKED, now)
-        elif is_claimed(subject):
+        elif is_requested(subject):
             start(subject, now)
     return alive, failed
 

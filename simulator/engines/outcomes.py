@@ -13,7 +13,7 @@ from simulator.draws import WORD, Bits
 Integers = NDArray[np.int64]
 
 
-class Failure(IntEnum):
+class Reason(IntEnum):
     """The first thing that went wrong for a case."""
 
     UNPLANNED_BRANCH = 0
@@ -28,7 +28,7 @@ class Outcomes:
 
     runs: int
     feasible: Bits  # by case
-    failed: Bits  # by `Failure` and case
+    failed: Bits  # by `Reason` and case
     needed_slots: int  # in all runs together
 
     @cached_property

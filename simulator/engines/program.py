@@ -14,14 +14,16 @@ from scenarios.schedule import Schedule
 from simulator.draws import Bits
 from simulator.engines.circuit import build_circuits
 from simulator.engines.outcomes import Integers
+from simulator.forest import Forest
 
 # What happens at one instant, in this order. The end of a slot needs no event.
-LEAVE, LOSE, START = range(3)
+LEAVE, OUTAGE, START = range(3)
 
 
 class Gates(NamedTuple):
     case: Integers
     source: Integers
+    node: Integers
     split: Integers
     place: Bits
 
@@ -46,7 +48,6 @@ class Exits(NamedTuple):
     reason: Integers
     before: Integers
     mirrored: Integers
-    slot_wire: Integers
     slot_mirrored: Integers
     first_slot: Integers  # by case, with the number of slots at the end
     latest_first: Integers  # each case's slots by falling end
@@ -56,7 +57,7 @@ class Exits(NamedTuple):
 
 
 class Events(NamedTuple):
-    """The `subject` of LEAVE is a moment. That of LOSE (its resource) and of START is a slot."""
+    """The `subject` of LEAVE is a moment. That of OUTAGE and of START is a slot."""
 
     time: Integers
     kind: Integers
@@ -83,10 +84,10 @@ class Program(NamedTuple):
         return self.cases + 2 * len(self.gates.case)
 
 
-def build_program(schedule: Schedule) -> Program:
+def build_program(schedule: Schedule, forest: Forest) -> Program:
     """Join the circuits of all cases, and put what can happen in order of time."""
     count = len(schedule.cases)
-    circuits = build_circuits(schedule)
+    circuits = build_circuits(schedule, forest)
     gate_case, gates = _join([circuit.gates for circuit in circuits])
     slot_case, slots = _join([circuit.slots for circuit in circuits])
     exit_case, exits = _join([circuit.exits for circuit in circuits])
@@ -96,7 +97,6 @@ def build_program(schedule: Schedule) -> Program:
     def wires(case: Integers, local: Integers) -> Integers:
         return np.where(local == 0, case, count + 2 * first_gate[case] + local - 1)
 
-    slot_wire = wires(slot_case, slots["wire"])
     booked = [slot for case in schedule.cases for slot in case.slots]
     numbers = {name: number for number, name in enumerate(schedule.scenario.resources)}
     resource = _integers(numbers[slot.resource] for slot in booked)
@@ -108,15 +108,20 @@ def build_program(schedule: Schedule) -> Program:
     leaving = Events(moment_time, np.full(len(moment_time), LEAVE), np.arange(len(moment_time)))
     return Program(
         count,
-        Gates(gate_case, wires(gate_case, gates["source"]), gates["split"], gates["place"]),
-        Slots(slot_case, slot_wire, resource, start, end, slots["place"]),
+        Gates(
+            gate_case,
+            wires(gate_case, gates["source"]),
+            gates["node"],
+            gates["split"],
+            gates["place"],
+        ),
+        Slots(slot_case, wires(slot_case, slots["wire"]), resource, start, end, slots["place"]),
         Exits(
             case=exit_case,
             wire=wires(exit_case, exits["wire"]),
             reason=exits["reason"],
             before=first_slot[exit_case] + exits["before"],
             mirrored=exits["mirrored"],
-            slot_wire=slot_wire,
             slot_mirrored=slots["mirrored"],
             first_slot=first_slot,
             latest_first=np.lexsort((-end, slot_case)),

@@ -11,8 +11,8 @@ from simpy.events import ProcessGenerator
 
 from scenarios.schedule import Schedule, Slot
 from simulator.draws import WORD, Draws, draw_runs
-from simulator.engines.outcomes import Failure, Outcomes, pack
-from simulator.engines.route import Route, Setback, Visit
+from simulator.engines.outcomes import Outcomes, Reason, pack
+from simulator.engines.route import Failure, Route, Visit
 from simulator.options import Policy
 
 # At one instant slots end, then cases leave their plans, then slots start. SimPy knows no such
@@ -20,8 +20,8 @@ from simulator.options import Policy
 PHASES = END, LEAVE, START = range(3)
 
 
-class Claim(NamedTuple):
-    """A needed slot's claim on its resource. The lesser claim has priority."""
+class Request(NamedTuple):
+    """A needed slot's request for its resource. The lesser request has priority."""
 
     case: int
     visit: Visit
@@ -32,48 +32,48 @@ class Run:
 
     def __init__(self, schedule: Schedule, draws: list[Draws], policy: Policy) -> None:
         self.routes = list(map(Route, schedule.cases, schedule.unrolled, draws))
-        self.setbacks: list[Setback | None] = [None] * len(schedule.cases)
-        self.started: list[Claim] = []
+        self.failures: list[Failure | None] = [None] * len(schedule.cases)
+        self.started: list[Request] = []
         self._policy = policy
-        self._claims: defaultdict[str, list[Claim]] = defaultdict(list)
+        self._requests: defaultdict[str, list[Request]] = defaultdict(list)
         self._env = simpy.Environment()
         # SimPy wakes the processes of one tick in the order they are made here: by priority.
         for position, (case, route) in enumerate(zip(schedule.cases, self.routes, strict=True)):
             for visit in route.needed:
-                self._env.process(self._work(Claim(position, visit), case.slots[visit.number]))
+                self._env.process(self._work(Request(position, visit), case.slots[visit.number]))
             if route.leaves:
                 self._env.process(self._leave_plan(position, route.leaves))
         self._env.run()
 
-    def _work(self, claim: Claim, slot: Slot) -> ProcessGenerator:
+    def _work(self, request: Request, slot: Slot) -> ProcessGenerator:
         yield self._until(slot.start, START)
-        if self._has_stopped(claim.case):
+        if self._has_stopped(request.case):
             return
-        claims = self._claims[slot.resource]
-        rivals = [rival for rival in claims if not self._has_stopped(rival.case)]
-        if rivals and min(rivals) < claim:
-            self._fail(claim.case, Setback(slot.start, Failure.BLOCKED))
-            if self._has_stopped(claim.case):
+        requests = self._requests[slot.resource]
+        rivals = [rival for rival in requests if not self._has_stopped(rival.case)]
+        if rivals and min(rivals) < request:
+            self._fail(request.case, Failure(slot.start, Reason.BLOCKED))
+            if self._has_stopped(request.case):
                 return
         for rival in rivals:
-            if claim < rival:
-                self._fail(rival.case, Setback(slot.start, Failure.PREEMPTED))
-        self.started.append(claim)
-        claims.append(claim)
+            if request < rival:
+                self._fail(rival.case, Failure(slot.start, Reason.PREEMPTED))
+        self.started.append(request)
+        requests.append(request)
         yield self._until(slot.end, END)
-        claims.remove(claim)
+        requests.remove(request)
 
-    def _leave_plan(self, case: int, setback: Setback) -> ProcessGenerator:
-        yield self._until(setback.time, LEAVE)
-        self._fail(case, setback)
+    def _leave_plan(self, case: int, failure: Failure) -> ProcessGenerator:
+        yield self._until(failure.time, LEAVE)
+        self._fail(case, failure)
 
-    def _fail(self, case: int, setback: Setback) -> None:
-        if self.setbacks[case] is None:
-            self.setbacks[case] = setback
+    def _fail(self, case: int, failure: Failure) -> None:
+        if self.failures[case] is None:
+            self.failures[case] = failure
 
     def _has_stopped(self, case: int) -> bool:
         """Under `release` a failed case drops its slots; under `hold`, failure frees nothing."""
-        return self._policy == "release" and self.setbacks[case] is not None
+        return self._policy == "release" and self.failures[case] is not None
 
     def _until(self, time: int, phase: int) -> simpy.Timeout:
         return self._env.timeout(time * len(PHASES) + phase - self._env.now)
@@ -89,16 +89,15 @@ class SimpyEngine:
     batch_size: int = WORD
 
     def each_run(self, runs: range) -> Iterator[Run]:
-        schedule = self.schedule
-        for draws in draw_runs(schedule.scenario.tree, len(schedule.cases), self.seed, runs):
-            yield Run(schedule, draws, self.policy)
+        for draws in draw_runs(self.schedule.processes, self.seed, runs):
+            yield Run(self.schedule, draws, self.policy)
 
     def run(self, runs: range) -> Outcomes:
-        failed = np.zeros((len(Failure), len(self.schedule.cases), len(runs)), bool)
+        failed = np.zeros((len(Reason), len(self.schedule.cases), len(runs)), bool)
         needed_slots = 0
         for column, run in enumerate(self.each_run(runs)):
             needed_slots += sum(len(route.needed) for route in run.routes)
-            for case, setback in enumerate(run.setbacks):
-                if setback:
-                    failed[setback.reason, case, column] = True
+            for case, failure in enumerate(run.failures):
+                if failure:
+                    failed[failure.reason, case, column] = True
         return Outcomes(len(runs), pack(failed.sum(axis=0) == 0), pack(failed), needed_slots)

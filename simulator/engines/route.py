@@ -6,7 +6,7 @@ from scenarios.schedule import Case
 from scenarios.tree import Activity, Choice, Loop, Parallel
 from scenarios.unrolled import Unrolled
 from simulator.draws import ROOT_PLACE, Draws, place_in
-from simulator.engines.outcomes import Failure
+from simulator.engines.outcomes import Reason
 
 
 class Visit(NamedTuple):
@@ -17,30 +17,30 @@ class Visit(NamedTuple):
     enabled: int  # when the last needed slot before it ends, or else the case's release
 
 
-class Setback(NamedTuple):
+class Failure(NamedTuple):
     """When and why a case fails."""
 
     time: int
-    reason: Failure
+    reason: Reason
 
 
 class Route:
     """The slots that a case needs, by priority, and when it first leaves its plan.
 
     Control flow carries on past an unplanned branch or an exhausted loop. Whether the slots
-    beyond that point claim their resources is the policy's business.
+    beyond that point request their resources is the policy's business.
     """
 
     def __init__(self, case: Case, plan: Unrolled, draws: Draws) -> None:
         self.needed: list[Visit] = []
-        self.leaves: Setback | None = None
+        self.leaves: Failure | None = None
         self._slots, self._steps, self._draws = case.slots, plan.steps, draws
         self._follow(0, ROOT_PLACE, case.release)
 
     def _follow(self, part: int | None, place: int, now: int) -> int:
         """Visit a part of the plan that is enabled `now`, and return when it is done."""
         if part is None:
-            self._leave(now, Failure.UNPLANNED_BRANCH)
+            self._leave(now, Reason.UNPLANNED_BRANCH)
             return now
         step = self._steps[part]
         node, parts = step.node, step.parts
@@ -60,10 +60,10 @@ class Route:
                 return now
             now = self._follow(part, place_in(place, position), now)
         if is_loop and self._draws.repeats(step.index, place, len(parts)):
-            self._leave(now, Failure.TOO_MANY_ITERATIONS)
+            self._leave(now, Reason.TOO_MANY_ITERATIONS)
         return now
 
-    def _leave(self, time: int, reason: Failure) -> None:
+    def _leave(self, time: int, reason: Reason) -> None:
         # Of two points at the same time, the one further left counts.
         if self.leaves is None or time < self.leaves.time:
-            self.leaves = Setback(time, reason)
+            self.leaves = Failure(time, reason)

@@ -1,5 +1,6 @@
 """When all cases are done: with the schedule and recovery in idle time, or by dispatching alone."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,7 +17,9 @@ from simulator.results.recovery import Completion, Recovery
 from simulator.sizes import step_count
 from simulator.statistics.intervals import Floats, count_mean, time_distribution, time_mean
 
-_QUEUE_STEPS = 1 / 150  # what it costs a visit, in steps, to look past one other case in the queues
+# What it costs a visit, in steps, to look past one other case in the queues. It is a rough figure
+# that only sets the default number of runs.
+_QUEUE_STEPS = 1 / 150
 
 
 def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -> Recovery:
@@ -31,7 +34,7 @@ def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -
     def row(draws: list[Draws]) -> tuple[float, ...]:
         run = Run(schedule, draws, "release")
         scheduled, dispatched = finish_run(schedule, run, draws), dispatch(schedule, draws).finished
-        return cases - run.setbacks.count(None), *figures(scheduled), *figures(dispatched)
+        return cases - run.failures.count(None), *figures(scheduled), *figures(dispatched)
 
     def completion(all_done: Floats, flow_time: Floats, on_time: Floats) -> Completion:
         return Completion(
@@ -41,7 +44,7 @@ def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -
         )
 
     drawn = with_progress(
-        draw_runs(schedule.scenario.tree, cases, options.seed, range(runs)),
+        draw_runs(schedule.processes, options.seed, range(runs)),
         lambda done: f"Finished all cases in {done:,} of {runs:,} runs",
     )
     failed, *columns = np.array([row(draws) for draws in drawn]).T
@@ -58,8 +61,8 @@ def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -
 
 def dispatch(schedule: Schedule, draws: list[Draws]) -> Dispatcher:
     """The schedule's cases from their releases on, without any of its bookings."""
-    cases = [Remainder(own, case.release) for own, case in zip(draws, schedule.cases, strict=True)]
-    return Dispatcher(schedule.scenario, cases)
+    releases = (case.release for case in schedule.cases)
+    return Dispatcher(schedule.scenario, list(map(Remainder, schedule.processes, draws, releases)))
 
 
 def recover(schedule: Schedule, run: Run, draws: list[Draws]) -> Dispatcher:
@@ -68,12 +71,12 @@ def recover(schedule: Schedule, run: Run, draws: list[Draws]) -> Dispatcher:
     Recovery never displaces a live booking, so it cannot change the run.
     """
     failed = []
-    for case, route, setback, own in zip(
-        schedule.cases, run.routes, run.setbacks, draws, strict=True
+    for case, process, route, failure, own in zip(
+        schedule.cases, schedule.processes, run.routes, run.failures, draws, strict=True
     ):
-        if setback:
-            done = {one.place for one in route.needed if case.slots[one.number].end <= setback.time}
-            failed.append(Remainder(own, setback.time, done))
+        if failure:
+            done = {one.place for one in route.needed if case.slots[one.number].end <= failure.time}
+            failed.append(Remainder(process, own, failure.time, done))
     return Dispatcher(schedule.scenario, failed, list(_bookings(schedule, run)) if failed else ())
 
 
@@ -82,9 +85,9 @@ def finish_run(schedule: Schedule, run: Run, draws: list[Draws]) -> list[int]:
     recovered = iter(recover(schedule, run, draws).finished)
     return [
         next(recovered)
-        if setback
+        if failure
         else max((case.slots[visit.number].end for visit in route.needed), default=case.release)
-        for case, route, setback in zip(schedule.cases, run.routes, run.setbacks, strict=True)
+        for case, route, failure in zip(schedule.cases, run.routes, run.failures, strict=True)
     ]
 
 
@@ -92,8 +95,8 @@ def _bookings(schedule: Schedule, run: Run) -> Iterator[Booking]:
     """A slot is known to be superfluous once the last needed slot that precedes it has ended."""
     for position, (case, plan) in enumerate(zip(schedule.cases, schedule.unrolled, strict=True)):
         needed = {visit.number for visit in run.routes[position].needed}
-        setback = run.setbacks[position]
-        stop = setback.time if setback else schedule.makespan
+        failure = run.failures[position]
+        stop = failure.time if failure else schedule.makespan
         settled: list[int] = []
         for number, (slot, before) in enumerate(zip(case.slots, plan.predecessors, strict=True)):
             if number in needed:
@@ -105,7 +108,8 @@ def _bookings(schedule: Schedule, run: Run) -> Iterator[Booking]:
 
 def recovery_steps(schedule: Schedule) -> float:
     """A measure of what one run costs. Loops that go on far beyond their plans count in full."""
-    visits = len(schedule.cases) * _expected_visits(schedule.scenario.tree)
+    counted = Counter(schedule.processes).items()
+    visits = sum(cases * _expected_visits(process.tree) for process, cases in counted)
     return max(step_count(schedule), visits) + visits * len(schedule.cases) * _QUEUE_STEPS
 
 
@@ -115,5 +119,5 @@ def _expected_visits(node: Node) -> float:
     if isinstance(node, Choice):
         return 1 + float(np.dot(node.p, below))
     if isinstance(node, Loop):
-        return 1 + (below[0] + node.q * below[1]) / (1 - node.q)
+        return 1 + node.mean_iterations() * sum(below) - below[1]
     return 1 + sum(below)

@@ -1,7 +1,7 @@
 """An online dispatcher in SimPy: each ready activity goes to whoever would finish it first."""
 
 from collections import deque
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
@@ -11,10 +11,11 @@ from typing import NamedTuple, cast
 import simpy
 from simpy.events import ProcessGenerator
 
+from scenarios.process import Process
 from scenarios.scenario import Scenario, Window
 from scenarios.tree import Activity, Choice, Loop, Parallel, child_indices, walk
 from simulator.draws import ROOT_PLACE, Draws, place_in
-from simulator.recovery.diary import Diary
+from simulator.recovery.busy_times import BusyTimes
 
 
 class Booking(NamedTuple):
@@ -28,6 +29,7 @@ class Booking(NamedTuple):
 class Remainder(NamedTuple):
     """A case's work from the time `since` on: its whole drawn path but for the places `done`."""
 
+    process: Process
     draws: Draws
     since: int
     done: Collection[int] = ()
@@ -38,6 +40,7 @@ class Job:
     """An activity that is ready, with the time that is set aside for it."""
 
     activity: str
+    durations: Mapping[str, int]  # by resource
     resource: str
     span: Window
 
@@ -53,12 +56,14 @@ class Dispatcher:
         self, scenario: Scenario, cases: list[Remainder], bookings: Collection[Booking] = ()
     ) -> None:
         self.jobs: list[Job] = []
-        self._durations = scenario.durations
-        self._nodes, self._children = list(walk(scenario.tree)), child_indices(scenario.tree)
+        self._trees = {
+            process: (list(walk(process.tree)), child_indices(process.tree))
+            for process in {case.process for case in cases}
+        }
         taken = {name: list(scenario.unavailable.get(name, ())) for name in scenario.resources}
         for booking in bookings:
             taken[booking.resource].append(booking.span)
-        self._diaries = {name: Diary(spans) for name, spans in taken.items()}
+        self._busy = {name: BusyTimes(spans) for name, spans in taken.items()}
         self._to_free = deque(sorted(one for one in bookings if one.freed < one.span[1]))
         self._waiting: list[tuple[Job, simpy.Process]] = []
         self._env = env = simpy.Environment()
@@ -77,10 +82,11 @@ class Dispatcher:
         return self._now
 
     def _perform(self, case: Remainder, index: int, place: int) -> ProcessGenerator:
-        node, children = self._nodes[index], self._children[index]
+        nodes, indices = self._trees[case.process]
+        node, children = nodes[index], indices[index]
         if isinstance(node, Activity):
             if place not in case.done:
-                yield from self._work(node.name)
+                yield from self._work(node.name, case.process.durations[node.name])
         elif isinstance(node, Choice):
             branch = case.draws.branch(index, place)
             yield from self._perform(case, children[branch], place_in(place, branch))
@@ -98,32 +104,29 @@ class Dispatcher:
             for position, child in enumerate(children):
                 yield from self._perform(case, child, place_in(place, position))
 
-    def _work(self, activity: str) -> ProcessGenerator:
+    def _work(self, activity: str, durations: Mapping[str, int]) -> ProcessGenerator:
         self._free_bookings()  # those of this very instant count
-        offer, process = (
-            self._best_offer(activity, self._durations[activity]),
-            self._env.active_process,
-        )
-        assert offer and process
-        job = Job(activity, *offer)
-        self._diaries[job.resource].add(job.span)
+        found, process = self._earliest_finish(durations, durations), self._env.active_process
+        assert found and process
+        job = Job(activity, durations, *found)
+        self._busy[job.resource].add(job.span)
         self.jobs.append(job)
         self._waiting.append((job, process))
         while self._now < job.span[1]:
             with suppress(simpy.Interrupt):  # the job was moved forward
                 yield self._env.timeout(job.span[1] - self._now)
 
-    def _best_offer(
-        self, activity: str, resources: Iterable[str], beat: float = inf
+    def _earliest_finish(
+        self, durations: Mapping[str, int], resources: Iterable[str], limit: float = inf
     ) -> tuple[str, Window] | None:
-        """Which of `resources` would finish first, and when, if any does so before `beat`."""
-        best, now, able = None, self._now, self._durations[activity]
+        """Which of `resources` would finish first, and when, if any does so before `limit`."""
+        best, now = None, self._now
         for resource in resources:
-            duration = able.get(resource)
-            if duration is None or now + duration >= beat:
+            duration = durations.get(resource)
+            if duration is None or now + duration >= limit:
                 continue
-            if span := self._diaries[resource].first_gap(now, duration, beat):
-                best, beat = (resource, span), span[1]
+            if span := self._busy[resource].first_gap(now, duration, limit):
+                best, limit = (resource, span), span[1]
         return best
 
     def _watch_bookings(self) -> ProcessGenerator:
@@ -136,7 +139,7 @@ class Dispatcher:
         freed: dict[str, None] = {}  # a set that keeps its order, so that ties repeat
         while self._to_free and self._to_free[0].freed <= now:
             booking = self._to_free.popleft()
-            self._diaries[booking.resource].remove(booking.span)
+            self._busy[booking.resource].remove(booking.span)
             freed[booking.resource] = None
         if freed:
             self._move_jobs_forward(freed)
@@ -145,9 +148,9 @@ class Dispatcher:
         now = self._now
         self._waiting = [(job, process) for job, process in self._waiting if job.span[0] > now]
         for job, process in self._waiting:
-            self._diaries[job.resource].remove(job.span)
-            if offer := self._best_offer(job.activity, freed, beat=job.span[1]):
+            self._busy[job.resource].remove(job.span)
+            if found := self._earliest_finish(job.durations, freed, limit=job.span[1]):
                 freed[job.resource] = None
-                job.resource, job.span = offer
+                job.resource, job.span = found
                 process.interrupt()
-            self._diaries[job.resource].add(job.span)
+            self._busy[job.resource].add(job.span)

@@ -39,7 +39,7 @@ class StressResult(Record):
 class NodeRisk(Record):
     """What it costs when the odds of one loop or branch alone grow by `level`."""
 
-    index: int  # of the choice or loop in `walk(tree)`
+    index: int  # of the choice or loop in `Forest.nodes`, which for one tree is `walk(tree)`
     node: str
     drift: str  # in words
     level: float

@@ -16,12 +16,13 @@ from scenarios.limits import MAX_RUNS
 from simulator.statistics.intervals import count_mean
 from simulator.statistics.tally import Tally
 
-_FIRST_PILOT = 256
+# These are chosen, not tuned. They decide how many runs are made, and never the coverage.
+_FIRST_PILOT = 256  # enough for a rough variance
 _LEAST_RUNS = 100
 _PILOT_SHARE = 1 / 16  # a pilot much smaller than this would miss outcomes that the sample meets
-_MARGIN = (
-    0.93  # aim a little narrower than asked, so that the first attempt is nearly always enough
-)
+_MARGIN = 0.93  # aim a little narrower than asked, so that one attempt is usually enough
+# So the first attempt gets most of the allowed error, and each later one half of what is left.
+_FIRST_ERROR_SHARE, _SECOND_ERROR_SHARE = 0.9, 0.05
 _SAMPLE_SPACING = 2**40  # between the run numbers of different samples; far above MAX_RUNS
 
 
@@ -45,7 +46,7 @@ def sample_to_width(
     firsts = count(_SAMPLE_SPACING, _SAMPLE_SPACING)
     first = next(firsts)
     pilot = make(range(first, first + _FIRST_PILOT))
-    spent, error_share, first = pilot.runs, 0.9, 0
+    spent, error_share, first = pilot.runs, _FIRST_ERROR_SHARE, 0
     while True:
         level = Sample(pilot, error_share).confidence(confidence)
         runs = _runs_needed(pilot, span, half_width, level)
@@ -56,7 +57,7 @@ def sample_to_width(
             pilot = make(range(first, first + runs))
             if count_mean(pilot.histogram, span, level).half_width <= half_width:
                 return Sample(pilot, error_share, spent)
-            error_share, first = min(error_share / 2, 0.05), next(firsts)
+            error_share, first = min(error_share / 2, _SECOND_ERROR_SHARE), next(firsts)
         spent += pilot.runs
 
 
@@ -67,9 +68,9 @@ def _runs_needed(pilot: Tally, span: tuple[int, int], half_width: float, level: 
         reached = count_mean(pilot.histogram * (runs / pilot.runs), span, level).half_width
         if reached <= half_width * _MARGIN:
             return runs
-        # The width falls no faster than 1 / runs, so this step does not overshoot.
+        # The width falls no faster than 1 / runs, so this step does not overshoot by over 2%.
         runs = ceil(runs * min(max(reached / half_width, 1.02), MAX_RUNS))
     raise InputError(
-        f"--half-width {half_width:g} would take over {MAX_RUNS:,} runs, the limit. "
+        f"`half_width={half_width:g}` would take over {MAX_RUNS:,} runs, the limit. "
         "Ask for a wider interval."
     )

@@ -18,7 +18,7 @@ class Tally:
 
     histogram: Integers  # how many runs had 0, 1, … feasible cases
     feasible: Integers  # runs by case
-    failed: Integers  # runs by `Failure` and case
+    failed: Integers  # runs by `Reason` and case
     needed_slots: int
 
     @staticmethod

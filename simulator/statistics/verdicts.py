@@ -18,11 +18,11 @@ from simulator.results.estimates import Estimate
 from simulator.results.validation import TargetVerdict
 from simulator.statistics.tally import Tally
 
-_CASES_NAMED = 5
+_CASES_NAMED = 5  # more would bury the verdict
 
 
 @dataclass(frozen=True)
-class Findings:
+class Contradictions:
     """The contradictions, in words and by case position."""
 
     of_bound: tuple[str, ...]
@@ -32,7 +32,7 @@ class Findings:
 
 def find_contradictions(
     schedule: Schedule, bound: Bound, tally: Tally, policy: Policy, error_rate: float
-) -> Findings:
+) -> Contradictions:
     """Test the bound and the file's claim. Only under `hold` can a mean be too high."""
     count, claim = len(schedule.cases), schedule.expected_feasible
     sides = 2 if policy == "hold" else 1
@@ -61,7 +61,7 @@ def find_contradictions(
         )
     if len(cases) > _CASES_NAMED:
         of_bound.append(f"The runs contradict the bounds of {len(cases):,} cases in all.")
-    return Findings(tuple(of_bound), tuple(of_claim), frozenset(cases))
+    return Contradictions(tuple(of_bound), tuple(of_claim), frozenset(cases))
 
 
 def _refuted_cases(bound: Bound, tally: Tally, policy: Policy, level: float) -> list[int]:
@@ -84,9 +84,9 @@ def mean_is_below(histogram: Integers, promise: float, level: float) -> bool:
     if promise >= most:
         return True
     needed = -log(level)
-    boldest = 0.9 / (most - promise)  # still leaves something after the best possible run
-    most_timid = sqrt(2 * needed / histogram.sum()) / (most / 2)  # best at the widest spread
-    stakes = boldest / 2.0 ** np.arange(max(ceil(log2(boldest / most_timid)), 0) + 1)
+    largest = 0.9 / (most - promise)  # still leaves something after the best possible run
+    smallest = sqrt(2 * needed / histogram.sum()) / (most / 2)  # best at the widest spread
+    stakes = largest / 2.0 ** np.arange(max(ceil(log2(largest / smallest)), 0) + 1)
     counts = np.flatnonzero(histogram)
     log_wealth = np.log1p(np.outer(stakes, promise - counts)) @ histogram[counts]
     return bool(special.logsumexp(log_wealth) - log(len(stakes)) >= needed)

@@ -26,7 +26,7 @@ class Network(NamedTuple):
     window_end: Floats
 
 
-class Stretch(NamedTuple):
+class LogNormal(NamedTuple):
     """The logarithm of each slot's real over its booked duration is normally distributed."""
 
     centre: Floats
@@ -54,7 +54,7 @@ def build_network(schedule: Schedule, program: Program, seed: int) -> Network:
 
 @kernel
 def real_ends(
-    slots: Slots, network: Network, stretch: Stretch, wires: Bits, failed_at: Integers, first: int
+    slots: Slots, network: Network, factor: LogNormal, wires: Bits, failed_at: Integers, first: int
 ) -> Floats:
     """When each case's last executed slot really ends, in each run from the number `first` on.
 
@@ -81,9 +81,9 @@ def real_ends(
                 work = float(min(slots.end[slot], failed_at[case, run]) - booked)
                 if work <= 0:
                     continue
-                if stretch.deviation[slot]:
-                    luck = _normal(network.streams[slot], first + run)
-                    work *= np.exp(stretch.centre[slot] + stretch.deviation[slot] * luck)
+                if factor.deviation[slot]:
+                    normal = _normal(network.streams[slot], first + run)
+                    work *= np.exp(factor.centre[slot] + factor.deviation[slot] * normal)
                 start = max(float(booked), ends[slot, lane], free[resource, lane])
                 end = start + work
                 if network.first_window[resource] < network.first_window[resource + 1]:

@@ -9,60 +9,65 @@ from scipy.optimize import brentq
 
 from scenarios.errors import InputError
 from scenarios.limits import MAX_STRESS_LEVEL
+from scenarios.scenario import Scenario
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from scenarios.tree import Activity, Choice, Loop, Node, describe, kind, walk
-from simulator.engines.fast import fixed_chances
+from simulator.draws import Splits, split_chances
+from simulator.engines.flow import Chances
 from simulator.engines.outcomes import Integers
+from simulator.forest import Forest, common_tree
 from simulator.plans import plan_groups
 from simulator.results.estimates import Estimate
 from simulator.results.stress import NodeRisk, StressResult
-from simulator.worlds.trials import Trials
+from simulator.worlds.runner import StressRunner
 
-_RANKING_LEVEL = 0.5
+_RANKING_LEVEL = 0.5  # a plausible drift that is large enough to show; chosen, not tuned
+# These only bracket the breaking point for the root finder, most closely where it matters.
 _SEARCHED_LEVELS = (0, 0.1, 0.3, 1, 3, 10, 100, 10_000, MAX_STRESS_LEVEL)
 
 
-def drift_loops(trials: Trials, levels: Iterable[float]) -> Iterator[StressResult]:
+def drift_loops(runner: StressRunner, levels: Iterable[float]) -> Iterator[StressResult]:
     """Every loop repeats more often."""
     for level in levels:
         label = f"redo odds {_rise(level)}"
-        yield trials.result("loops", level, label, _with_more_redo(trials, level))
+        yield runner.result("loops", level, label, _with_more_redo(runner, level))
 
 
-def drift_branches(trials: Trials, levels: Iterable[float]) -> Iterator[StressResult]:
+def drift_branches(runner: StressRunner, levels: Iterable[float]) -> Iterator[StressResult]:
     """Unplanned branches get likelier, each as far as it is unplanned where its choice comes up."""
-    shares = unplanned_shares(trials.schedule)
+    nodes, shares = runner.forest.nodes, unplanned_shares(runner.schedule, runner.forest)
     for level in levels:
-        nodes = [
-            _favoured(node, [level * share for share in shares[index]])
-            if isinstance(node, Choice) and index in shares
-            else node
-            for index, node in enumerate(walk(trials.schedule.scenario.tree))
+        splits = [
+            _favoured(node, [level * share for share in shares[number]])
+            if isinstance(node, Choice) and number in shares
+            else split_chances(node)
+            for number, node in enumerate(nodes)
         ]
         label = f"odds of unplanned branches {_rise(level)}"
-        yield trials.result("branches", level, label, trials.totals_with(fixed_chances(nodes)))
+        yield runner.result("branches", level, label, runner.totals_with(Chances.fixed(splits)))
 
 
-def other_world(trials: Trials, tree: Node, name: str) -> Iterator[StressResult]:
-    """The model's own probabilities (level 0), and those of `tree` (level 1)."""
-    own = trials.schedule.scenario.tree
-    for ours, theirs in zip(walk(own), walk(tree), strict=True):
+def other_world(runner: StressRunner, world: Scenario) -> Iterator[StressResult]:
+    """The model's own probabilities (level 0), and those of `world` (level 1)."""
+    trees = common_tree(runner.schedule, "`world`"), world.tree
+    for ours, theirs in zip(*map(walk, trees), strict=True):
         if _shape(ours) != _shape(theirs):
             raise InputError(
-                f"--world {name!r} has another tree: {_shape(theirs)} stands where the schedule "
-                f"has {_shape(ours)}. Copy the schedule's scenario, and change only p and q."
+                f"`world={world.name!r}` has another tree: {_shape(theirs)} stands where the "
+                f"schedule has {_shape(ours)}. Copy the schedule's scenario, and change only its "
+                "probabilities."
             )
-    for level, world in enumerate((own, tree)):
-        totals = trials.totals_with(fixed_chances(walk(world)))
-        yield trials.result("world", level, f"the probabilities of {name}", totals)
+    for level, tree in enumerate(trees):
+        totals = runner.totals_with(Chances.fixed([split_chances(node) for node in walk(tree)]))
+        yield runner.result("world", level, f"the probabilities of {world.name}", totals)
 
 
-def breaking_points(trials: Trials, target: float) -> tuple[float | None, ...]:
+def breaking_points(runner: StressRunner, target: float) -> tuple[float | None, ...]:
     """The drifts of the loops at which the mean, the lower and the upper limit miss `target`."""
 
     @cache
     def simulated(level: float) -> Estimate:
-        return trials.simulated(_with_more_redo(trials, level), level)
+        return runner.simulated(_with_more_redo(runner, level), level)
 
     def first_miss(figure: Callable[[Estimate], float]) -> float | None:
         def surplus(level: float) -> float:
@@ -71,6 +76,7 @@ def breaking_points(trials: Trials, target: float) -> tuple[float | None, ...]:
         met = 0.0
         for level in _SEARCHED_LEVELS:
             if surplus(level) < 0:
+                # Three digits are printed, and the runs are too few for more.
                 return brentq(surplus, met, level, xtol=2e-4, rtol=1e-3) if level else 0.0
             met = level
         return None
@@ -81,27 +87,32 @@ def breaking_points(trials: Trials, target: float) -> tuple[float | None, ...]:
     return point, first_miss(lambda found: found.low), first_miss(lambda found: found.high)
 
 
-def rank_nodes(trials: Trials) -> tuple[NodeRisk, ...]:
+def rank_nodes(runner: StressRunner) -> tuple[NodeRisk, ...]:
     """Let each loop and choice drift alone: a choice towards whichever branch costs the most."""
-    nodes = list(walk(trials.schedule.scenario.tree))
-    planned = {step.index for plan, _ in plan_groups(trials.schedule) for step in plan.steps}
+    forest = runner.forest
+    splits = [split_chances(node) for node in forest.nodes]
+    planned = {
+        forest.numbers[cases[0]][step.index]
+        for plan, cases in plan_groups(runner.schedule)
+        for step in plan.steps
+    }
     risks = []
     for index in sorted(planned):
         tried = []
-        for words, drifted in _single_drifts(nodes[index]):
-            chances = fixed_chances([*nodes[:index], drifted, *nodes[index + 1 :]])
-            tried.append((words, trials.change(trials.totals_with(chances), _RANKING_LEVEL)))
+        for words, drifted in _single_drifts(forest.nodes[index]):
+            chances = Chances.fixed([*splits[:index], drifted, *splits[index + 1 :]])
+            tried.append((words, runner.change(runner.totals_with(chances), _RANKING_LEVEL)))
         if tried:
             words, change = min(tried, key=lambda trial: trial[1].mean)
-            node, drift = describe(nodes[index]), f"{words} {_rise(_RANKING_LEVEL)}"
+            node, drift = describe(forest.nodes[index]), f"{words} {_rise(_RANKING_LEVEL)}"
             risks.append(
                 NodeRisk(index=index, node=node, drift=drift, level=_RANKING_LEVEL, change=change)
             )
     return tuple(sorted(risks, key=lambda risk: risk.change.mean))
 
 
-def _single_drifts(node: Node) -> Iterator[tuple[str, Node]]:
-    if isinstance(node, Loop) and node.q:
+def _single_drifts(node: Node) -> Iterator[tuple[str, Splits]]:
+    if isinstance(node, Loop) and any(0 < chance < 1 for chance in split_chances(node)):
         yield "redo odds", _more_redo(node, _RANKING_LEVEL)
     if isinstance(node, Choice):
         for position, (branch, p) in enumerate(zip(node.children, node.p, strict=True)):
@@ -110,36 +121,38 @@ def _single_drifts(node: Node) -> Iterator[tuple[str, Node]]:
                 yield f"odds of {describe(branch)}", _favoured(node, levels)
 
 
-def _with_more_redo(trials: Trials, level: float) -> Integers:
-    nodes = walk(trials.schedule.scenario.tree)
-    drifted = (_more_redo(node, level) if isinstance(node, Loop) else node for node in nodes)
-    return trials.totals_with(fixed_chances(drifted))
+def _with_more_redo(runner: StressRunner, level: float) -> Integers:
+    splits = [
+        _more_redo(node, level) if isinstance(node, Loop) else split_chances(node)
+        for node in runner.forest.nodes
+    ]
+    return runner.totals_with(Chances.fixed(splits))
 
 
-def _more_redo(loop: Loop, level: float) -> Loop:
-    return replace(loop, q=loop.q * (1 + level) / (1 + loop.q * level))
+def _more_redo(loop: Loop, level: float) -> Splits:
+    return tuple(chance * (1 + level) / (1 + chance * level) for chance in split_chances(loop))
 
 
-def _favoured(choice: Choice, levels: list[float]) -> Choice:
+def _favoured(choice: Choice, levels: list[float]) -> Splits:
     added = [p * level for p, level in zip(choice.p, levels, strict=True)]
     total = 1 + sum(added)
-    return replace(
-        choice, p=tuple((p + more) / total for p, more in zip(choice.p, added, strict=True))
-    )
+    drifted = tuple((p + more) / total for p, more in zip(choice.p, added, strict=True))
+    return split_chances(replace(choice, p=drifted))
 
 
-def unplanned_shares(schedule: Schedule) -> dict[int, list[float]]:
+def unplanned_shares(schedule: Schedule, forest: Forest) -> dict[int, list[float]]:
     """For each choice that can come up, the share of its visits that find each branch unplanned."""
     visits: defaultdict[int, float] = defaultdict(float)
     unplanned: dict[int, list[float]] = {}
     for plan, cases in plan_groups(schedule):
         for step in plan.steps:
             if isinstance(step.node, Choice) and step.reach:
-                visits[step.index] += len(cases) * step.reach
-                row = unplanned.setdefault(step.index, [0.0] * len(step.parts))
+                number = forest.numbers[cases[0]][step.index]
+                visits[number] += len(cases) * step.reach
+                row = unplanned.setdefault(number, [0.0] * len(step.parts))
                 for position, part in enumerate(step.parts):
                     row[position] += len(cases) * step.reach * (part is None)
-    return {index: [some / visits[index] for some in row] for index, row in unplanned.items()}
+    return {number: [some / visits[number] for some in row] for number, row in unplanned.items()}
 
 
 def _shape(node: Node) -> str:

@@ -7,13 +7,13 @@ import numpy as np
 
 from scenarios.errors import InputError, suggest
 from simulator.engines.outcomes import Integers
-from simulator.engines.program import LOSE
+from simulator.engines.program import OUTAGE
 from simulator.options import Outage
 from simulator.results.stress import ResourceRisk, StressResult
-from simulator.worlds.trials import Trials
+from simulator.worlds.runner import StressRunner
 
 
-def given_outages(trials: Trials, outages: tuple[Outage, ...]) -> Iterator[StressResult]:
+def given_outages(runner: StressRunner, outages: tuple[Outage, ...]) -> Iterator[StressResult]:
     """No outage (level 0), and all of `outages` together (level 1)."""
     label = " and ".join(
         f"{outage.resource} lost"
@@ -21,48 +21,48 @@ def given_outages(trials: Trials, outages: tuple[Outage, ...]) -> Iterator[Stres
         for outage in outages
     )
     for level, lost in enumerate(((), outages)):
-        yield trials.result("outage", level, label, _totals_without(trials, lost))
+        yield runner.result("outage", level, label, _totals_without(runner, lost))
 
 
 def growing_outage(
-    trials: Trials, resource: str, levels: Iterable[float]
+    runner: StressRunner, resource: str, levels: Iterable[float]
 ) -> Iterator[StressResult]:
     """`resource` is lost from its first slot on, for the share `level` of its booked span."""
-    booked = [s for case in trials.schedule.cases for s in case.slots if s.resource == resource]
+    booked = [s for case in runner.schedule.cases for s in case.slots if s.resource == resource]
     first, last = min(slot.start for slot in booked), max(slot.end for slot in booked)
     for level in levels:
         back = first + int(np.ceil(level * (last - first)))
         lost = [Outage(resource, (first, back))] if level else []
         label = f"{resource} lost " + ("wholly" if level == 1 else f"for {level:.0%} of its time")
-        yield trials.result("outage", level, label, _totals_without(trials, lost))
+        yield runner.result("outage", level, label, _totals_without(runner, lost))
 
 
-def rank_resources(trials: Trials) -> tuple[ResourceRisk, ...]:
+def rank_resources(runner: StressRunner) -> tuple[ResourceRisk, ...]:
     """Lose each resource that has a slot, alone and wholly."""
-    slots = np.bincount(trials.engine.program.slots.resource)
+    slots = np.bincount(runner.engine.program.slots.resource)
     risks = []
-    for resource, count in zip(trials.schedule.scenario.resources, slots, strict=False):
+    for resource, count in zip(runner.schedule.scenario.resources, slots, strict=False):
         if count:
-            totals = _totals_without(trials, [Outage(resource)])
-            simulated, change = trials.simulated(totals, level=1), trials.change(totals, level=1)
+            totals = _totals_without(runner, [Outage(resource)])
+            simulated, change = runner.simulated(totals, level=1), runner.change(totals, level=1)
             risks.append(
                 ResourceRisk(resource=resource, slots=count, simulated=simulated, change=change)
             )
     return tuple(sorted(risks, key=lambda risk: risk.change.mean))
 
 
-def _totals_without(trials: Trials, outages: Iterable[Outage]) -> Integers:
-    program, resources = trials.engine.program, list(trials.schedule.scenario.resources)
+def _totals_without(runner: StressRunner, outages: Iterable[Outage]) -> Integers:
+    program, resources = runner.engine.program, list(runner.schedule.scenario.resources)
     slots, events = program.slots, program.events
     for outage in outages:
         if outage.resource not in resources:
             raise InputError(
-                f"--outage: {outage.resource!r} is not a resource. "
+                f"`outage`: {outage.resource!r} is not a resource. "
                 + suggest(outage.resource, resources)
             )
-        makespan = trials.schedule.makespan
+        makespan = runner.schedule.makespan
         start, end = (min(time, makespan) for time in outage.window or (0, makespan))
         on_it = slots.resource == resources.index(outage.resource)
         hit = np.flatnonzero(on_it & (slots.start < end) & (start < slots.end))
-        events = events.with_kind(LOSE, np.maximum(slots.start[hit], start), hit)
-    return trials.totals(replace(trials.engine, program=program._replace(events=events)))
+        events = events.with_kind(OUTAGE, np.maximum(slots.start[hit], start), hit)
+    return runner.totals(replace(runner.engine, program=program._replace(events=events)))

@@ -117,3 +117,10 @@ def test_plans_fit_the_public_logs_as_known(year, rows):
         )
         found = (train.promised_fit, train.plan_fit.mean, test.plan_fit.mean)
         assert found == pytest.approx(known, abs=0.001)
+
+
+def test_the_promise_of_a_loop_follows_its_odds_by_round():
+    tree = Loop(C, Silent(), 0.1, q_first=(0.9, 0.5))
+    schedule = book(tree, SKILLS, [("Ann", 0), ("Ann", 1)], plan=Plan((LEAF,) * 3))
+    found = run(schedule, "C", "CC", "CC", "CCC", runs=100)
+    assert (found.promised_fit, found.plan_fit.mean) == (pytest.approx(0.55), 0.75)

@@ -3,12 +3,13 @@ import pytest
 from scipy import stats
 
 from scenarios.plan import LEAF, Plan, repeat
+from scenarios.process import Process
 from scenarios.tree import Choice, Loop, Silent
 from simulator.draws import ROOT_PLACE, draw_runs, split_chances, thresholds
 from simulator.engines.fast import FastEngine
-from simulator.engines.outcomes import Failure, unpack
+from simulator.engines.outcomes import Reason, unpack
 from simulator.statistics.tally import tally
-from tests.support.booking import A, B, C, book
+from tests.support.booking import A, B, C, book, example
 
 SKILLS = {"Ann": {"A": 1, "B": 1, "C": 1}}
 
@@ -16,7 +17,9 @@ SKILLS = {"Ann": {"A": 1, "B": 1, "C": 1}}
 def test_branches_come_up_with_their_probabilities():
     p = (0.2, 0.0, 0.5, 0.3, 0.0)
     tree = Choice((Silent(),) * 5, p)
-    drawn = [draws[0].branch(0, ROOT_PLACE) for draws in draw_runs(tree, 1, 0, range(20_000))]
+    drawn = [
+        draws[0].branch(0, ROOT_PLACE) for draws in draw_runs([Process(tree, {})], 0, range(20_000))
+    ]
     counts = np.bincount(drawn, minlength=5)
     assert counts[1] == counts[4] == 0
     assert stats.chisquare(counts[[0, 2, 3]], [4000, 10_000, 6000]).pvalue > 1e-3
@@ -30,7 +33,7 @@ def test_a_branch_of_one_in_100_000_comes_up_at_that_rate(rare):
         Choice((A, B, C), tuple(p)), SKILLS, *[[("Ann", t)] * 2 for t in range(10)], plan=plan
     )
     counted = tally(FastEngine.of(schedule, "release", 0), range(10**7), workers=1)
-    assert counted.failed[Failure.UNPLANNED_BRANCH].sum() == pytest.approx(1000, abs=120)
+    assert counted.failed[Reason.UNPLANNED_BRANCH].sum() == pytest.approx(1000, abs=120)
 
 
 def test_thresholds_keep_tiny_chances_and_certainty():
@@ -62,6 +65,22 @@ def test_a_run_is_the_same_from_wherever_the_count_starts():
     tree = Choice((A, B), (0.5, 0.5))
 
     def branches(runs):
-        return [draws[1].branch(0, ROOT_PLACE) for draws in draw_runs(tree, 2, 0, runs)]
+        return [
+            draws[1].branch(0, ROOT_PLACE) for draws in draw_runs([Process(tree, {})] * 2, 0, runs)
+        ]
 
     assert branches(range(200))[70:] == branches(range(70, 200))
+
+
+def test_a_seed_gives_the_runs_that_it_gave_in_the_first_release():
+    totals = FastEngine.of(example("bpic17w-50-cases"), "release", 7).run(range(12)).totals
+    assert totals.tolist() == [39, 42, 40, 37, 42, 42, 42, 41, 44, 37, 31, 39]
+
+
+@pytest.mark.parametrize(("iterations", "beyond"), [(1, 0.9), (2, 0.9), (3, 0.18), (5, 0.045)])
+def test_a_loop_goes_round_with_the_odds_of_each_round(iterations, beyond):
+    tree, runs = Loop(A, Silent(), 0.5, q_first=(0.9, 1.0, 0.2)), 200_000
+    slots = [("Ann", t) for t in range(iterations)]
+    schedule = book(tree, SKILLS, slots, plan=repeat(LEAF, LEAF, iterations))
+    failed = tally(FastEngine.of(schedule, "release", 0), range(runs), workers=1).failed
+    assert stats.binomtest(failed[Reason.TOO_MANY_ITERATIONS, 0], runs, beyond).pvalue > 1e-3

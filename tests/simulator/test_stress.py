@@ -87,7 +87,7 @@ def test_a_schedule_without_slots_takes_the_standard_set():
     [
         ({"outages": (Outage("Anne"),)}, "Did you mean 'Ann'"),
         ({"world": example("freed-slot").scenario}, "'C' stands where the schedule has a loop"),
-        ({"stresses": ("outage",), "levels": (1,)}, "--level is for"),
+        ({"stresses": ("outage",), "levels": (1,)}, "`level` is for"),
     ],
 )
 def test_mistakes_are_explained(options, message):

@@ -118,9 +118,9 @@ def test_a_schedule_without_slots_is_validated():
 
 
 def test_both_engines_give_the_same_figures():
-    fast, plain = (check(REPAIR, runs=300, seed=4, engine=name) for name in ("fast", "simpy"))
+    fast, reference = (check(REPAIR, runs=300, seed=4, engine=name) for name in ("fast", "simpy"))
     differing = {"engine", "simulation_seconds"}
-    assert fast.model_dump(exclude=differing) == plain.model_dump(exclude=differing)
+    assert fast.model_dump(exclude=differing) == reference.model_dump(exclude=differing)
 
 
 def test_the_cross_check_notices_an_engine_that_differs(monkeypatch, caplog):

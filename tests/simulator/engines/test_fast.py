@@ -10,6 +10,7 @@ from simulator.engines.reference import SimpyEngine
 from simulator.statistics.tally import tally
 from tests.support.booking import EXPECTED, example
 from tests.support.generate import random_schedule
+from tests.support.mixed import mixed_schedule
 
 
 @pytest.fixture(scope="module")
@@ -22,10 +23,10 @@ def assert_engines_agree(schedule, seed, runs):
     both = []
     for policy in ("release", "hold"):
         fast = FastEngine.of(schedule, policy, seed).run(runs)
-        plain = SimpyEngine(schedule, policy, seed).run(runs)
-        assert np.array_equal(fast.failed, plain.failed), (seed, policy)
-        assert np.array_equal(fast.feasible, plain.feasible), (seed, policy)
-        assert fast.needed_slots == plain.needed_slots
+        reference = SimpyEngine(schedule, policy, seed).run(runs)
+        assert np.array_equal(fast.failed, reference.failed), (seed, policy)
+        assert np.array_equal(fast.feasible, reference.feasible), (seed, policy)
+        assert fast.needed_slots == reference.needed_slots
         both.append(fast)
     return both
 
@@ -82,3 +83,9 @@ def test_memory_does_not_grow_with_the_runs():
         return most
 
     assert peak(3 * 10**6) < 1.2 * peak(10**5)
+
+
+def test_the_engines_agree_where_cases_have_their_own_trees_and_odds_change_by_round():
+    for seed in range(100):
+        schedule = mixed_schedule(random.Random(seed), 4, leaves=2 + seed % 5, iterations=4)
+        assert_engines_agree(schedule, seed, range(40))

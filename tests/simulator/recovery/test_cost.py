@@ -13,10 +13,11 @@ from simulator.recovery.cost import dispatch, finish_run, recover
 from simulator.stress import stress
 from tests.support.booking import A, B, C, book, covers, maybe
 from tests.support.generate import random_schedule
+from tests.support.mixed import joined
 
 
 def first_run(schedule):
-    (draws,) = draw_runs(schedule.scenario.tree, len(schedule.cases), 0, range(1))
+    (draws,) = draw_runs(schedule.processes, 0, range(1))
     return Run(schedule, draws, "release"), draws
 
 
@@ -59,14 +60,14 @@ def test_recovery_does_the_missing_work_in_idle_time(seed):
     schedule = random_schedule(random.Random(seed), cases=4, leaves=2 + seed % 5)
     windows = {"R1": ((schedule.makespan, schedule.makespan + 3),)}
     schedule = replace(schedule, scenario=replace(schedule.scenario, unavailable=windows))
-    for draws in draw_runs(schedule.scenario.tree, 4, seed, range(5)):
+    for draws in draw_runs(schedule.processes, seed, range(5)):
         run = Run(schedule, draws, "release")
         jobs = recover(schedule, run, draws).jobs
         done = Counter(job.activity for job in jobs)
         busy = [("R1", windows["R1"][0]), *((job.resource, job.span) for job in jobs)]
         for case, visit in run.started:
-            slot, setback = schedule.cases[case].slots[visit.number], run.setbacks[case]
-            end = min(slot.end, setback.time) if setback else slot.end
+            slot, failure = schedule.cases[case].slots[visit.number], run.failures[case]
+            end = min(slot.end, failure.time) if failure else slot.end
             busy.append((slot.resource, (slot.start, end)))
             done[slot.activity] += end == slot.end
         assert done == Counter(job.activity for job in dispatch(schedule, draws).jobs)
@@ -86,3 +87,12 @@ def test_the_cost_of_a_loop_is_its_analytic_one():
     assert covers(found.scheduled.on_time, 0.5)
     assert covers(found.dispatched.on_time, 0.75)
     assert found.difference.low == found.difference.high == 7  # only on the same draws
+
+
+def test_each_case_is_finished_along_its_own_tree():
+    skills = {"Ann": {"A": 10}, "Bob": {"B": 3}}
+    thrice = Loop(A, Silent(), 0.0, q_first=(1.0, 1.0))
+    schedule = joined(book(B, skills, [("Bob", 1)]), book(thrice, skills, [("Ann", 7)]))
+    run, draws = first_run(schedule)
+    assert finish_run(schedule, run, draws) == [4, 37]
+    assert dispatch(schedule, draws).finished == [3, 30]

@@ -53,3 +53,16 @@ def test_nodes_are_ranked_by_what_their_drift_costs():
     assert (loop.node, choice.drift) == ("loop of C", "odds of B +50%")
     assert covers(loop.change, 0.9 * (0.75 - 0.84))
     assert covers(choice.change, (0.9 / 1.05 - 0.9) * 0.84)
+
+
+def test_the_odds_of_every_round_drift_and_a_world_may_have_other_rounds():
+    def booked(loop):
+        return book(loop, SKILLS, [("Ann", t) for t in range(3)], plan=Plan((LEAF,) * 5))
+
+    schedule = booked(Loop(C, Silent(), 0.5, q_first=(0.8,)))
+    world = booked(Loop(C, Silent(), 0.1, q_first=(0.5, 1.0, 0.6, 0.0))).scenario
+    options = StressOptions(stresses=("loops",), levels=(1,), world=world, confidence=0.999)
+    model, other, _, drifted = (one.simulated for one in stress(schedule, options).results)
+    assert covers(model, 1 - 0.8 * 0.5**2)
+    assert covers(other, 1 - 0.5 * 0.6)
+    assert covers(drifted, 1 - 8 / 9 * (2 / 3) ** 2)

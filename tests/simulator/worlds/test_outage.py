@@ -19,7 +19,8 @@ def without(schedule, *outages, policy="release"):
     [(None, 0.7), ((0, 2), 1), ((0, 3), 0.7), ((5, 10**30), 0.7), ((6, 9), 1), ((50, 60), 1)],
 )
 def test_a_case_fails_if_a_needed_slot_meets_the_window(window, chance):
-    assert covers(without(ONE, Outage("Ann", window)), chance)
+    found = without(ONE, Outage("Ann", window))
+    assert found.mean == 1 if chance == 1 else covers(found, chance)
 
 
 def test_outages_strike_together():

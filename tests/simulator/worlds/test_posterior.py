@@ -29,3 +29,12 @@ def test_a_smaller_log_leaves_a_loop_less_certain():
     found = uncertain(book(tree, SKILLS, [("Ann", 0), ("Ann", 1)], plan=plan), 20)
     assert covers(found.results[1].simulated, (1 - stats.beta(1.5, 4.5).moment(2)) / 2)
     assert "without visit counts" in found.notes[0]
+
+
+def test_each_round_is_as_uncertain_as_the_visits_that_got_to_it_allow():
+    # Of 10 visits, 2 went round again, and those 2 made 4 more decisions.
+    tree = Loop(A, Silent(), 0.5, (10, 4), q_first=(0.2,))
+    schedule = book(tree, SKILLS, [("Ann", t) for t in range(3)], plan=Plan((LEAF,) * 5))
+    beyond = stats.beta(2.5, 8.5).mean() * stats.beta(2.5, 2.5).moment(2)
+    options = StressOptions(stresses=("probabilities",), levels=(1,), runs=10**6, confidence=0.999)
+    assert covers(stress(schedule, options).results[1].simulated, 1 - beyond)

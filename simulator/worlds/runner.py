@@ -7,23 +7,25 @@ import numpy as np
 from scenarios.schedule import Schedule
 from simulator.certainty import find_certainty
 from simulator.engines.batches import in_batches
-from simulator.engines.fast import Chances, FastEngine, drawn_flow
+from simulator.engines.fast import FastEngine
+from simulator.engines.flow import Chances, drawn_flow
 from simulator.engines.outcomes import Integers
+from simulator.forest import Forest
 from simulator.options import SimulationOptions
 from simulator.results.estimates import Estimate
 from simulator.results.stress import StressName, StressResult, Timing
-from simulator.sizes import suited_runs
+from simulator.sizes import STRESS_WORLD
 from simulator.statistics.intervals import certain, count_mean
 from simulator.statistics.paired import count_changes, mean_change
 from simulator.statistics.verdicts import judge_target
 
 
-class Trials:
+class StressRunner:
     """Makes the runs of a world, and sets them against those of the model."""
 
     def __init__(self, schedule: Schedule, options: SimulationOptions) -> None:
-        self.schedule, self.options = schedule, options
-        self.runs = options.runs or suited_runs(schedule, steps=2e8, least=1000, most=20_000)
+        self.schedule, self.options, self.forest = schedule, options, Forest(schedule)
+        self.runs = options.runs or STRESS_WORLD.runs_of(schedule)
         self.engine = FastEngine.of(schedule, options.policy, options.seed)
         self._cases = len(schedule.cases)
         self._model_span = find_certainty(schedule).span
