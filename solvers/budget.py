@@ -43,7 +43,8 @@ class Budget:
     @contextmanager
     def ended_by_ctrl_c(self) -> Iterator[None]:
         """Let a first Ctrl-C end the budget, so the best so far comes back. A second one raises."""
-        if threading.current_thread() is not threading.main_thread():
+        previous = signal.getsignal(signal.SIGINT)  # None if it is not Python's to put back
+        if previous is None or threading.current_thread() is not threading.main_thread():
             yield
             return
 
@@ -52,7 +53,7 @@ class Budget:
                 raise KeyboardInterrupt
             self.interrupt.set()
 
-        previous = signal.signal(signal.SIGINT, on_interrupt)
+        signal.signal(signal.SIGINT, on_interrupt)
         try:
             yield
         finally:

@@ -7,6 +7,8 @@ from typing import NoReturn
 import click
 
 from harness.cli.commands import COMMANDS
+from harness.cli.signals import ending_like_ctrl_c
+from harness.cli.streams import forgiving_streams
 from harness.cli.terminal import Status, print_failure
 
 
@@ -32,11 +34,30 @@ PROGRAM = click.version_option(package_name="overbook", message="overbook %(vers
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run one command and exit with its status."""
     words = sys.argv[1:] if arguments is None else list(arguments)
+    with forgiving_streams() as lost, ending_like_ctrl_c():
+        status = _status_of(words)
+        if lost:
+            message = (
+                f"Standard output cannot be written ({lost[0].strerror}). Send it to a place "
+                "that has room. Files that the command wrote are not affected."
+            )
+            failure = print_failure(message, Status.BAD_INPUT, as_json=False)
+            status = status or failure
+    sys.exit(status)
+
+
+def _status_of(words: list[str]) -> int:
     try:
-        sys.exit(PROGRAM.main(words or ["--help"], "overbook", standalone_mode=False))
+        return int(PROGRAM.main(words or ["--help"], "overbook", standalone_mode=False))
     except click.UsageError as error:
         command = error.ctx.command_path if error.ctx else "overbook"
         message = f"{error.format_message()} See `{command} --help`."
-        sys.exit(print_failure(message, Status.BAD_INPUT, as_json="--json" in words))
-    except click.Abort:
-        sys.exit(Status.INTERRUPTED)
+    except OSError as error:  # with no file's name, as from a library's temporary file
+        message = (
+            f"{error.strerror or error}. Check that the disk and the temporary folder have room."
+        )
+    except click.Abort as abort:
+        if isinstance(abort.__cause__, EOFError):  # click takes it for Ctrl-D, but we ask nothing
+            raise abort.__cause__ from None
+        return Status.INTERRUPTED
+    return print_failure(message, Status.BAD_INPUT, as_json="--json" in words)

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,24 +11,37 @@ from scenarios.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
+# Windows moves no file that is open, and virus scanners open each new one for a moment.
+_PAUSES_FOR_READERS = (0.05, 0.2, 0.75) if os.name == "nt" else ()
+
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path to write to; it replaces `path` if the block succeeds."""
-    final = Path(os.path.realpath(path))
     refuse_special(path)
+    final = Path(os.path.realpath(path))
     draft = final.with_name(f".draft-{secrets.token_hex(6)}{final.suffix}")
     try:
         final.parent.mkdir(parents=True, exist_ok=True)
         yield draft
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
-        draft.replace(final)
+        move_into_place(draft, final)
     except OSError as error:
         raise cannot_write(path, error) from error
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def move_into_place(draft: Path, final: Path) -> None:
+    """Rename a file or a folder in one step."""
+    for pause in _PAUSES_FOR_READERS:
+        with suppress(PermissionError):
+            draft.replace(final)
+            return
+        time.sleep(pause)
+    draft.replace(final)
 
 
 def write_text(path: PathLike, text: str) -> None:
@@ -45,7 +59,7 @@ def refuse_special(path: PathLike) -> None:
 
 
 def cannot_write(path: PathLike, error: OSError) -> InputError:
-    return InputError(
-        f"{path}: cannot be written ({error.strerror or error}). "
-        "Choose a folder that you may write to and that has room."
-    )
+    remedy = "Choose a folder that you may write to and that has room."
+    if _PAUSES_FOR_READERS and isinstance(error, PermissionError):
+        remedy = "Close it if another program has it open, or choose a folder you may write to."
+    return InputError(f"{path}: cannot be written ({error.strerror or error}). {remedy}")

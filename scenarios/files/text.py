@@ -22,6 +22,7 @@ _UTF_8 = re.compile(
 )
 _NOT_ASCII = re.compile(rb"[\x80-\xff]+")
 _MAY_RUN = "äöüÄÖÜß".encode("cp1252")
+_BLOCK_BYTES = 1 << 20
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -45,14 +46,19 @@ def may_be_western(data: bytes) -> bool:
 
 def read_text(path: PathLike) -> str:
     """A small file's text. One that is not Unicode is read as Windows-1252, with a warning."""
+    blocks: list[bytes] = []
     try:
         with Path(path).open("rb") as file:
             too_large = Path(path).stat().st_size > MAX_DOCUMENT_BYTES
-            data = b"" if too_large else file.read(MAX_DOCUMENT_BYTES)
+            # In blocks: one read would reserve all that it may get, and a pipe tells no size.
+            while not too_large and (block := file.read(_BLOCK_BYTES)):
+                blocks.append(block)
+                too_large = sum(map(len, blocks)) > MAX_DOCUMENT_BYTES
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
     if too_large:
         raise InputError(f"is over the limit of {MAX_DOCUMENT_BYTES >> 20} MiB. Split the work.")
+    data = b"".join(blocks)
     encoding = marked_encoding(data)
     try:
         return data.decode(encoding or "utf-8")
