@@ -29,7 +29,7 @@ def _is_command_line() -> bool:
     program = sys.argv[0] if sys.argv else ""
     if program == "-m":  # Python is still looking for the module, whose name is its last option
         return sys.orig_argv[-len(sys.argv)].removeprefix("-m") == "overbook"
-    return Path(program).name in ("overbook", "overbook.exe")
+    return Path(program).name.lower() in ("overbook", "overbook.exe")
 
 
 def _put_home_first() -> None:

@@ -82,6 +82,9 @@ def zone(name: str) -> tzinfo:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         known = sorted(available_timezones())
+        # macOS and Windows find a zone's file in any case, and what they store must open here.
+        if same := [other for other in known if other != name and other.lower() == name.lower()]:
+            return ZoneInfo(same[0])
         cities = [other for other in known if other.lower().endswith("/" + name.lower())]
         close = cities or get_close_matches(name.title(), known, n=1)
         remedy = f"Did you mean {close[0]!r}?" if close else "Use a name like 'Europe/Vienna'."

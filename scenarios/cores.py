@@ -12,5 +12,5 @@ def worker_count(asked: int | None) -> int:
             return len(os.sched_getaffinity(0))
         return os.cpu_count() or 1
     if asked < 1:
-        raise InputError(f"--workers is {asked}. Use 1 or more, or leave it out for all cores.")
+        raise InputError(f"`workers` is {asked}. Use 1 or more, or leave it out for all cores.")
     return asked

@@ -25,7 +25,7 @@ def write_runs(schedule: Schedule, options: SimulationOptions, path: PathLike) -
     runs = options.runs or 1
     if runs * sum(sum(plan.need) for plan in schedule.unrolled) > MAX_LOG_ROWS:
         raise InputError(
-            f"--runs is {runs:,}, which makes a log of over {MAX_LOG_ROWS:,} events, the limit. "
+            f"`runs` is {runs:,}, which makes a log of over {MAX_LOG_ROWS:,} events, the limit. "
             "Use fewer."
         )
     clock = schedule.clock or Clock(_NOTIONAL_START, "UTC", schedule.scenario.time_unit)

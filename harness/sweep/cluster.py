@@ -55,17 +55,20 @@ class Cluster:
     ) -> Iterator[tuple[Task, Result | Crash]]:
         """Each task with its result, as they finish. Dask gives a lost worker's task to another."""
         finished: SimpleQueue[Any] = SimpleQueue()
-        running = {}
+        running, ours = {}, version("overbook")
         for position, task in enumerate(tasks):
             # As bytes, so that the scheduler need not import the solvers, and so that a worker
             # that cannot import them reports it instead of shutting down.
             call = pickle.dumps(partial(function, task))
-            future = self.client.submit(overbook_task, call, pure=False, priority=-position)
+            future = self.client.submit(overbook_task, call, ours, pure=False, priority=-position)
             future.add_done_callback(finished.put)
             running[future.key] = task
         while running:
             future = self._next(finished)
-            yield running.pop(future.key), self._result(future)
+            result = self._result(future)
+            if isinstance(result, Crash) and not self.local:
+                self._check_newcomers()
+            yield running.pop(future.key), result
             future.release()
 
     def _next(self, finished: SimpleQueue[Any]) -> Any:
@@ -86,12 +89,19 @@ class Cluster:
         except KilledWorker as error:
             return Crash(
                 f"{error.allowed_failures + 1} workers in a row died while running it, perhaps "
-                "for lack of memory. Use fewer --workers, or fewer cases."
+                "for lack of memory. Use fewer `workers`, or fewer cases."
             )
         except Exception as error:
             if future.status != "error":
                 raise self._lost() from error
             return Crash(f"{type(error).__name__}: {error}")
+
+    def _check_newcomers(self) -> None:
+        """A worker that joined with another version fails its tasks. No task is to blame."""
+        try:
+            _check_installation(self.client, self.address)
+        except OSError as error:
+            raise self._lost() from error
 
     def _lost(self) -> InputError:
         return InputError(
@@ -110,11 +120,14 @@ def open_cluster(scheduler: str | None, workers: int) -> Iterator[Cluster]:
         stack.callback(client.close)
         if scheduler is not None:
             _check_installation(client, address)
+            _warn_of_threads(client)
         yield Cluster(client, address, local=scheduler is None)
 
 
-def overbook_task(call: bytes) -> Any:
+def overbook_task(call: bytes, expected_version: str) -> Any:
     """What workers run. Dask's dashboard shows this name."""
+    if (installed := version("overbook")) != expected_version:
+        raise RuntimeError(f"a worker has Overbook {installed}, not {expected_version}")
     return pickle.loads(call)()
 
 
@@ -122,7 +135,7 @@ def local_workers(asked: int | None) -> int:
     """How many cells to run at once here: never more than there are cores for."""
     cores = min(worker_count(None), CPU_COUNT)  # Dask's count heeds a container's quota
     if asked is not None and worker_count(asked) > cores:
-        logger.warning(f"--workers is {asked}, but cells would share cores. Using {cores}.")
+        logger.warning(f"`workers` is {asked}, but cells would share cores. Using {cores}.")
     return min(asked or cores, cores)
 
 
@@ -132,8 +145,8 @@ def _connect(address: str) -> Any:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
-            f"--scheduler {address}: no Dask scheduler answers there ({error}). Give the address "
-            "that `dask scheduler` printed, such as tcp://127.0.0.1:8786, or leave the flag out."
+            f"`scheduler` {address}: no Dask scheduler answers there ({error}). Give the address "
+            "that `dask scheduler` printed, such as tcp://127.0.0.1:8786, or leave it out."
         ) from None
 
 
@@ -149,9 +162,12 @@ def _check_installation(client: Any, address: str) -> None:
         if theirs != ours and not isinstance(theirs, OSError):  # a worker may be just leaving
             has = f"Overbook {theirs}" if isinstance(theirs, str) else "no Overbook"
             raise InputError(
-                f"--scheduler {address}: {node} has {has}. "
+                f"`scheduler` {address}: {node} has {has}. "
                 f"Install Overbook {ours} on the scheduler and on every worker."
             )
+
+
+def _warn_of_threads(client: Any) -> None:
     if max(client.nthreads().values(), default=1) > 1:
         logger.warning(
             "Some workers have several threads, whose cells slow each other down. For fair "

@@ -49,7 +49,9 @@ def local_cluster(workers: int) -> Iterator[str]:
             stdout=subprocess.PIPE,
             stderr=log,
             text=True,
-            start_new_session=True,  # Ctrl-C is for us to handle
+            # Ctrl-C is for us to handle. Windows heeds the second of these, all others the first.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         ) as keeper,
     ):
         assert keeper.stdout is not None
@@ -59,7 +61,7 @@ def local_cluster(workers: int) -> Iterator[str]:
             cause = log.read().strip().rpartition("\n")[2]
             raise InputError(
                 f"The local Dask cluster did not start ({cause}). Check that the temporary "
-                "folder has room, or give --scheduler ADDRESS."
+                "folder has room, or give `scheduler=ADDRESS`."
             )
         yield address
 
@@ -82,7 +84,7 @@ def _keep(workers: int, scratch: str) -> None:
         print(cluster.scheduler_address, file=announcement, flush=True)
     sys.stdin.read()
     # An orderly shutdown would wait for running cells, whose results nobody wants any more.
-    for child in psutil.Process().children():
+    for child in psutil.Process().children(recursive=True):
         with suppress(psutil.NoSuchProcess):
             child.kill()
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from harness.cli.spelling import for_command_line
 from harness.progress import logger
 from harness.sweep.cell import CELL_ERROR_RATE, SWEEP_ERROR_RATE, Cell
 from harness.sweep.grid import Grid
@@ -63,7 +64,7 @@ def cell_result(store: Store, cell: Cell, outcome: Outcome | None) -> CellResult
     return CellResult(
         **cell.model_dump(exclude={"key"}),
         outcome=outcome,
-        error=failure.reason if failure else None,
+        error=for_command_line(failure.reason) if failure else None,
         detail=page.relative_to(store.folder).as_posix() if outcome and page.exists() else None,
     )
 

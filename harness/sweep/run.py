@@ -36,7 +36,7 @@ def sweep(
     """
     study = read_study(experiment, time_limit=time_limit, runs=runs, seeds=seed)
     if scheduler is not None and workers is not None:
-        logger.warning("--workers is ignored with --scheduler: the cluster has its own.")
+        logger.warning("`workers` is ignored with a `scheduler`: the cluster has its own.")
     at_once = local_workers(None if scheduler else workers)
     grid, store = study.grid, Store(Path(output))
     with store.sweeping():

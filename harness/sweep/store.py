@@ -20,7 +20,7 @@ from harness.sweep.grid import Grid
 from harness.sweep.work import Failure, Finished, Origin, Results
 from reports.evaluation.documents import FILES, PAGE
 from scenarios.errors import InputError
-from scenarios.files.atomic import PathLike, write_text
+from scenarios.files.atomic import PathLike, move_into_place, write_text
 from scenarios.files.documents import read_record, write_record
 from scenarios.files.schedule_file import read_schedule, write_schedule
 from simulator.results.validation import Validation
@@ -110,7 +110,7 @@ class Store:
             if isinstance(finished.page, str):
                 write_text(draft / PAGE, finished.page)
             _remove(place)  # only a damaged cell is ever written again
-            draft.rename(place)
+            move_into_place(draft, place)
         except (InputError, OSError) as error:
             raise self._unwritable(error) from None
         finally:

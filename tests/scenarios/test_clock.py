@@ -63,3 +63,7 @@ def test_the_zone_comes_from_the_start_if_none_is_named():
 def test_a_start_that_names_no_one_instant_is_refused(start, zone, message):
     with pytest.raises(InputError, match=message):
         clock(start, zone)
+
+
+def test_a_zones_name_may_have_any_case_as_on_macos_and_windows():
+    assert clock("2027-07-01T08:00", "europe/VIENNA").text(0) == "Thu 2027-07-01 08:00 CEST"

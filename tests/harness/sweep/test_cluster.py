@@ -137,6 +137,30 @@ def test_a_cluster_with_another_version_is_refused(scheduler, tmp_path):
         pass
 
 
+def test_a_worker_that_joins_late_with_another_version_runs_nothing(start, scheduler, tmp_path):
+    address, trace = scheduler[1], tmp_path / "ran"
+    with open_cluster(address, 1) as remote:
+        older = tmp_path / "elsewhere" / "overbook-0.1.dist-info"
+        older.mkdir()
+        (older / "METADATA").write_text("Name: overbook\nVersion: 0.1\n")
+        start("dask", "worker", address, *LOOPBACK, "--nthreads", 1, "--no-nanny")
+        with pytest.raises(InputError, match=r"tcp://\S+ has Overbook 0\.1"):
+            list(remote.run(os.mkdir, [trace]))
+    assert not trace.exists()
+
+
+def test_sigterm_ends_a_sweep_with_a_report_of_the_finished_cells(start, tmp_path):
+    keys = {"scenarios": ["service-desk", "bpic17w"], "cases": [1, 50], "targets": ["60%"]}
+    experiment, out = write_experiment(tmp_path, **keys, time_limit=600), tmp_path / "out"
+    sweeping = start("overbook", "sweep", experiment, "-o", out, "--workers", 1, "--json")
+    wait_for(lambda: list(out.glob("cells/service-desk*")) or sweeping.poll() is not None)
+    sweeping.terminate()
+    result = json.loads(sweeping.communicate()[0])
+    assert (sweeping.returncode, result["interrupted"]) == (130, True)
+    assert result["pending"] and list(out.glob("cells/*/schedule.json"))
+    assert (out / "report.html").exists()
+
+
 def test_an_address_without_a_scheduler_is_refused(monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as reserved:
