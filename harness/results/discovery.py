@@ -39,15 +39,31 @@ class Discovery(Result, DiscoverySummary):
         return Description(subject=self.scenario).plot()
 
     def _paragraphs(self) -> Iterator[str]:
-        day = f", those of {self.day}" if self.day else ""
         yield f"Discovered {printable(self.scenario.name)}\n" + facts(
             {
                 "log": f"{counted(self.cases, 'case')}, {counted(self.events, 'event')}, "
                 + counted(self.variants, "distinct trace"),
                 "tree": f"{counted(self.activities, 'activity', 'activities')}, "
                 f"fitness {percent(self.fitness)}",
-                "resources": f"{self.resources:,} of {self.log_resources:,}{day}",
+                "resources": self._resources(),
                 "durations": f"{self.durations:,}, of which {self.thin_durations:,} rest on few "
                 "observations",
+                "hours": self._hours(),
             }
         )
+
+    def _resources(self) -> str:
+        stand_ins = counted(self.stand_ins, "stand-in")
+        if not self.log_resources:
+            return f"{stand_ins}, as the log names nobody"
+        return (
+            f"{self.resources - self.stand_ins:,} of the log's {self.log_resources:,}"
+            + (f", those of {self.day}" if self.day else "")
+            + (f", and {stand_ins} for what nobody does" if self.stand_ins else "")
+        )
+
+    def _hours(self) -> str:
+        if not self.working_hours:
+            return "none clear: the log shows no time off that all share"
+        use = "the scenario's calendar" if self.scenario.calendar else "`calendar=True` uses them"
+        return f"{'; '.join(self.working_hours)} ({use})"

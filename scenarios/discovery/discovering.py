@@ -1,8 +1,12 @@
 """Discovery from end to end: the tree, its probabilities and the resources."""
 
 import logging
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from pydantic import model_validator
+
+from scenarios.calendars.calendar import Calendar, WorkingTime
+from scenarios.discovery.concurrency import Overlaps, with_concurrency
 from scenarios.discovery.mining import mine_tree
 from scenarios.discovery.options import DiscoveryOptions
 from scenarios.discovery.probabilities import fit_probabilities
@@ -35,6 +39,17 @@ class DiscoverySummary(Record):
     thin_durations: int  # those that rest on fewer than FEW_OBSERVATIONS
     columns: dict[str, str]
     notes: tuple[Note, ...]
+    stand_ins: int = 0  # those of `resources` that are not in the log
+    working_hours: tuple[str, ...] = ()  # as a calendar's `hours`; none if no time off shows
+
+    @model_validator(mode="before")
+    @classmethod
+    def _count_stand_ins(cls, fields: Any) -> Any:
+        """Summaries of version 1 tell their stand-ins only in a note."""
+        if not isinstance(fields, dict) or "stand_ins" in fields:
+            return fields
+        notes = map(Note.model_validate, fields.get("notes") or ())
+        return fields | {"stand_ins": sum(n.count for n in notes if n.kind == "stand_ins")}
 
 
 class Discovery(NamedTuple):
@@ -50,7 +65,7 @@ def discover(log: EventLog, options: DiscoveryOptions | None = None) -> Discover
     logging.getLogger("overbook").info(f"Replaying {len(variants):,} distinct traces")
     with located(log.name):
         fit = fit_probabilities(shape, variants, notes)
-        skills = find_skills(log.events, activities(fit.tree), options.min_observations, notes)
+        skills = find_skills(log, activities(fit.tree), options.min_observations, notes)
         staff, day = choose_staff(log.events, skills, options, notes)
         skills = {resource: dict(sorted(skills[resource].items())) for resource in sorted(staff)}
         durations = _durations(skills, options.time_unit, notes)
@@ -61,7 +76,9 @@ def discover(log: EventLog, options: DiscoveryOptions | None = None) -> Discover
         resources=durations,
         spread={name: {key: row[key].spread for key in row} for name, row in skills.items()},
         source=options.source or f"Discovered from {len(log.traces):,} cases of {log.name}.",
+        calendar=_calendar(log, notes) if options.calendar else None,
     )
+    named = set(log.events["resource"].unique()) - {""}
     thin = _note_thin_durations(scenario, notes)
     summary = DiscoverySummary(
         cases=len(log.traces),
@@ -71,12 +88,14 @@ def discover(log: EventLog, options: DiscoveryOptions | None = None) -> Discover
         fitness=fit.fitness,
         fitting_cases=fit.fitting_cases,
         variants=len(variants),
-        log_resources=len(set(log.events["resource"].unique()) - {""}),
+        log_resources=len(named),
         day=None if day is None else day.isoformat(),
         durations=sum(map(len, skills.values())),
         thin_durations=thin,
         columns=dict(log.columns),
         notes=log.notes + notes.announce(),
+        stand_ins=len(staff - named),
+        working_hours=tuple(map(str, log.working_hours)),
     )
     return Discovery(scenario, summary)
 
@@ -87,13 +106,15 @@ def _tree(log: EventLog, options: DiscoveryOptions, notes: Notes) -> Node:
         logging.getLogger("overbook").info(f"Mining a tree from {len(log.traces):,} cases")
         with located(log.name):
             tree = mine_tree(log.variants, options.noise, notes)
+        if options.miner == "auto" and log.repaired:
+            tree = with_concurrency(tree, Overlaps(log), notes)
     else:
-        tree = read_model(options.model, spellings=seen)
+        tree = read_model(options.model, seen, notes)
     names = activities(tree)
     if not names:
         raise InputError(
             f"{options.model or log.name}: the tree has no activity. "
-            + ("Give a model with named tasks." if options.model else "Lower --noise.")
+            + ("Give a model with named tasks." if options.model else "Lower `noise`.")
         )
     if seen.isdisjoint(names):
         raise InputError(
@@ -107,6 +128,14 @@ def _tree(log: EventLog, options: DiscoveryOptions, notes: Notes) -> Node:
     return tree
 
 
+def _calendar(log: EventLog, notes: Notes) -> Calendar | None:
+    if log.working_hours:
+        return Calendar(WorkingTime(hours=log.working_hours))
+    message = "Logs that show no nights or days off, so that `calendar` has no effect"
+    notes.add_names("no_working_hours", message, [log.name])
+    return None
+
+
 def _durations(skills: Skills, unit: TimeUnit, notes: Notes) -> dict[str, dict[str, int]]:
     durations: dict[str, dict[str, int]] = {resource: {} for resource in skills}
     raised = []
@@ -114,7 +143,7 @@ def _durations(skills: Skills, unit: TimeUnit, notes: Notes) -> dict[str, dict[s
         for activity, skill in row.items():
             whole = round(skill.seconds / UNIT_SECONDS[unit])
             if whole > MAX_TIME:
-                raise InputError(f"{activity!r} takes too many {unit}. Give a larger --time-unit.")
+                raise InputError(f"{activity!r} takes too many {unit}. Give a larger `time_unit`.")
             if whole == 0:
                 raised.append(f"{resource}: {activity}")
             durations[resource][activity] = max(1, whole)
@@ -134,7 +163,7 @@ def _note_thin_durations(scenario: Scenario, notes: Notes) -> int:
         notes.add(
             "thin_durations",
             f"Durations that rest on fewer than {FEW_OBSERVATIONS} observations "
-            "(see --min-observations)",
+            "(see `min_observations`)",
             len(thin),
             f"{duration} {scenario.time_unit} for {activity!r} by {resource!r}, from {seen}",
         )

@@ -11,7 +11,7 @@ from scenarios.scenario import UNIT_SECONDS, TimeUnit
 Miner = Literal["auto", "inductive"]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, kw_only=True)
 class DiscoveryOptions:
     """`resources` is "representative", "all" or a day such as "2024-01-31".
 
@@ -33,22 +33,22 @@ class DiscoveryOptions:
 
     def __post_init__(self) -> None:
         if not 0 <= self.noise <= 1:
-            raise InputError(f"--noise: found {self.noise}. Give a share from 0 to 1, such as 0.2.")
+            raise InputError(f"`noise`: found {self.noise}. Give a share from 0 to 1, such as 0.2.")
         if self.noise and self.model is not None:
-            raise InputError("--noise is for mining a tree, and --model gives one. Leave one out.")
+            raise InputError("`noise` is for mining a tree, and `model` gives one. Leave one out.")
         if self.miner not in get_args(Miner):
             raise InputError(f"`miner` is {self.miner!r}. {suggest(self.miner, get_args(Miner))}")
         if self.min_observations < 1:
-            raise InputError(f"--min-observations: found {self.min_observations}. Give 1 or more.")
+            raise InputError(f"`min_observations`: found {self.min_observations}. Give 1 or more.")
         if self.time_unit not in UNIT_SECONDS:
             raise InputError(
-                f"--time-unit: found {self.time_unit!r}. {suggest(self.time_unit, UNIT_SECONDS)}"
+                f"`time_unit`: found {self.time_unit!r}. {suggest(self.time_unit, UNIT_SECONDS)}"
             )
         if self.resources not in ("representative", "all"):
             try:
                 date.fromisoformat(self.resources)
             except ValueError:
                 raise InputError(
-                    f"--resources: found {self.resources!r}. "
+                    f"`resources`: found {self.resources!r}. "
                     "Give representative, all, or a day such as 2024-01-31."
                 ) from None

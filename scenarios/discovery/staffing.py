@@ -7,8 +7,11 @@ from datetime import date
 
 import pandas as pd
 
+from scenarios import limits
 from scenarios.discovery.options import DiscoveryOptions
 from scenarios.errors import InputError
+from scenarios.logs import EventLog
+from scenarios.logs.columns import WITHOUT_TIMES
 from scenarios.logs.notes import Notes
 from scenarios.scenario import Spread
 
@@ -25,9 +28,10 @@ Skills = Mapping[str, Mapping[str, Skill]]  # by resource, then by activity
 
 
 def find_skills(
-    events: pd.DataFrame, activities: Sequence[str], min_observations: int, notes: Notes
+    log: EventLog, activities: Sequence[str], min_observations: int, notes: Notes
 ) -> Skills:
     """Every resource's skills. Each of `activities` gets at least one resource."""
+    events = log.events
     pooled = _pooled_skills(events, activities, notes)
     named = events[events["activity"].isin(activities) & (events["resource"] != "")]
     pairs = _statistics(named, ["resource", "activity"])
@@ -42,7 +46,7 @@ def find_skills(
         else:
             untimed.append(f"{resource}: {activity}")
             skills[resource][activity] = pooled[activity]
-    notes.add_names("rare_skills", "Skills seen less often than --min-observations, dropped", rare)
+    notes.add_names("rare_skills", "Skills seen less often than `min_observations`, dropped", rare)
     notes.add_names("untimed_skills", "Skills with no duration, given the activity's", untimed)
 
     uncovered = set(activities).difference(*skills.values())
@@ -57,7 +61,17 @@ def find_skills(
         uncovered & owners.keys(),
     )
     message = "Activities with no known resource, each given one stand-in named 'Anyone for …'"
-    notes.add_names("stand_ins", message, uncovered - owners.keys())
+    waits = {activity: log.waits[activity] for activity in uncovered & log.waits.keys()}
+    notes.add_names("stand_ins", message, uncovered - owners.keys() - waits.keys())
+    for activity, most in waits.items():
+        for number in range(2, min(most, limits.MAX_STAND_INS) + 1):
+            skills[f"Anyone for {activity} {number}"][activity] = pooled[activity]
+    notes.add_names(
+        "waits",
+        "Activities that nobody does, for several cases at once, taken as waits with a stand-in "
+        f"for each case that the log shows at once (up to {limits.MAX_STAND_INS})",
+        waits,
+    )
     return skills
 
 
@@ -78,8 +92,8 @@ def _pooled_skills(
     """Each activity's duration over all resources or, failing that, the whole log's."""
     if events["seconds"].isna().all():
         raise InputError(
-            "tells no duration at all. Give a log with start and end times (--start-column, "
-            "--end-column), or with several events of a case at different times."
+            "tells no duration at all. Give a log with start and end times (`start_column`, "
+            f"`end_column`), or with several events of a case at different times. {WITHOUT_TIMES}"
         )
     timed = {
         row["activity"]: _skill(row["median"], row["count"], row["cv"])
@@ -125,8 +139,8 @@ def _working_day(day: date, days: Mapping[date, set[str]]) -> date:
     if day in days:
         return day
     nearest = min(sorted(days), key=lambda other: abs(other - day), default=None)
-    remedy = f"The nearest day with work is {nearest}." if nearest else "Use --resources all."
-    raise InputError(f"--resources: the log names nobody at work on {day}. {remedy}")
+    remedy = f"The nearest day with work is {nearest}." if nearest else "Use `resources='all'`."
+    raise InputError(f"`resources`: the log names nobody at work on {day}. {remedy}")
 
 
 def _most_practised(skills: Skills, activity: str) -> str:

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from scenarios.errors import InputError, suggest
+from scenarios.logs.formats.table import Table
 from scenarios.logs.options import LogOptions
 
 # The names that pm4py, Disco, Celonis, Apromore, Simod and people use, the surest first.
@@ -28,6 +29,11 @@ _USUAL_NAMES = {
     "lifecycle": "lifecycle:transition lifecycle lifecycle_state",
 }
 _WORDS = {"time": "timestamp", "lifecycle": "lifecycle transition", "case": "case ID"}
+WITHOUT_TIMES = (
+    "A log with no times still shows the tree and its probabilities: if its rows are in order, "
+    "add a column 'timestamp' that goes up by a minute a row, and then write the real durations "
+    "into the scenario file."
+)
 
 
 def plain(name: str) -> str:
@@ -42,7 +48,7 @@ _RANKS = {
 }
 
 
-def _flagged(options: LogOptions) -> dict[str, str]:
+def _given(options: LogOptions) -> dict[str, str]:
     names = {role: getattr(options, f"{role}_column") for role in _RANKS if role != "time"}
     return {role: name for role, name in names.items() if name is not None}
 
@@ -51,28 +57,31 @@ def header_score(cells: Iterable[str], options: LogOptions) -> int:
     """How many roles a row names, were it the header; 0 if they are too few for a log."""
     names = {plain(cell) for cell in cells if len(cell) < 200}
     usual = sum(not names.isdisjoint(ranks) for ranks in _RANKS.values())
-    score = usual + sum(plain(name) in names for name in _flagged(options).values())
+    score = usual + sum(plain(name) in names for name in _given(options).values())
     return score if score >= 3 else 0
 
 
-def find_columns(header: Sequence[str], options: LogOptions) -> dict[str, int]:
+def find_columns(table: Table, options: LogOptions) -> dict[str, int]:
     """The position of each role's column. A lone timestamp is the "end", unless named a start."""
-    flagged = _flagged(options)
+    header, given = table.header, _given(options)
     found = {
         role: _named(header, role, name)
-        for role, name in flagged.items()
+        for role, name in given.items()
         if name.casefold() != "none" or name in header
     }
+    if table.activity is not None:
+        found.setdefault("activity", table.activity)
     for role in _RANKS:
-        if role == "time" and "end" in found and ("start" in found or "start" in flagged):
+        if role == "time" and "end" in found and ("start" in found or "start" in given):
             continue
-        if role not in flagged and (column := _usual(header, role, found.values())) is not None:
+        taken = {*found.values(), *table.look_alikes}
+        if role not in given | found and (column := _usual(header, role, taken)) is not None:
             found[role] = column
     if "time" in found:
         time = found.pop("time")
-        if "end" not in found and "end" not in flagged:
+        if "end" not in found and "end" not in given:
             found["end"] = time
-        elif "start" not in found and flagged.keys().isdisjoint(("start", "end")):
+        elif "start" not in found and given.keys().isdisjoint(("start", "end")):
             found["start"] = time  # as in Celonis, whose event time has an end time beside it
     for role in ("case", "activity", "start" if "start" in found else "end"):
         if role not in found:
@@ -92,9 +101,9 @@ def _named(header: Sequence[str], role: str, name: str) -> int:
         at for at, cell in enumerate(header) if plain(cell) == plain(name) != ""
     ]
     if not matches:
-        raise InputError(f"--{role}-column: there is no column {name!r}. {suggest(name, header)}")
+        raise InputError(f"`{role}_column`: there is no column {name!r}. {suggest(name, header)}")
     if len(matches) > 1:
-        raise InputError(f"--{role}-column: several columns are called {name!r}. Rename one.")
+        raise InputError(f"`{role}_column`: several columns are called {name!r}. Rename one.")
     return matches[0]
 
 
@@ -106,7 +115,7 @@ def _usual(header: Sequence[str], role: str, taken: Iterable[int]) -> int | None
         first, second = (header[at] for _, at in ranked[:2])
         raise InputError(
             f"both {first!r} and {second!r} could be the {_WORDS.get(role, role)}. "
-            f"Name one with --{'end' if role == 'time' else role}-column, or remove the other."
+            f"Name one with `{'end' if role == 'time' else role}_column`, or remove the other."
         )
     return ranked[0][1] if ranked else None
 
@@ -116,5 +125,6 @@ def _missing(header: Sequence[str], role: str) -> InputError:
     listed = ", ".join(names[:20]) + (", …" if len(names) > 20 else "")
     word = _WORDS.get("time" if role == "end" else role, role)
     return InputError(
-        f"no column looks like the {word}. Name one of {listed} with --{role}-column."
+        f"no column looks like the {word}. Name one of {listed} with `{role}_column`."
+        + (f" {WITHOUT_TIMES}" if role == "end" else "")
     )

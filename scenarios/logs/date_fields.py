@@ -24,11 +24,14 @@ _CHUNK = 100_000  # the parts of a date take many times its own room
 # Rarer spellings, and how to rewrite each as one that `_DATE` knows.
 _REWRITES = {
     r"^((?:19|20)\d\d)([01]\d)([0-3]\d)"  # 20240131T143000Z
-    r"(?:[t _]?([0-2]\d)([0-5]\d)([0-5]\d)?(z|[+-].*)?)?$": r"\1-\2-\3 \4:\5:\6\7",
+    r"(?:[t _/-]?([0-2]\d)([0-5]\d)([0-5]\d)?(z|[+-].*)?)?$": r"\1-\2-\3 \4:\5:\6\7",
     r"^(\d{4})(\d\d)(\d\d)[t _]?(\d\d)(\d\d)(\d\d)[.,]?(\d{3}z?)$": r"\1-\2-\3 \4:\5:\6.\7",
     r"^[a-z]{3} ([a-z]{3} +\d\d?) (\d\d:.*) (\d{4})$": r"\1 \3 \2",  # Wed Jan 31 14:30:00 CET 2024
     r"^(\d\d?)([a-z]{3})(\d\d)": r"\1 \2 \3",  # 31JAN2024:14:30:00
     r"^(\d{4}-\d\d-\d\d)-(\d\d\.)": r"\1 \2",  # 2024-01-31-14.30.00
+    r"^([\d./-]{8,10})-(\d\d:\d\d:\d\d)": r"\1 \2",  # 2024-01-31-14:30:00
+    r"^([\d./-]{10})[t_/ -](\d\d)[/_-]?(\d\d)[/_-]?(\d\d)(z?)$": r"\1 \2:\3:\4\5",  # …_14-30-00
+    r"^((?:19|20)\d\d)([01]\d)([0-3]\d)[t_/ -](\d\d?:)": r"\1-\2-\3 \4",  # 20240131/14:30
     r"^(\d{4})年(\d\d?)月(\d\d?)日 *": r"\1-\2-\3 ",
     r"^(\d\d?:[\d:]+(?: ?[ap]m)?),? (\d+[-/.]\d+[-/.]\d+)$": r"\2 \1",  # 14:30 31/01/2024
 }
@@ -36,7 +39,7 @@ _DATE = (
     r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     r"(?P<first>\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]+"
     r"(?P<second>\d\d?|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]+(?P<third>\d{1,4})\.?"
-    r"(?:(?:[t_:, ]+| - | at )(?P<hour>\d\d?)[:.](?P<minute>[0-5]\d)"
+    r"(?:(?:[t_:,;/|@ ]+| - | at )(?P<hour>\d\d?)[:.h](?P<minute>[0-5]\d)"
     r"(?:[:.](?P<second_of_minute>[0-5]\d|60)?(?:[.,:](?P<fraction>\d+))?)?"
     r" *(?:(?P<half>[ap])\.?m\.?)?"
     rf" *(?P<zone>{'|'.join(_ZONE_HOURS)})?"
@@ -49,7 +52,7 @@ def split_dates(text: pd.Series) -> pd.DataFrame:
     """`year`, `month`, `day`, `micros` since midnight and `offset` in minutes; NaN if unreadable.
 
     `open` marks dates such as 03/04/2024. They are split month first, and may need a swap.
-    `timed` marks those with a time of day.
+    `timed` marks those with a time of day, and `short` those with a year of two digits.
     """
     firsts = range(0, len(text) or 1, _CHUNK)
     return pd.concat(_split(text.iloc[first : first + _CHUNK]) for first in firsts)
@@ -69,6 +72,7 @@ def _split(text: pd.Series) -> pd.DataFrame:
         "open": ~year_first & ~day_first & parts.matches("first", r"^\d"),
         "micros": _since_midnight(parts),
         "offset": _offset(parts),
+        "short": short,
         "timed": parts.matches("hour", "."),
     }
     return pd.DataFrame(fields, index=text.index)

@@ -9,8 +9,12 @@ from scenarios.errors import InputError
 from scenarios.logs.cells import BLANKS
 from scenarios.logs.date_fields import split_dates
 from scenarios.logs.notes import Notes
+from scenarios.logs.repairs.placeholders import placeholder_times
 
 _MOST_UNREADABLE = 0.05
+# What exports write for "never": a year outside these, nothing but zeros, or a word.
+_YEARS = (1901, 2999)
+_NEVER = r"(?i)0[0\W_tz]*|-1|[+-]?infinity"
 # A number's size tells its unit: (least, most, microseconds a unit).
 _EXCEL_DAYS = (20_000, 80_000, 86_400e6)
 _EPOCHS = {
@@ -21,9 +25,12 @@ EXCEL_DAYS_TO_1970 = 25_569
 
 
 def read_dates(
-    columns: Mapping[str, pd.Series], day_first: bool | None, notes: Notes
+    columns: Mapping[str, pd.Series], day_first: bool | None, notes: Notes, repairs: bool = True
 ) -> dict[str, pd.DataFrame]:
-    """For each named column of text, the `utc` and `local` times; NaT where there is none."""
+    """For each named column of text, the `utc` and `local` times; NaT where there is none.
+
+    `placeholder` marks what stands for "unknown", and `date_only` a date with no time of day.
+    """
     texts = {name: column.str.strip() for name, column in columns.items()}
     texts = {name: text[~text.str.lower().isin(BLANKS)] for name, text in texts.items()}
     fields = {name: split_dates(text) for name, text in texts.items()}
@@ -35,9 +42,30 @@ def read_dates(
         utc = local - pd.to_timedelta(fields[name]["offset"].fillna(usual_offset), unit="min")
         counted = _counted_times(text[local.isna()], notes)
         frame = pd.DataFrame({"utc": utc.fillna(counted), "local": local.fillna(counted)})
-        _check_readable(name, text, frame["utc"].isna(), notes)
-        times[name] = frame.astype("datetime64[us]").reindex(columns[name].index)
-    return times
+        lacking, year = frame["utc"].isna(), fields[name]["year"]
+        never = lacking & ((year < _YEARS[0]) | (year > _YEARS[1]))
+        never[lacking] |= text[lacking].str.fullmatch(_NEVER)
+        _check_readable(name, text, lacking & ~never, notes)
+        times[name] = frame.astype("datetime64[us]").assign(
+            placeholder=never, date_only=local.notna() & ~fields[name]["timed"]
+        )
+    if repairs:
+        false = placeholder_times(pd.concat(frame["local"] for frame in times.values()))
+        for frame in times.values():
+            found = frame["local"].isin(false)
+            frame.loc[found] = (pd.NaT, pd.NaT, True, False)
+    found = pd.concat(texts[name][frame["placeholder"]] for name, frame in times.items())
+    notes.add_values("placeholder_times", "Placeholders for unknown times, read as missing", found)
+    return {name: with_blanks(frame, columns[name].index) for name, frame in times.items()}
+
+
+def with_blanks(times: pd.DataFrame | None, index: pd.Index) -> pd.DataFrame:
+    """A frame as `read_dates` gives them, with no time in the rows of `index` that it lacks."""
+    if times is None:
+        blank = pd.DataFrame(index=index, columns=["utc", "local"], dtype="datetime64[us]")
+        return blank.assign(placeholder=False, date_only=False)
+    flags = times[["placeholder", "date_only"]].reindex(index, fill_value=False)
+    return pd.concat([times[["utc", "local"]].reindex(index), flags], axis=1)
 
 
 def _day_comes_first(
@@ -57,22 +85,23 @@ def _day_comes_first(
         )
     if given is not None:
         if len(against := months if given else days):
-            found, flag = ("month", "day") if given else ("day", "month")
+            found = "month" if given else "day"
             raise InputError(
-                f"{notes.quote(against)} has the {found} first, against --{flag}-first. "
-                "Leave that flag out."
+                f"{notes.quote(against)} has the {found} first, against `day_first={given}`. "
+                "Leave that out."
             )
         return given
     # In 24-01-31, 24-02-01 and so on, the supposed year changes faster than the supposed day.
-    if parts["year"].nunique() > parts["month"].nunique() and not len(months):
+    short = parts[parts["short"]]
+    if short["year"].nunique() > short["month"].nunique() and not len(months):
         raise InputError(
             f"{notes.quote(text)} may have the year first. Write years with four digits or, if "
-            "the year is last, give --day-first or --month-first."
+            "the year is last, give `day_first=True` or `day_first=False`."
         )
     if not len(days) and not len(months) and len(unclear := text[first != second]):
         raise InputError(
             f"{notes.quote(unclear)} could be day/month or month/day. "
-            "Say which comes first with --day-first or --month-first."
+            "Say which comes first with `day_first=True` or `day_first=False`."
         )
     return bool(len(days))
 
@@ -96,8 +125,7 @@ def _usual_offset(
 def _local_times(parts: pd.DataFrame, day_first: bool) -> pd.Series:
     swap = parts["open"] & day_first
     month, day = parts["month"].mask(swap, parts["day"]), parts["day"].mask(swap, parts["month"])
-    # Exports write years such as 1900 and 9999 for "never".
-    valid = parts["year"].between(1901, 2999) & month.between(1, 12) & parts["micros"].notna()
+    valid = parts["year"].between(*_YEARS) & month.between(1, 12) & parts["micros"].notna()
     months = ((parts["year"] - 1970) * 12 + month - 1).where(valid, 0).to_numpy("int64")
     first = months.astype("datetime64[M]")
     date = first + (day - 1).where(valid, 0).to_numpy("int64").astype("timedelta64[D]")
@@ -128,6 +156,6 @@ def _check_readable(name: str, text: pd.Series, unreadable: pd.Series, notes: No
         raise InputError(
             f"column {name!r}: {len(bad):,} of {len(text):,} values are not dates, such as "
             f"{notes.quote(bad)}. Write them like 2024-01-31 14:30:00, or name another column "
-            "with --start-column or --end-column."
+            "with `start_column` or `end_column`."
         )
     notes.add_values("unreadable_times", f"Values of {name!r} that are not dates, ignored", bad)

@@ -8,7 +8,14 @@ from scenarios.logs.notes import Notes
 
 
 def estimate_durations(events: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Fill in what `seconds` can be estimated, and give every event both a `start` and an `end`."""
+    """Fill in what `seconds` can be estimated, and give every event both a `start` and an `end`.
+
+    Where `seconds` is one stretch of elapsed time, `began` is when. An estimate is `open_ended`
+    if only the resource bounds it, and not the case.
+    """
+    span = (events["end"] - events["start"]).dt.total_seconds()
+    unbroken = ((events["seconds"] - span).abs() < 1e-6) & ("stated_seconds" not in events)
+    events = events.assign(began=events["start"].where(unbroken))
     if "stated_seconds" in events:
         unknown = events[events["seconds"].isna()]
         notes.add_rows("missing_duration", "Events without a duration, kept without one", unknown)
@@ -29,20 +36,30 @@ def _since_previous(events: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """
     startless = events["start"].isna()
     measured = events["activity"].isin(events.loc[events["seconds"].notna(), "activity"].unique())
-    ready = _neighbours(events, "end", 1).max(axis=1)
+    previous = _neighbours(events, "end", 1)
+    ready = previous.max(axis=1)
     estimate = (events["end"] - ready).dt.total_seconds().where(startless & ~measured)
     _note_estimates(events[estimate.notna()], "previous", notes)
     unknown = events[startless & estimate.isna()]
     notes.add_rows("missing_start", "Events without a start, kept with no duration", unknown)
-    return events.assign(seconds=events["seconds"].fillna(estimate))
+    return events.assign(
+        seconds=events["seconds"].fillna(estimate),
+        began=events["began"].mask(estimate.notna(), ready),
+        open_ended=estimate.notna() & previous["case"].isna(),
+    )
 
 
 def _until_next(events: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """In a log of starts alone, work lasts until the case or the resource starts something else."""
-    estimate = (_neighbours(events, "start", -1).min(axis=1) - events["start"]).dt.total_seconds()
+    following = _neighbours(events, "start", -1)
+    estimate = (following.min(axis=1) - events["start"]).dt.total_seconds()
     _note_estimates(events[estimate.notna()], "next", notes)
     note_unfinished(events[estimate.isna()], notes)
-    return events.assign(seconds=estimate)
+    return events.assign(
+        seconds=estimate,
+        began=events["start"],
+        open_ended=estimate.notna() & following["case"].isna(),
+    )
 
 
 def note_unfinished(events: pd.DataFrame, notes: Notes) -> None:

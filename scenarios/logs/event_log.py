@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from immutabledict import immutabledict
 
+from scenarios.calendars.calendar import Period
 from scenarios.errors import InputError
 from scenarios.logs.notes import Note
 
@@ -40,12 +41,17 @@ class EventLog:
 
     Its columns are `case`, `activity`, `resource` (empty if unknown), `start` and `end` (UTC),
     `seconds` of work (NaN if unknown) and the `day` of the start on the log's own clock.
+    If it is `repaired`, `seconds` is the time worked, which may be less than from start to end.
     """
 
     name: str
     events: pd.DataFrame
     columns: Mapping[str, str] = field(default_factory=dict)  # the source's column for each role
     notes: tuple[Note, ...] = ()
+    working_hours: tuple[Period, ...] = ()  # on the log's own clock; none if it shows no time off
+    # Activities that nobody does, with the most cases that are in each at once.
+    waits: Mapping[str, int] = field(default_factory=dict)
+    repaired: bool = True
 
     def __repr__(self) -> str:
         return f"<EventLog {self.name!r}: {len(self.traces)} cases, {len(self.events)} events>"
@@ -76,7 +82,7 @@ class EventLog:
         latest = round(share * len(cases)) if 0 < share < 1 else 0
         if not 0 < latest < len(cases):
             raise InputError(
-                f"--holdout: a share of {share:g} of {len(cases):,} cases leaves one side empty. "
+                f"`holdout`: a share of {share:g} of {len(cases):,} cases leaves one side empty. "
                 "Give a share between 0 and 1 that leaves cases on both sides."
             )
         earlier = numbers < len(cases) - latest

@@ -25,7 +25,7 @@ def _in_period(events: pd.DataFrame, options: LogOptions, notes: Notes) -> pd.Da
     kept = began.between(pd.Timestamp(since), pd.Timestamp(until))
     if not kept.any():
         raise InputError(
-            f"no case begins in the period. Choose --since and --until between "
+            f"no case begins in the period. Choose `since` and `until` between "
             f"{began.min():%Y-%m-%d} and {began.max():%Y-%m-%d}."
         )
     notes.add_rows("outside_period", "Events of cases from other dates, left out", events[~kept])
@@ -34,10 +34,10 @@ def _in_period(events: pd.DataFrame, options: LogOptions, notes: Notes) -> pd.Da
 
 def _of_activities(events: pd.DataFrame, options: LogOptions, notes: Notes) -> pd.DataFrame:
     names = sorted(events["activity"].unique())
-    wanted = _matching(names, options.keep_activities, "--keep-activity") or set(names)
-    wanted -= _matching(names, options.drop_activities, "--drop-activity")
+    wanted = _matching(names, options.keep_activities, "`keep_activity`") or set(names)
+    wanted -= _matching(names, options.drop_activities, "`drop_activity`")
     if not wanted:
-        raise InputError("--drop-activity leaves no activity. Drop fewer.")
+        raise InputError("`drop_activity` leaves no activity. Drop fewer.")
     kept = events["activity"].isin(wanted)
     notes.add_rows("other_activities", "Events of other activities, left out", events[~kept])
     emptied = set(events["case"].unique()) - set(events.loc[kept, "case"].unique())
@@ -45,7 +45,7 @@ def _of_activities(events: pd.DataFrame, options: LogOptions, notes: Notes) -> p
     return events[kept]
 
 
-def _matching(names: list[str], patterns: tuple[str, ...], flag: str) -> set[str]:
+def _matching(names: list[str], patterns: tuple[str, ...], option: str) -> set[str]:
     found: set[str] = set()
     for pattern in patterns:
         # Not fnmatch, for which the brackets in "Check [manual]" would be a set of letters.
@@ -53,7 +53,7 @@ def _matching(names: list[str], patterns: tuple[str, ...], flag: str) -> set[str
         matches = {name for name in names if re.fullmatch(expression, name, re.DOTALL)}
         if not matches:
             raise InputError(
-                f"{flag}: no activity matches {pattern!r} (* stands for any text). "
+                f"{option}: no activity matches {pattern!r} (* stands for any text). "
                 + suggest(pattern, names)
             )
         found |= matches

@@ -56,6 +56,24 @@ def looks_like_lifecycle(cells: pd.Series, cases: pd.Series, activities: pd.Seri
     return bool(work[steps == Step.START].isin(work[steps == Step.COMPLETE]).mean() > 1 / 3)
 
 
+def holds_statuses(rows: pd.DataFrame) -> bool:
+    """Whether the `lifecycle` column holds business statuses, of rows that are whole work.
+
+    A status may read like a transition, as "Assigned" does. But then the row takes time, and no
+    other row completes its work.
+    """
+    whole = rows["start"].notna() & rows["end"].notna()
+    if not whole.mean() > 1 / 2:
+        return False
+    steps = _steps(rows["lifecycle"])
+    complete = steps == Step.COMPLETE
+    if complete.all() or looks_like_lifecycle(rows["lifecycle"], rows["case"], rows["activity"]):
+        return False
+    completed = complete.groupby([rows["case"], rows["activity"]]).transform("any")
+    on_its_own = (rows["start"] < rows["end"]) & ~completed
+    return bool(steps.isna().any() or on_its_own[~complete].mean() > 1 / 2)
+
+
 def split_transitions(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """`rows` with a `lifecycle` if all activities end in one, as in ProM's "Repair+start"."""
     names = pd.Series(rows["activity"].unique(), dtype="str")
@@ -65,7 +83,7 @@ def split_transitions(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     activities, transitions = (rows["activity"].map(parts[at]) for at in (0, 1))
     if not looks_like_lifecycle(transitions, rows["case"], activities):
         return rows
-    message = "Activities that end in a lifecycle transition, split (see --lifecycle-column none)"
+    message = "Activities that end in a lifecycle transition, split (see `lifecycle_column`)"
     notes.add_names("named_transitions", message, names)
     return rows.assign(activity=activities, lifecycle=transitions)
 
@@ -81,7 +99,7 @@ def read_steps(transitions: pd.Series, notes: Notes) -> pd.Series:
     if len(unknown := transitions[steps.isna()]):
         raise InputError(
             f"{notes.quote(unknown)} is not a lifecycle transition such as start, suspend, resume "
-            "or complete. Rename it, or give --lifecycle-column none to take every row as work."
+            "or complete. Rename it, or give `lifecycle_column='none'` to take every row as work."
         )
     return steps.astype("int64")
 

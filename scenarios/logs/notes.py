@@ -43,9 +43,12 @@ class Notes:
     def add_rows(self, kind: str, message: str, rows: pd.DataFrame) -> None:
         """Note the events `rows`, if there are any."""
         if len(rows):
-            first = rows.iloc[0]
-            what = f"{first['activity']!r} in case {first['case']!r}"
-            self.add(kind, message, len(rows), f"{self.place} {rows.index[0]}: {what}")
+            self.add(kind, message, len(rows), self.event(rows))
+
+    def event(self, rows: pd.DataFrame) -> str:
+        """The first of the events `rows` with its place."""
+        first = rows.iloc[0]
+        return f"{self.place} {rows.index[0]}: {first['activity']!r} in case {first['case']!r}"
 
     def quote(self, values: pd.Series) -> str:
         """The first of `values` with its place."""

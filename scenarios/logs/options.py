@@ -36,11 +36,11 @@ class LogOptions:
             io.TextIOWrapper(io.BytesIO(), self.encoding or "utf-8")
         except LookupError:
             raise InputError(
-                f"--encoding: {self.encoding!r} is unknown. "
+                f"`encoding`: {self.encoding!r} is unknown. "
                 "Use a name such as utf-8, utf-16, cp1252, cp1251 or shift_jis."
             ) from None
         if self.since and self.until and self.until < self.since:
-            raise InputError(f"--until {self.until} is before --since {self.since}. Swap them.")
+            raise InputError(f"`until` {self.until} is before `since` {self.since}. Swap them.")
         for key in ("keep_activities", "drop_activities"):
             if isinstance(patterns := getattr(self, key), str):
                 object.__setattr__(self, key, (patterns,))

@@ -1,4 +1,4 @@
-"""Reading a log: table, typed rows, pieces of work, durations, filters, order."""
+"""Reading a log: table, typed rows, pieces of work, durations, repairs, filters, order."""
 
 import logging
 from functools import partial
@@ -6,8 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from scenarios.calendars.calendar import Period
 from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
+from scenarios.logs.attendance import Attendance
 from scenarios.logs.columns import header_score
 from scenarios.logs.durations import estimate_durations, note_unfinished
 from scenarios.logs.event_log import EventLog, in_case_order
@@ -18,6 +20,10 @@ from scenarios.logs.formats.table import TableOptions
 from scenarios.logs.lifecycle import Step, pair_steps, read_steps
 from scenarios.logs.notes import Notes
 from scenarios.logs.options import LogOptions
+from scenarios.logs.repairs.lengths import distrust_idle_time, distrust_zeros
+from scenarios.logs.repairs.time_worked import time_worked
+from scenarios.logs.repairs.untimed import place_untimed
+from scenarios.logs.repairs.waits import find_waits
 from scenarios.logs.rows import typed_rows
 from scenarios.logs.ties import order_ties
 
@@ -33,12 +39,26 @@ def read_log(source: PathLike | pd.DataFrame, options: LogOptions | None = None)
     with located(place):
         rows, columns = typed_rows(read_table(source, layout, notes), options, notes)
         logger.info("Columns: " + ", ".join(f"{role} {used!r}" for role, used in columns.items()))
-        events = estimate_durations(_pieces_of_work(rows, notes), notes)
+        pieces = _pieces_of_work(rows, notes)
+        events, waits, hours = _with_durations(pieces, options, notes)
         events = apply_filters(events, options, notes)
     _note_oddities(events, notes)
     events = in_case_order(order_ties(events, notes))
     events = events.assign(**{key: events[key].dt.tz_localize("UTC") for key in ("start", "end")})
-    return EventLog(name, events, columns, notes.announce())
+    return EventLog(name, events, columns, notes.announce(), hours, waits, options.repairs)
+
+
+def _with_durations(
+    pieces: pd.DataFrame, options: LogOptions, notes: Notes
+) -> tuple[pd.DataFrame, dict[str, int], tuple[Period, ...]]:
+    """The events with their `seconds`, and the waits and working hours that they show."""
+    untimed = pieces["untimed"] & ~pieces["untimed"].all()
+    events = estimate_durations(pieces[~untimed], notes)
+    attendance, waits = Attendance(events), {}
+    if options.repairs:
+        events = distrust_idle_time(distrust_zeros(events, notes), notes)
+        events, waits = time_worked(events, attendance, notes), find_waits(events)
+    return place_untimed(events, pieces[untimed]), waits, attendance.working_hours
 
 
 def _stem(path: Path) -> str:
@@ -57,7 +77,8 @@ def _pieces_of_work(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     rows = rows[~idle]
     if not rows["step"].isin([Step.START, Step.RESUME, Step.COMPLETE]).any():
         raise InputError(
-            "has no start or complete event. Give --lifecycle-column none to take all rows as work."
+            "has no start or complete event. "
+            "Give `lifecycle_column='none'` to take all rows as work."
         )
     if (rows["step"] == Step.COMPLETE).all():
         return _intervals(rows, notes)
@@ -75,7 +96,7 @@ def _intervals(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     if backwards.sum() > (seconds > 0).sum():
         raise InputError(
             f"most rows end before they start, such as {notes.place} {rows.index[backwards][0]}. "
-            "Name the right columns with --start-column and --end-column."
+            "Name the right columns with `start_column` and `end_column`."
         )
     if not unfinished.all():
         note_unfinished(rows[unfinished], notes)

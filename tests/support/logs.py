@@ -1,10 +1,11 @@
 """Playing trees out to traces and logs. Each function takes a `random.Random`."""
 
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import pandas as pd
 
-from scenarios.logs import Event, EventLog
+from scenarios.logs import Event, EventLog, LogOptions, read_log
 from scenarios.logs.event_log import in_case_order
 from scenarios.plan import Plan, planned_parts
 from scenarios.tree import Activity, Choice, Loop, Parallel
@@ -17,7 +18,7 @@ def draw_path(rng, node):
     if isinstance(node, Choice):
         (taken,) = rng.choices(range(len(node.p)), node.p)
         return Plan(
-            tuple(draw_path(rng, c) if at == taken else None for at, c in enumerate(node.children))
+            tuple(draw_path(rng, c) if n == taken else None for n, c in enumerate(node.children))
         )
     parts = [
         draw_path(rng, child) for child in node.children[: 1 if isinstance(node, Loop) else None]
@@ -33,11 +34,11 @@ def draw_trace(rng, node, path=None):
         return (node.name,)
     parts = planned_parts(node, path or draw_path(rng, node))
     traces = [draw_trace(rng, child, part) for child, part in parts if part is not None]
-    turns = [at for at, trace in enumerate(traces) for _ in trace]
+    turns = [n for n, trace in enumerate(traces) for _ in trace]
     if isinstance(node, Parallel):
         rng.shuffle(turns)
     pending = [iter(trace) for trace in traces]
-    return tuple(next(pending[at]) for at in turns)
+    return tuple(next(pending[n]) for n in turns)
 
 
 def log_of_events(name, events):
@@ -81,3 +82,30 @@ def log_of(*traces):
 def noted(result):
     """The count of each kind of note in a log or a discovery summary."""
     return {note.kind: note.count for note in result.notes}
+
+
+def at(day, clock):
+    """The time `clock`, such as "16:30", so many days after a Monday."""
+    hour, minute = map(int, clock.split(":"))
+    return MONDAY.replace(hour=0) + timedelta(days=day, hours=hour, minutes=minute)
+
+
+def workdays(count):
+    """The first so many days from Monday to Friday, each with the next one."""
+    days = [day + day // 5 * 2 for day in range(count + 1)]
+    return list(pairwise(days))
+
+
+def read_rows(rows, **options):
+    """Read rows of a case, an activity, a resource, and a start and an end or one timestamp."""
+    times = ["start", "end"] if len(rows[0]) == 5 else ["timestamp"]
+    frame = pd.DataFrame(
+        [map(str, row) for row in rows], columns=["case", "activity", "resource", *times]
+    )
+    return read_log(frame, LogOptions(**options))
+
+
+def minutes(log, activity):
+    """The distinct durations of `activity`; None for an unknown one."""
+    seconds = log.events.loc[log.events["activity"] == activity, "seconds"]
+    return {None if pd.isna(each) else each / 60 for each in seconds}

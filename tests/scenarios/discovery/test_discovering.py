@@ -179,8 +179,14 @@ def test_too_many_activities_are_refused(monkeypatch):
 
 @pytest.mark.parametrize(
     "wrong",
-    [{"noise": 2}, {"min_observations": 0}, {"resources": "monday"}, {"time_unit": "weeks"}],
+    [
+        {"noise": 2},
+        {"min_observations": 0},
+        {"resources": "monday"},
+        {"time_unit": "weeks"},
+        {"miner": "alpha"},
+    ],
 )
-def test_wrong_options_name_their_flag(wrong):
-    with pytest.raises(InputError, match="--" + next(iter(wrong)).replace("_", "-")):
+def test_wrong_options_are_named(wrong):
+    with pytest.raises(InputError, match=f"`{next(iter(wrong))}`"):
         DiscoveryOptions(**wrong)

@@ -5,7 +5,7 @@ import pytest
 
 from scenarios.discovery import DiscoveryOptions, Replayer, discover
 from scenarios.files.scenario_file import read_scenario
-from scenarios.logs import read_log
+from scenarios.logs import LogOptions, read_log
 from scenarios.schedule import CaseRequest
 from scenarios.tree import Choice, Loop, describe, walk
 from solvers.budget import Budget
@@ -36,9 +36,9 @@ def test_the_built_in_scenario_matches_one_made_independently():
 
 
 @needs_public_data
-def test_the_built_in_scenario_is_what_discovery_makes():
+def test_the_built_in_scenario_is_what_discovery_makes_without_repairs():
     built_in = read_scenario("bpic17w")
-    scenario, summary = discover(read_log(LOGS / "BPIC_2017_W.csv.gz"))
+    scenario, summary = discover(read_log(LOGS / "BPIC_2017_W.csv.gz", LogOptions(repairs=False)))
     assert replace(scenario, name=built_in.name, source=built_in.source) == built_in
     assert (summary.cases, summary.events, summary.log_resources) == (30_276, 240_854, 148)
 
@@ -89,4 +89,14 @@ def test_a_hard_log_with_and_without_noise():
     whole, filtered = (discover(log, DiscoveryOptions(noise=noise)) for noise in (0, 0.2))
     assert 0.95 < filtered.summary.fitness < whole.summary.fitness == 1
     assert len(list(walk(filtered.scenario.tree))) < len(list(walk(whole.scenario.tree)))
-    assert noted(whole.summary)["zero_durations"] == 2271
+    assert noted(whole.summary).items() >= {"zero_durations": 1534, "zero_lengths": 737}.items()
+
+
+@needs_public_data
+def test_the_hours_of_a_real_office_shorten_only_its_longest_work():
+    name = "BPIC_2012_W_train.csv.gz"
+    log, written = public_log(name), read_log(LOGS / name, LogOptions(repairs=False))
+    assert [period.days for period in log.working_hours] == [(0, 1, 2, 3, 4), (5,)]
+    worked, elapsed = log.events["seconds"], written.events["seconds"]
+    assert (worked <= elapsed).all() and (worked == elapsed).mean() > 0.95
+    assert worked.max() < 86_400 < elapsed.max()

@@ -54,7 +54,9 @@ def test_one_clear_date_settles_all_columns():
 
 
 def test_unclear_dates_are_asked_about():
-    with pytest.raises(InputError, match=r"row 1: '01/02/2024'.*--day-first or --month-first"):
+    with pytest.raises(
+        InputError, match=r"row 1: '01/02/2024'.*`day_first=True` or `day_first=False`"
+    ):
         utc("01/01/2024", "01/02/2024")
     assert utc("01/02/2024", day_first=True) == [pd.Timestamp("2024-02-01")]
     assert utc("01/02/2024", day_first=False) == [pd.Timestamp("2024-01-02")]
@@ -68,7 +70,9 @@ def test_a_short_year_in_front_is_not_taken_for_a_day():
 def test_contradictions_are_refused():
     with pytest.raises(InputError, match=r"has the day first, but.*has the month first"):
         utc("13/02/2024", "02/13/2024")
-    with pytest.raises(InputError, match="'13/02/2024' has the day first, against --month-first"):
+    with pytest.raises(
+        InputError, match="'13/02/2024' has the day first, against `day_first=False`"
+    ):
         utc("13/02/2024", *["01/02/2024"] * 99, day_first=False)
 
 
@@ -100,6 +104,16 @@ def test_a_time_without_an_offset_takes_the_usual_one():
         "20240131143000000",
         "2:30 PM 31/01/2024",
         "31/01/2024 - 14:30",
+        "2024-01-31/14:30:00",
+        "31.01.2024/14:30",
+        "2024/01/31/14:30:00",
+        "2024/01/31/14/30/00",
+        "20240131/14:30:00",
+        "20240131-143000",
+        "2024-01-31-14:30:00",
+        "2024-01-31_14-30-00",
+        "2024-01-31 | 14:30",
+        "31/01/2024 @ 14h30",
     ],
 )
 def test_the_spellings_of_databases_and_programs(read, written):

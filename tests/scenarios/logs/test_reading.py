@@ -29,9 +29,9 @@ def work(log):
     return list(zip(log.events["activity"], log.events["resource"], minutes, strict=True))
 
 
-def test_flags_override_the_usual_names(read):
+def test_options_override_the_usual_names(read):
     text = table("case,Fall,Schritt,resource,Von,Bis", "1 x A Ann @0 @5")
-    with pytest.raises(InputError, match=r"no column looks like the activity.*--activity-column"):
+    with pytest.raises(InputError, match=r"no column looks like the activity.*`activity_column`"):
         read(text)
     flags = {"activity_column": "schritt", "start_column": "Von", "end_column": "Bis"}
     log = read(text, case_column="Fall", resource_column="none", **flags)
@@ -42,14 +42,14 @@ def test_flags_override_the_usual_names(read):
 
 
 def test_rival_columns_are_asked_about(read):
-    with pytest.raises(InputError, match=r"both 'Case ID' and 'case_id'.*--case-column"):
+    with pytest.raises(InputError, match=r"both 'Case ID' and 'case_id'.*`case_column`"):
         read(table("Case ID,case_id,activity,time", "1 2 A @0"))
 
 
 def test_columns_that_might_have_been_meant_are_pointed_out(read):
     log = read(table("case,activity,Bearbeiter,Beginn,timestamp", "1 A Ann @0 @5", "1 B Bo @6 @9"))
     hints = {note.kind: str(note) for note in log.notes}
-    assert "'Beginn'" in hints["unused_times"] and "--start-column" in hints["unused_times"]
+    assert "'Beginn'" in hints["unused_times"] and "`start_column`" in hints["unused_times"]
     assert "'Bearbeiter'" in hints["no_resource_column"]
 
 
@@ -134,7 +134,7 @@ def test_a_lone_start_lasts_until_the_case_or_the_resource_goes_on(read):
 )
 def test_lifecycle_events_are_paired_in_any_row_order(read, rows, expected):
     for ordered in (rows, rows[::-1]):
-        log = read(steps(*(f"1 A {row}" for row in ordered)))
+        log = read(steps(*(f"1 A {row}" for row in ordered)), repairs=False)
         assert [entry[1:] for entry in work(log)] == expected
 
 
@@ -209,7 +209,7 @@ def test_a_case_named_only_in_its_first_row_is_refused(read):
 
 def test_unknown_transitions_are_refused(read):
     text = steps("1 A Ann begun @0", "1 B Ann begun @5")
-    with pytest.raises(InputError, match=r"line 2: 'begun'.*--lifecycle-column none"):
+    with pytest.raises(InputError, match=r"line 2: 'begun'.*`lifecycle_column='none'`"):
         read(text)
     assert read(text, lifecycle_column="none").traces["1"] == ("A", "B")
 
@@ -227,7 +227,7 @@ def test_ties_follow_the_rows_only_where_their_order_means_something(read):
 
 
 def test_filters_keep_named_activities_and_whole_cases(read):
-    text = intervals("1 W_a Ann @0 @1", "1 W_[b] Ann @2000 @2001", "2 O_c Ann @2000 @2001")
+    text = intervals("1 W_a Ann @0 @1", "1 W_[b] Ann @2000 @2001", "2 O_c Bo @2000 @2001")
     log = read(text, keep_activities=("W_*",))
     assert dict(log.traces) == {"1": ("W_a", "W_[b]")}
     assert noted(log) == {"other_activities": 1, "emptied_cases": 1}
@@ -236,7 +236,7 @@ def test_filters_keep_named_activities_and_whole_cases(read):
     assert list(read(text, since=date(2027, 1, 12)).traces) == ["2"]
     with pytest.raises(InputError, match="between 2027-01-11 and 2027-01-12"):
         read(text, since=date(2030, 1, 1))
-    with pytest.raises(InputError, match="--keep-activity: no activity matches 'W_'"):
+    with pytest.raises(InputError, match="`keep_activity`: no activity matches 'W_'"):
         read(text, keep_activities=("W_",))
 
 
