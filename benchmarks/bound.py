@@ -8,7 +8,7 @@ from benchmarks.simulation import SCHEDULE
 from scenarios.files.schedule_file import read_schedule
 from simulator.options import ValidationOptions
 from simulator.validation import validate
-from solvers.bound import certify
+from solvers.feasibility import certify
 
 
 def measure(quick: bool) -> Iterator[dict[str, object]]:

@@ -14,10 +14,10 @@ from scenarios.files.schedule_file import read_schedule, write_schedule
 from scenarios.schedule import Schedule
 from simulator.options import ValidationOptions
 from simulator.validation import validate
-from solvers.bound import certify
+from solvers.feasibility import certify
 from solvers.budget import Budget
 from solvers.planning import plan_cases
-from solvers.problem import Problem
+from solvers.model.model import Model
 from solvers.scheduling import book
 
 RUNS = 100_000
@@ -42,7 +42,7 @@ def _pipeline(cases: int) -> dict[str, object]:
         yield
         seconds[step] = round(time.perf_counter() - began, 3)
 
-    problem = Problem(read_scenario("bpic17w"), numbered_cases(cases), 0.8 * cases, "uniform")
+    problem = Model(read_scenario("bpic17w"), numbered_cases(cases), 0.8 * cases, "uniform")
     with timed("first schedule"):
         plans = plan_cases(problem, Budget.of(60)).plans
         booking = book(problem.scenario, problem.cases, plans, Budget.of(0))

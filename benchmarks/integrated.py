@@ -7,7 +7,7 @@ from benchmarks.alone import measured_alone
 from benchmarks.settings import NO_CASE_GIVEN_UP, SETTINGS, Setting
 from simulator.options import ValidationOptions
 from simulator.validation import validate
-from solvers.bound import certify
+from solvers.feasibility import certify
 from solvers.solve import solve
 
 

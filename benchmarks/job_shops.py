@@ -14,7 +14,7 @@ import pyjobshop
 from harness.request import numbered_cases
 from scenarios.files.scenario_file import read_scenario
 from scenarios.schedule import Schedule
-from solvers.problem import Problem
+from solvers.model.model import Model
 from solvers.solve import solve
 
 INSTANCES = Path(__file__).parents[2] / "shared" / "data" / "fjsp"

@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 
 from harness.request import numbered_cases
 from scenarios.files.scenario_file import read_scenario
-from solvers.problem import DEFAULT_PLAN, Method, Problem
+from solvers.problem import DEFAULT_PLAN
+from solvers.problem import Method
+from solvers.model.model import Model
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from scenarios.cores import worker_count
 from scenarios.files.schedule_file import read_schedule
 from simulator.options import EngineName, Policy, ValidationOptions
 from simulator.validation import validate
-from solvers.bound import certify
+from solvers.feasibility import certify
 
 SCHEDULE = Path(__file__).parents[1] / "tests" / "fixtures" / "examples" / "bpic17w-50-cases.json"
 

@@ -4,7 +4,7 @@ from harness.progress import logger
 from scenarios.bound import Bound
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from simulator.options import SimulationOptions
-from solvers.bound import certify
+from solvers.feasibility import certify
 from solvers.solution import SolveSummary
 
 _MORE_EFFORT = 4

@@ -1,8 +1,6 @@
 """Solving a request. Solvers see integer windows only, so calendars are expanded here."""
 
-from dataclasses import dataclass, replace
-from math import inf
-from typing import get_args
+from dataclasses import replace
 
 from harness.progress import logger
 from harness.request import Request
@@ -10,39 +8,16 @@ from scenarios.calendars.horizon import first_horizon, horizon_after
 from scenarios.calendars.windows import expand
 from scenarios.checks import check_schedule
 from scenarios.clock import Clock
-from scenarios.cores import worker_count
 from scenarios.errors import InputError, suggest
 from scenarios.scenario import Scenario
-from solvers.problem import DEFAULT_PLAN, Method, PlanKind, Problem
+from solvers import methods
+from solvers.parameters import SolveParameters as SolveOptions
+from solvers.problem import Method, Problem
 from solvers.solution import Solution
 from solvers.solve import solve
 
-METHODS: tuple[Method, ...] = get_args(Method)
-DEFAULT_TIME_LIMIT = 10.0
-
-
-@dataclass(frozen=True)
-class SolveOptions:
-    """How to solve. Without a `plan`, each method takes its default."""
-
-    plan: PlanKind | None = None
-    max_iterations: int | None = None
-    time_limit: float = DEFAULT_TIME_LIMIT
-    workers: int | None = None
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        if self.plan is not None and self.plan not in get_args(PlanKind):
-            raise InputError(f"`plan` is {self.plan!r}. {suggest(self.plan, get_args(PlanKind))}")
-        if self.max_iterations is not None and self.max_iterations < 1:
-            raise InputError(
-                f"`max_iterations` is {self.max_iterations}. Use 1 or more, or leave it out."
-            )
-        if not 0 < self.time_limit < inf:
-            raise InputError(f"`time_limit` is {self.time_limit}. Use a number of seconds above 0.")
-        if not 0 <= self.seed < 2**63:
-            raise InputError(f"`seed` is {self.seed}. Use a whole number from 0 to {2**63 - 1}.")
-        worker_count(self.workers)
+METHODS = tuple(methods.METHODS)
+DEFAULT_TIME_LIMIT = SolveOptions.time_limit
 
 
 def check_method(method: str) -> None:
@@ -85,15 +60,8 @@ def _solve(
     options: SolveOptions,
     start: Solution | None,
 ) -> Solution:
-    plan = options.plan or DEFAULT_PLAN[method]
-    solution = solve(
-        Problem(scenario, request.cases, request.target, plan, options.max_iterations),
-        method,
-        time_limit=options.time_limit,
-        workers=options.workers,
-        seed=options.seed,
-        start=start and _with_scenario(start, scenario),
-    )
+    problem = Problem(scenario, request.cases, request.target)
+    solution = solve(problem, method, options, start and _with_scenario(start, scenario))
     if request.clock is None:
         return solution
     schedule = replace(solution.schedule, clock=request.clock)

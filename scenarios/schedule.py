@@ -10,7 +10,7 @@ from scenarios.plan import Plan
 from scenarios.process import Process
 from scenarios.scenario import Scenario
 from scenarios.tree import Node
-from scenarios.unrolled import Unrolled, unroll
+from scenarios.unrolled import Unrolled, unroll_each
 
 # Sums of probabilities are inexact, so a figure this close below its target has met it.
 TARGET_TOLERANCE = 1e-9
@@ -96,7 +96,5 @@ class Schedule:
 
     @cached_property
     def unrolled(self) -> tuple[Unrolled, ...]:
-        """Each case's plan laid out flat. Cases with one process and plan share one object."""
-        kinds = list(zip(self.processes, (case.plan for case in self.cases), strict=True))
-        laid_out = {(process, plan): unroll(process.tree, plan) for process, plan in set(kinds)}
-        return tuple(map(laid_out.__getitem__, kinds))
+        """Each case's plan laid out flat."""
+        return unroll_each(self.processes, [case.plan for case in self.cases])

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from scenarios.plan import Plan, planned_parts
+from scenarios.process import Process
 from scenarios.tree import Activity, Choice, Loop, Node, Parallel, child_indices
 
 
@@ -97,3 +99,10 @@ def unroll(tree: Node, plan: Plan) -> Unrolled:
 
     add(tree, 0, plan, 1.0)
     return Unrolled(tuple(steps[position] for position in range(step_count)))
+
+
+def unroll_each(processes: Sequence[Process], plans: Sequence[Plan]) -> tuple[Unrolled, ...]:
+    """Lay out a plan for each case. Cases with one process and plan share one object."""
+    kinds = list(zip(processes, plans, strict=True))
+    laid_out = {(process, plan): unroll(process.tree, plan) for process, plan in set(kinds)}
+    return tuple(map(laid_out.__getitem__, kinds))

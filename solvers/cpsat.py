@@ -4,9 +4,12 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from solvers.budget import Budget
+from solvers.model.arrays import Ints
+from solvers.model.staffing import openings_within
 
 
 @dataclass(frozen=True)
@@ -47,3 +50,9 @@ def run_cpsat(model: cp_model.CpModel, budget: Budget, **parameters: Any) -> Out
     solved = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     proven = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
     return Outcome(solver if solved else None, proven, solver.best_objective_bound)
+
+
+def allowed_starts(openings: Ints, option: Any, ready: int, due: int) -> cp_model.Domain:
+    """The starts at which `option` lies between `ready` and `due` and overlaps no window."""
+    starts = openings_within(openings, option, ready, due) - np.array([0, option["duration"]])
+    return cp_model.Domain.from_intervals(starts.tolist())

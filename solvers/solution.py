@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from scenarios.bound import Bound
 from scenarios.files.fields import Record
 from scenarios.schedule import Case, Schedule
-from solvers.problem import Method, PlanKind
+from solvers.methods import PlanKind
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def seconds_to_finish(slots: int) -> float:
 class SolveSummary(Record):
     """The figures of one solve. `superfluous` is the paper's s, summed over the cases."""
 
-    method: Method
+    method: str
     plan: PlanKind
     target: float
     makespan: int

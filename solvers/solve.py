@@ -1,7 +1,8 @@
 """One entry point for all methods. No schedule leaves it unchecked."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from importlib import import_module
 from math import fsum
 
 from scenarios.bound import Bound
@@ -11,34 +12,33 @@ from scenarios.cores import worker_count
 from scenarios.errors import NoScheduleFoundError, UnreachableError
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from solvers.budget import Budget
-from solvers.decomposed import solve_baseline, solve_decomposed
-from solvers.integrated import solve_integrated
+from solvers.methods import DEFAULT_METHOD, METHODS, Method
+from solvers.model.model import Model
+from solvers.parameters import SolveParameters
 from solvers.planning.reach import check_deadlines, check_reachable
-from solvers.problem import Method, Problem
+from solvers.problem import Problem
 from solvers.solution import Answer, Booking, Solution, SolveSummary
+
+Solver = Callable[[Model, SolveParameters, Budget, Answer | None], Answer]
 
 
 def solve(
-    problem: Problem,
-    method: Method,
-    *,
-    time_limit: float = 10.0,
-    workers: int | None = None,
-    seed: int = 0,
-    start: Solution | None = None,
+    problem: Problem, method: str, parameters: SolveParameters, start: Solution | None = None
 ) -> Solution:
-    """Plan and schedule within `time_limit` seconds. Ctrl-C ends it with the best so far.
+    """Plan and schedule within the time limit. Ctrl-C ends it with the best so far.
 
-    The integrated method improves on `start`, a decomposed solution of the same problem.
+    `start` is a solution of the same problem by the method that this one `starts_from`.
     """
-    began = working_time()
-    budget = Budget.of(time_limit, worker_count(workers), seed)
+    began, row = working_time(), METHODS[method]
+    budget = Budget.of(parameters.time_limit, worker_count(parameters.workers), parameters.seed)
+    plan = parameters.plan or row.plan
+    model = Model(problem.scenario, problem.cases, problem.target, plan, parameters.max_iterations)
     with budget.ended_by_ctrl_c():
-        answer = _answer(problem, method, budget, start)
+        answer = _answer(model, row, parameters, budget, start)
         booking, bound = answer.booking, answer.bound
         schedule = Schedule(problem.scenario, booking.cases, problem.target, bound.lower)
         check_schedule(schedule)
-    if method != "baseline" and not problem.is_met_by(bound):
+    if row.aims_at_target and not problem.is_met_by(bound.case_lower):
         raise RuntimeError(f"the {method} method missed its target; this is a bug in Overbook")
     sacrificed = tuple(schedule.cases[position].id for position in bound.sacrificed)
     warnings = (*answer.warnings, *_warnings(problem, bound, sacrificed))
@@ -47,7 +47,7 @@ def solve(
     makespan = schedule.makespan
     summary = SolveSummary(
         method=method,
-        plan=problem.plan,
+        plan=plan,
         target=problem.target,
         makespan=makespan,
         makespan_bound=booking.makespan_bound,
@@ -62,8 +62,8 @@ def solve(
         superfluous=schedule.slot_count - fsum(fsum(plan.need) for plan in schedule.unrolled),
         seconds=working_time() - began,
         planning_seconds=answer.planning_seconds,
-        time_limit=time_limit,
-        seed=seed,
+        time_limit=parameters.time_limit,
+        seed=parameters.seed,
         workers=budget.workers,
         interrupted=budget.interrupt.is_set(),
         warnings=warnings,
@@ -71,25 +71,26 @@ def solve(
     return Solution(schedule, summary)
 
 
-def _answer(problem: Problem, method: Method, budget: Budget, start: Solution | None) -> Answer:
-    check_deadlines(problem)
-    if method != "baseline":
-        check_reachable(problem)
-    if method != "integrated":
-        return _without_overlaps(problem, method, budget)
-    if start is None or not problem.is_met_by(start.summary.bound):
-        return solve_integrated(problem, budget, None)
-    given = Answer(Booking(start.schedule.cases, 0), start.summary.bound, optimal=False)
-    return solve_integrated(problem, budget, given)
-
-
-def _without_overlaps(problem: Problem, method: Method, budget: Budget) -> Answer:
+def _answer(
+    model: Model,
+    method: Method,
+    parameters: SolveParameters,
+    budget: Budget,
+    start: Solution | None,
+) -> Answer:
+    check_deadlines(model)
+    if method.aims_at_target:
+        check_reachable(model)
+    given = None
+    if start is not None and model.is_met_by(start.summary.case_feasibility):
+        given = Answer(Booking(start.schedule.cases, 0), start.summary.bound, optimal=False)
+    solver: Solver = import_module(f"solvers.methods.{method.name}").solve
     try:
-        return (solve_baseline if method == "baseline" else solve_decomposed)(problem, budget)
+        return solver(model, parameters, budget, given)
     except (UnreachableError, NoScheduleFoundError) as error:
-        if all(case.deadline is None for case in problem.cases):
+        if method.overbooks or all(case.deadline is None for case in model.cases):
             raise
-        remedy = "Or try --method integrated, which plans around deadlines and can overlap slots."
+        remedy = f"Or try `method={DEFAULT_METHOD!r}`, which plans around deadlines and overbooks."
         raise type(error)(f"{error} {remedy}") from None
 
 
@@ -98,13 +99,13 @@ def _warnings(problem: Problem, bound: Bound, sacrificed: tuple[str, ...]) -> It
         average = bound.lower / len(problem.cases)
         yield (
             f"{_named(sacrificed)} under half the average feasibility of {average:.2f}. To give "
-            f"every case a fair chance, add --min-case-feasibility {bound.fair_floor:g}."
+            f"every case a fair chance, add `min_case_feasibility={bound.fair_floor:g}`."
         )
     chances = zip(problem.cases, problem.floors, bound.case_lower, strict=True)
     if short := tuple(c.id for c, floor, chance in chances if chance < floor - TARGET_TOLERANCE):
         yield (
             f"{_named(short)} under the minimum feasibility asked for, which this method ignores. "
-            "Use --method decomposed or integrated."
+            f"Use `method={DEFAULT_METHOD!r}`, or any other."
         )
 
 

@@ -12,7 +12,7 @@ from scenarios.files.fields import Record
 from scenarios.schedule import Schedule
 from simulator.options import SimulationOptions, ValidationOptions
 from simulator.validation import validate
-from solvers.overlaps import price_overlaps
+from solvers.feasibility.overlaps import price_overlaps
 
 
 class FolderKeeper:

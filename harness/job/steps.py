@@ -22,7 +22,7 @@ from simulator.comparison import compare
 from simulator.options import SimulationOptions, StressOptions, ValidationOptions
 from simulator.stress import stress
 from simulator.validation import validate
-from solvers.overlaps import price_overlaps
+from solvers.feasibility.overlaps import price_overlaps
 from solvers.problem import Method
 from solvers.solution import Solution
 

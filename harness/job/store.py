@@ -26,7 +26,7 @@ from scenarios.schedule import Schedule
 from simulator.results.backtest import Backtest
 from simulator.results.stress import Stress
 from simulator.results.validation import Comparison, Validation
-from solvers.overlaps import Overlap
+from solvers.feasibility.overlaps import Overlap
 from solvers.problem import Method
 from solvers.solution import SolveSummary
 

@@ -19,7 +19,7 @@ from scenarios.scenario import Scenario
 from simulator.options import ValidationOptions
 from simulator.results.validation import Validation
 from simulator.validation import validate
-from solvers.overlaps import price_overlaps
+from solvers.feasibility.overlaps import price_overlaps
 from solvers.solution import Solution
 
 # Matplotlib's settings are global, and a user's workers may run several cells in one process.

@@ -15,7 +15,7 @@ from reports.text import figure_text
 from scenarios.schedule import Schedule
 
 if TYPE_CHECKING:
-    from solvers.overlaps import Overlap
+    from solvers.feasibility.overlaps import Overlap
 
 _MOST_CELLS = 100  # along each side; beyond it a cell stands for several neighbouring cases
 

@@ -14,7 +14,7 @@ from simulator.results.stress import Stress, StressResult
 from simulator.results.validation import Failures, Validation
 
 if TYPE_CHECKING:
-    from solvers.overlaps import Overlap
+    from solvers.feasibility.overlaps import Overlap
 
 
 class Threatened(NamedTuple):

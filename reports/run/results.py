@@ -17,7 +17,7 @@ from solvers.solution import SolveSummary
 
 if TYPE_CHECKING:  # these load the log readers and numba, which drawing does not need
     from scenarios.discovery import DiscoverySummary
-    from solvers.overlaps import Overlap
+    from solvers.feasibility.overlaps import Overlap
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,6 @@ def baseline_plan(node: Node, max_iterations: int | None = None) -> Plan:
     parts = tuple(baseline_plan(child, max_iterations) for child in node.children)
     if isinstance(node, Loop):
         # The nudge rounds 1 / (1 - 0.6) up even if the division lands just under 2.5.
-        iterations = floor(1 / (1 - node.q) + 0.5 + 1e-9)
+        iterations = floor(node.mean_iterations() + 0.5 + 1e-9)
         return repeat(parts[0], parts[1], min(iterations, max_iterations or MAX_PLAN_NODES))
     return Plan(parts)

@@ -7,12 +7,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scenarios.plan import Plan
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from solvers.model.arrays import Floats, Ints
 
 _TIE = 1e-11  # costs that differ by rounding alone
 
@@ -55,7 +52,7 @@ class Points:
             combine(self.feasibility[:, None], other.feasibility[None, :]).ravel(),
         )
 
-    def pruned(self, cost_cap: float, width: int) -> tuple[Points, Indices]:
+    def pruned(self, cost_cap: float, width: int) -> tuple[Points, Ints]:
         """At most about `width` undominated points within the cap, and where they came from."""
         order = np.flatnonzero(self.least <= max(cost_cap, self.least.min()))
         order = order[np.argsort(-self.feasibility[order], kind="stable")]

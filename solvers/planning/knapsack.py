@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 
 from solvers.budget import Budget
 from solvers.cpsat import run_cpsat
-from solvers.planning.frontier import Floats, Indices
+from solvers.model.arrays import Floats, Ints
 
 _MOST_VARIABLES = 3000
 
@@ -27,12 +27,12 @@ class Relaxation:
 class Knapsack:
     """Least total cost at a total feasibility of at least `target`.
 
-    Case `k` may take the points `menus[menu_of[k]]`. Together their best must reach the target.
+    Case `k` may take the points `menus[menu_of[k]]`. A menu's feasibility rises.
     """
 
     cost: Floats
     feasibility: Floats
-    menus: list[Indices]
+    menus: list[Ints]
     menu_of: list[int]
     target: float
 
@@ -41,6 +41,13 @@ class Knapsack:
 
     def reaches_target(self, picks: list[int]) -> bool:
         return fsum(self.feasibility[picks]) >= self.target
+
+    @property
+    def is_solvable(self) -> bool:
+        """The methods below need this."""
+        return all(map(len, self.menus)) and self.reaches_target(
+            [self.menus[menu][-1] for menu in self.menu_of]
+        )
 
     def relax(self) -> Relaxation:
         """Bisect the price of feasibility; at that price, upgrade the earliest cases."""

@@ -16,9 +16,10 @@ def feasibility(node: Node, plan: Plan | None) -> float:
     if isinstance(node, Choice):
         return min(1.0, fsum(p * part for p, part in zip(node.p, parts, strict=True)))
     if isinstance(node, Loop):
-        after_do = 1 - node.q
+        after_do = 1 - node.redo_chance(plan.iterations)
         for position in range(len(parts) - 1, 0, -2):
-            after_do = 1 - node.q + node.q * parts[position - 1] * parts[position] * after_do
+            q = node.redo_chance(position // 2)
+            after_do = 1 - q + q * parts[position - 1] * parts[position] * after_do
         return parts[0] * after_do
     return prod(parts, start=1.0)
 
@@ -38,11 +39,24 @@ def shortest_span(node: Node, plan: Plan | None, durations: Mapping[str, int]) -
     return max(spans) if isinstance(node, Choice | Parallel) else sum(spans)
 
 
+def fastest_path(node: Node, durations: Mapping[str, int]) -> int:
+    """The least time that any visit of `node` takes, given each activity's duration."""
+    if isinstance(node, Activity):
+        return durations[node.name]
+    paths = [fastest_path(child, durations) for child in node.children]
+    if isinstance(node, Choice):
+        return min(path for path, p in zip(paths, node.p, strict=True) if p > 0)
+    if isinstance(node, Loop):
+        return paths[0]
+    return max(paths) if isinstance(node, Parallel) else sum(paths)
+
+
 def expected_visits(node: Node, of: type[Activity | Loop]) -> float:
     """How many nodes of one kind a visit of `node` passes through on average, with no plan."""
     below = [expected_visits(child, of) for child in node.children]
     if isinstance(node, Choice):
         return fsum(p * visits for p, visits in zip(node.p, below, strict=True))
     if isinstance(node, Loop):
-        return (of is Loop and node.q > 0) + (below[0] + node.q * below[1]) / (1 - node.q)
+        iterations = node.mean_iterations()
+        return (of is Loop and iterations > 1) + iterations * below[0] + (iterations - 1) * below[1]
     return isinstance(node, of) + fsum(below)

@@ -7,7 +7,8 @@ each part's feasibility, so only each part's Pareto frontier matters.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import ceil, floor, isqrt, log
+from functools import partial
+from math import floor, isqrt
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from scenarios.limits import MAX_PLAN_NODES
 from scenarios.plan import Plan, repeat
 from scenarios.tree import Activity, Choice, Loop, Node, walk
 from solvers.budget import Budget
-from solvers.planning.frontier import Floats, Frontier, Indices, Points
+from solvers.model.arrays import Floats, Ints
+from solvers.planning.frontier import Frontier, Points
 from solvers.planning.measures import expected_visits
 
 _MOST_PAIRS = 2_000_000
@@ -112,28 +114,22 @@ class Recursion:
         """A loop whose do-part and redo-part leave nothing to choose."""
         do_work, redo_work = (self._facts(child)[0] for child in node.children)
         counts = np.arange(1, self._longest(node) + 1)
-        stays = 1 - node.q**counts
-        passes = stays / (1 - node.q)
+        beyond = np.cumprod([1.0, *map(node.redo_chance, counts.tolist())])
+        stays, passes = 1 - beyond[1:], np.cumsum(beyond[:-1])
         cost = do_work * (counts - need * passes) + redo_work * (counts - 1 - need * (passes - 1))
         points, kept = self._prune(Points(cost, cost, stays))
         do, redo = _whole(node.do), _whole(node.redo)
         return Frontier.of(points, lambda point: repeat(do, redo, int(counts[kept[point]])))
 
     def _uniform_loop(self, node: Loop, need: float) -> Frontier:
-        q = node.q
         groups: list[Points] = []
         builders: list[tuple[int, Frontier, Frontier, Callable[[int], list[int]]]] = []
         for count, stands_for in self._counts(node):
-            passes = (1 - q**count) / (1 - q)
+            passes = node.mean_iterations(count)
             do = self.frontier(node.do, need * passes / count)
             redo = self.frontier(node.redo, need * (passes - 1) / max(1, count - 1))
-
-            def combine(do: Floats, redo: Floats, count: int = count) -> Floats:
-                again = q * do * redo
-                return (1 - q) * do * (1 - again**count) / (1 - again)
-
             parts = [do.points.scaled(cost=count), redo.points.scaled(cost=count - 1)]
-            points, split = self._fold(parts, combine)
+            points, split = self._fold(parts, partial(node.chance_through, most=count))
             if stands_for < count:
                 # Each iteration adds no more than its slots, whose number is unknown here.
                 points = Points(points.cost, np.zeros(len(points)), points.feasibility)
@@ -154,13 +150,16 @@ class Recursion:
 
     def _varying_loop(self, node: Loop, need: float) -> Frontier:
         """From the last iteration back: after each do-part, either stop or plan one round more."""
-        stop = Points.single(0.0, 1 - node.q)
-        onward = stop
+        longest = self._longest(node)
+        onward = Points.single(0.0, 1 - node.redo_chance(longest))
         rounds = []
-        for earlier in range(self._longest(node) - 1, 0, -1):
-            redo, do = (self.frontier(c, need * node.q**earlier) for c in (node.redo, node.do))
+        for earlier in range(longest - 1, 0, -1):
+            q, reach = node.redo_chance(earlier), need * node.chance_beyond(earlier)
+            redo, do = self.frontier(node.redo, reach), self.frontier(node.do, reach)
             points, split = self._fold([redo.points, do.points, onward], np.multiply)
-            onward = Points.union([stop, points.scaled(feasibility=node.q, plus=1 - node.q)])
+            onward = Points.union(
+                [Points.single(0.0, 1 - q), points.scaled(feasibility=q, plus=1 - q)]
+            )
             rounds.append((redo, do, split))
         first = self.frontier(node.do, need)
         points, split_first = self._fold([first.points, onward], np.multiply)
@@ -178,9 +177,7 @@ class Recursion:
         return Frontier.of(points, build)
 
     def _longest(self, node: Loop) -> int:
-        if node.q == 0:
-            return 1
-        return max(1, min(self.max_iterations, ceil(log(self.resolution.tail) / log(node.q))))
+        return min(self.max_iterations, node.iterations_leaving(self.resolution.tail))
 
     def _counts(self, node: Loop) -> list[tuple[int, int]]:
         """The iteration counts to try, each with the least count that it stands for."""
@@ -201,7 +198,7 @@ class Recursion:
         total, first_kept = parts[0], np.arange(len(parts[0]))
         if len(parts) == 1:
             total, first_kept = self._prune(total)
-        trail: list[tuple[Indices, Indices]] = []
+        trail: list[tuple[Ints, Ints]] = []
         for part in parts[1:]:
             left, right = np.arange(len(total)), np.arange(len(part))
             if len(total) * len(part) > _MOST_PAIRS:
@@ -220,7 +217,7 @@ class Recursion:
 
         return total, split
 
-    def _prune(self, points: Points, width: int = _MOST_PAIRS) -> tuple[Points, Indices]:
+    def _prune(self, points: Points, width: int = _MOST_PAIRS) -> tuple[Points, Ints]:
         if self.budget is not None and self.budget.spent:
             raise OutOfTimeError
         return points.pruned(self.resolution.cost_cap, min(width, self.resolution.width))

@@ -29,14 +29,9 @@ def plan_size(tree: Node, plan: Plan) -> tuple[int, int]:
     return size(tree, plan)
 
 
-def within_limits(tree: Node, plan: Plan, cases: int) -> bool:
-    """Whether `cases` cases with this plan can be unrolled and booked."""
-    return all_within_limits(tree, [(plan, cases)])
-
-
-def all_within_limits(tree: Node, plans: Iterable[tuple[Plan, int]]) -> bool:
-    """The same for several plans, each with its number of cases."""
-    sizes = [(*plan_size(tree, plan), cases) for plan, cases in plans]
+def within_limits(plans: Iterable[tuple[Node, Plan, int]]) -> bool:
+    """Whether these plans, each with its tree and its number of cases, can be booked together."""
+    sizes = [(*plan_size(tree, plan), cases) for tree, plan, cases in plans]
     return (
         all(nodes <= MAX_PLAN_NODES for nodes, _, _ in sizes)
         and sum(nodes * cases for nodes, _, cases in sizes) <= _MOST_NODES

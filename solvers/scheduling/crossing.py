@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solvers.scheduling.shop import Integers
+from solvers.model.arrays import Ints
 from solvers.scheduling.timetable import Timetable
 
-Start = tuple[Integers, Integers]
+Start = tuple[Ints, Ints]
 
 
 def start_at(timetable: Timetable) -> Start:
@@ -26,10 +26,10 @@ def cross(first: Timetable, second: Timetable, rng: np.random.Generator) -> Star
     return np.where(from_first, first.option, second.option), np.argsort(priority, kind="stable")
 
 
-def with_twins_in_turn(timetable: Timetable, twins: list[Integers]) -> Timetable:
-    """Let the earlier of two twins run earlier, so that a slot has a like role in all parents."""
+def in_canonical_order(timetable: Timetable, symmetric: list[Ints]) -> Timetable:
+    """Let the first of symmetric cases run first, so that a slot has a like role in all parents."""
     source = np.arange(len(timetable.start))
-    for cases in twins:
+    for cases in symmetric:
         source[cases] = cases[np.argsort(timetable.start[cases].mean(axis=1), kind="stable")]
     option, start = timetable.option[source], timetable.start[source]
     return Timetable(option, start, timetable.makespan, timetable.lateness)

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from scenarios.errors import NoScheduleFoundError, UnreachableError
-from scenarios.scenario import Scenario
-from scenarios.schedule import CaseRequest
-from scenarios.unrolled import Unrolled
 from solvers.budget import Budget
+from solvers.model.arrays import NEVER
+from solvers.model.model import Model
+from solvers.model.plans import CompiledPlan
+from solvers.model.shop import Shop, build_shop
+from solvers.model.timing import heads
 from solvers.scheduling.search import search
-from solvers.scheduling.shop import NEVER, Shop, build_shop
 from solvers.scheduling.timetable import Timetable
-from solvers.scheduling.timing import heads
 
 _SUSPECT_SLOTS = 200
 _SECONDS_TO_EXPLAIN = 2.0
@@ -22,11 +22,10 @@ _CASES_NAMED = 8
 
 @dataclass(frozen=True)
 class Deadlines:
-    """The deadlines of `cases`, whose `plans` are laid out in `shop`."""
+    """The deadlines of the model's cases, whose `plans` are laid out in `shop`."""
 
-    scenario: Scenario
-    cases: Sequence[CaseRequest]
-    plans: Sequence[Unrolled]
+    model: Model
+    plans: Sequence[CompiledPlan]
     shop: Shop
 
     def check_each(self) -> None:
@@ -35,9 +34,9 @@ class Deadlines:
         late = np.unique(slots["case"][end > slots["deadline"]])
         if not len(late):
             return
-        case, fastest = self.cases[late[0]], end[slots["case"] == late[0]].max()
-        unit = self.scenario.time_unit
-        breaks = " and unavailable times" if len(self.shop.windows) else ""
+        case, fastest = self.model.cases[late[0]], end[slots["case"] == late[0]].max()
+        unit = self.model.scenario.time_unit
+        breaks = " and unavailable times" if len(self.shop.openings) > 1 else ""
         others = f" The same goes for {self._names(late[1:].tolist())}." if len(late) > 1 else ""
         raise UnreachableError(
             f"Case {case.id!r} cannot meet its deadline, which leaves it "
@@ -49,19 +48,19 @@ class Deadlines:
 
     def check_around(self, late: Timetable, budget: Budget) -> None:
         """Raise if the cases around the latest one clash. Among many, no proof would find that."""
-        worst = self.cases[self._latest_case(late)]
+        worst = self.model.cases[self._latest_case(late)]
 
         def distance(number: int) -> int:
-            case = self.cases[number]
+            case = self.model.cases[number]
             return abs(case.release - worst.release) + abs(
                 (case.deadline or 0) - (worst.deadline or 0)
             )
 
         nearest = sorted(self._with_deadline(), key=distance)
-        sizes = np.cumsum([len(self.plans[number].activities) for number in nearest])
+        sizes = np.cumsum([len(self.plans[number]) for number in nearest])
         suspects = nearest[: max(2, int(np.searchsorted(sizes, _SUSPECT_SLOTS)))]
         trial = budget.share(0.2, _SECONDS_TO_EXPLAIN)
-        if len(suspects) < len(self.cases) and self._clash(suspects, trial):
+        if len(suspects) < len(self.model.cases) and self._clash(suspects, trial):
             raise self.impossible(budget, suspects)
 
     def impossible(self, budget: Budget, clashing: list[int] | None = None) -> UnreachableError:
@@ -92,15 +91,14 @@ class Deadlines:
     def not_found(self, late: Timetable) -> NoScheduleFoundError:
         return NoScheduleFoundError(
             "No schedule that meets all deadlines was found in the time limit, though one may "
-            f"exist. In the closest one, case {self.cases[self._latest_case(late)].id!r} is "
-            f"{late.lateness} {self.scenario.time_unit} late. Raise the time limit, or move "
+            f"exist. In the closest one, case {self.model.cases[self._latest_case(late)].id!r} is "
+            f"{late.lateness} {self.model.scenario.time_unit} late. Raise the time limit, or move "
             "deadlines."
         )
 
     def _clash(self, numbers: list[int], budget: Budget) -> bool:
         """Whether it can be proven in time that these cases cannot all be in time."""
-        cases, plans = [self.cases[n] for n in numbers], [self.plans[n] for n in numbers]
-        return search(build_shop(self.scenario, cases, plans), budget, shorten=False).impossible
+        return search(build_shop(self.model, self.plans, numbers), budget, shorten=False).impossible
 
     def _with_deadline(self) -> list[int]:
         slots = self.shop.slots
@@ -111,7 +109,7 @@ class Deadlines:
         return int(slots["case"][np.argmax(late.end(self.shop) - slots["deadline"])])
 
     def _names(self, numbers: list[int]) -> str:
-        names = [repr(self.cases[number].id) for number in sorted(numbers)[:_CASES_NAMED]]
+        names = [repr(self.model.cases[number].id) for number in sorted(numbers)[:_CASES_NAMED]]
         if len(numbers) > _CASES_NAMED:
             names.append(f"{len(numbers) - _CASES_NAMED} more")
         return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

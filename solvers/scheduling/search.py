@@ -7,27 +7,28 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.budget import Budget
-from solvers.scheduling.bounds.balance import fractional_bound
-from solvers.scheduling.bounds.groups import Groups, group_slots
-from solvers.scheduling.bounds.packing import Packing
-from solvers.scheduling.bounds.tolls import raise_by_tolls
-from solvers.scheduling.bounds.whole_problem import beat_or_prove
+from solvers.lower_bounds.given_plans.balance import fractional_bound
+from solvers.lower_bounds.given_plans.groups import Groups, group_slots
+from solvers.lower_bounds.given_plans.lagrangian import raise_lagrangian_bound
+from solvers.lower_bounds.given_plans.packing import Packing
+from solvers.model.arrays import NEVER, NONE
+from solvers.model.shop import Shop
+from solvers.model.timing import heads
+from solvers.scheduling.constraint_model import beat_or_prove
 from solvers.scheduling.incumbent import Incumbent
 from solvers.scheduling.listing import Quotas
 from solvers.scheduling.population import Population
-from solvers.scheduling.recipes import (
+from solvers.scheduling.priority_rules import (
     CASE_BY_CASE,
     FIRST_READY_FIRST,
     MOST_URGENT_FIRST,
-    Lister,
-    Recipe,
+    ListScheduler,
+    PriorityRule,
 )
-from solvers.scheduling.shop import NEVER, NONE, Shop
 from solvers.scheduling.timetable import Timetable
-from solvers.scheduling.timing import heads
 
-_RECIPES_TRIED = 60
-_RECIPES_TRIED_AFTER_TOLLS = 200
+_RULES_TRIED = 60
+_RULES_TRIED_AT_NEW_PRICES = 200
 _FIRST_ROUND_SECONDS = 0.1
 _LEAST_SECONDS_TO_BALANCE = 0.25  # without the load bound, the reported gap says little
 _WIDE_GAP = 1.05
@@ -46,36 +47,36 @@ def search(shop: Shop, budget: Budget, *, shorten: bool = True, unit: str = "") 
     bound = max(int(end.max()), -(-unshared_work // shop.resources))
     horizon = _last_given_time(shop) + int(fastest.sum())
     equal_prices = np.ones(shop.resources)
-    lister = Lister(shop, ready, bound, equal_prices)
-    incumbent = Incumbent(lister.schedule(Recipe()), bound, horizon, shorten)
-    for recipe in (MOST_URGENT_FIRST, CASE_BY_CASE):
+    scheduler = ListScheduler(shop, ready, bound, equal_prices)
+    incumbent = Incumbent(scheduler.schedule(PriorityRule()), bound, horizon, shorten)
+    for rule in (MOST_URGENT_FIRST, CASE_BY_CASE):
         if incumbent.best.lateness:  # so the cases without a deadline must wait
-            incumbent.offer(Lister(shop, ready, horizon, equal_prices).schedule(recipe))
+            incumbent.offer(ListScheduler(shop, ready, horizon, equal_prices).schedule(rule))
     balancing = budget.share(0.5)
     if not incumbent.best.lateness and balancing.seconds_left < _LEAST_SECONDS_TO_BALANCE:
         balancing = replace(Budget.of(_LEAST_SECONDS_TO_BALANCE), interrupt=budget.interrupt)
     if balancing.spent or incumbent.settled.is_set():
         return incumbent
 
-    groups = group_slots(shop, ready, lister.due)
+    groups = group_slots(shop, ready, scheduler.due)
     bound, balance = fractional_bound(shop, groups, bound, incumbent.to_beat, balancing)
     incumbent.prove(bound)
     if budget.spent or incumbent.settled.is_set():
         return incumbent
     if balance is not None:
-        lister = Lister(shop, ready, bound, balance.prices)
-    _work_together(_Work(lister, groups, incumbent, budget), budget, unit)
+        scheduler = ListScheduler(shop, ready, bound, balance.prices)
+    _work_together(_Workers(scheduler, groups, incumbent, budget), budget, unit)
     return incumbent
 
 
 def _last_given_time(shop: Shop) -> int:
     """After this time nothing is in the way of doing all that is left, slot after slot."""
     deadlines = shop.slots["deadline"]
-    given = shop.slots["release"], deadlines[deadlines < NEVER], shop.windows
+    given = shop.slots["release"], deadlines[deadlines < NEVER], shop.openings[:, 0]
     return max(int(times.max(initial=0)) for times in given)
 
 
-def _work_together(work: "_Work", budget: Budget, unit: str) -> None:
+def _work_together(work: "_Workers", budget: Budget, unit: str) -> None:
     """This thread only watches, so that it is free to take a Ctrl-C."""
     seeds = np.random.SeedSequence(budget.seed % 2**64).spawn(budget.workers)
     with ThreadPoolExecutor(budget.workers) as pool:
@@ -101,81 +102,81 @@ def _progress(best: Timetable, unit: str) -> str:
     return f"Best so far: {best.makespan:,} {unit}"
 
 
-class _Work:
+class _Workers:
     """What each worker does."""
 
     def __init__(
-        self, lister: Lister, groups: Groups, incumbent: Incumbent, budget: Budget
+        self, scheduler: ListScheduler, groups: Groups, incumbent: Incumbent, budget: Budget
     ) -> None:
-        self.lister, self.groups, self.incumbent = lister, groups, incumbent
+        self.scheduler, self.groups, self.incumbent = scheduler, groups, incumbent
         self.budget = replace(budget, interrupt=incumbent.settled)
-        self.population = Population(lister, incumbent, self.budget)
+        self.population = Population(scheduler, incumbent, self.budget)
 
     def run(self, rng: np.random.Generator, proves: bool) -> None:
         budget = self.budget
-        # Walks change little in a large shop, where a good recipe is worth more.
-        tuning = budget.share(0.2 if len(self.lister.shop.slots) < 20_000 else 0.6)
-        recipe = self._tune(rng, tuning, _RECIPES_TRIED)
+        # Walks change little in a large shop, where a good rule is worth more.
+        tuning = budget.share(0.2 if len(self.scheduler.shop.slots) < 20_000 else 0.6)
+        rule = self._tune(rng, tuning, _RULES_TRIED)
         if proves:
-            self._walk_and_prove(recipe, rng, budget)
+            self._walk_and_prove(rule, rng, budget)
         else:
-            self.population.evolve(recipe, rng, budget)
+            self.population.evolve(rule, rng, budget)
 
-    def _tune(self, rng: np.random.Generator, budget: Budget, tries: int) -> Recipe:
-        """Climb to a recipe whose list schedule is good."""
-        plain = [FIRST_READY_FIRST, MOST_URGENT_FIRST, Recipe()]
-        best, best_rank = Recipe(), (NEVER, NEVER)
+    def _tune(self, rng: np.random.Generator, budget: Budget, tries: int) -> PriorityRule:
+        """Climb to a rule whose list schedule is good."""
+        plain = [FIRST_READY_FIRST, MOST_URGENT_FIRST, PriorityRule()]
+        best, best_rank = PriorityRule(), (NEVER, NEVER)
         for _ in range(tries):
             if budget.spent:
                 break
-            recipe = plain.pop() if plain else best.varied(rng)
-            timetable = self.lister.schedule(recipe)
+            rule = plain.pop() if plain else best.varied(rng)
+            timetable = self.scheduler.schedule(rule)
             self.incumbent.offer(timetable)
             if timetable.rank <= best_rank:
-                best, best_rank = recipe, timetable.rank
+                best, best_rank = rule, timetable.rank
         return best
 
-    def _walk_and_prove(self, recipe: Recipe, rng: np.random.Generator, budget: Budget) -> None:
+    def _walk_and_prove(self, rule: PriorityRule, rng: np.random.Generator, budget: Budget) -> None:
         """Take turns, in rounds of growing length: it is not known which will settle the matter."""
-        packing = Packing(self.lister.shop, self.groups, self.incumbent)
-        seconds, tolled = _FIRST_ROUND_SECONDS, False
+        packing = Packing(self.scheduler.shop, self.groups, self.incumbent)
+        seconds, dualised = _FIRST_ROUND_SECONDS, False
         while not budget.spent:
-            self.population.evolve(recipe, rng, budget.share(1, seconds))
+            self.population.evolve(rule, rng, budget.share(1, seconds))
             shares = packing.narrow(budget.share(0.15, seconds))
             if shares is not None:
                 quotas = Quotas(self.groups.accounts(), shares)
-                self.population.suggest(self.lister.schedule(recipe, quotas=quotas))
+                self.population.suggest(self.scheduler.schedule(rule, quotas=quotas))
             if effort := self._proof_effort():
                 beat_or_prove(
-                    self.lister.shop,
+                    self.scheduler.shop,
                     self.incumbent,
                     budget.share(effort / (1 + effort), effort * seconds),
                 )
             seconds *= 3
-            if not tolled and self._tolls_may_pay():
-                tolled = True
-                if self._levy_tolls(budget.share(0.2)):
-                    recipe = self._tune(rng, budget.share(0.1), _RECIPES_TRIED_AFTER_TOLLS)
-                    self.population.found_anew()
-                    self.population.suggest(self.lister.schedule(recipe))
+            if not dualised and self._lagrangian_may_pay():
+                dualised = True
+                if self._raise_lagrangian_bound(budget.share(0.2)):
+                    rule = self._tune(rng, budget.share(0.1), _RULES_TRIED_AT_NEW_PRICES)
+                    self.population.restart()
+                    self.population.suggest(self.scheduler.schedule(rule))
 
-    def _tolls_may_pay(self) -> bool:
-        """They are for cases that queue behind each other, and a gap that is worth their time."""
-        best, case = self.incumbent.best, self.lister.shop.slots["case"]
+    def _lagrangian_may_pay(self) -> bool:
+        """It is for cases that queue behind each other, and a gap that is worth its time."""
+        best, case = self.incumbent.best, self.scheduler.shop.slots["case"]
         wide_gap = best.makespan > _WIDE_GAP * self.incumbent.bound
         return bool(case[0] != case[-1]) and wide_gap and not best.lateness
 
-    def _levy_tolls(self, budget: Budget) -> bool:
-        """Whether they raised the bound, and so gave new prices."""
-        lister = self.lister
-        prices = raise_by_tolls(lister.shop, lister.prices, self.incumbent, budget)
+    def _raise_lagrangian_bound(self, budget: Budget) -> bool:
+        """Whether it raised the bound, and so gave new prices."""
+        scheduler = self.scheduler
+        prices = raise_lagrangian_bound(scheduler.shop, scheduler.prices, self.incumbent, budget)
         if prices is not None:
-            lister.prices = prices
+            scheduler.prices = prices
         return prices is not None
 
     def _proof_effort(self) -> float:
         """CP-SAT's time for each second of walking. It gets nowhere in a large shop."""
-        slots = len(self.lister.shop.slots)
+        slots = len(self.scheduler.shop.slots)
         if self.incumbent.best.lateness:
             return 2.0 if slots <= 1000 else 0.0
         return 2.0 if slots <= 120 else 0.5 if slots <= 300 else 0.0

@@ -12,11 +12,11 @@ from scenarios.tree import Choice, Loop, Sequence, Silent
 from simulator.backtest import backtest, backtest_traces, explain
 from simulator.options import SimulationOptions
 from simulator.worlds.traces import Traces
-from solvers.problem import Problem
-from solvers.solve import solve
+from solvers.model.model import Model
 from tests.support.booking import EXPECTED, A, B, C, book, covers, exact_bound, example, maybe
 from tests.support.logs import draw_trace, log_of
 from tests.support.paths import PUBLIC_DATA, needs_public_data
+from tests.support.solving import solve
 
 SKILLS = {"Ann": {"A": 1, "B": 1, "C": 1}}
 ONE_CASE = book(
@@ -109,7 +109,7 @@ def test_plans_fit_the_public_logs_as_known(year, rows):
     scenario = discover(logs[0]).scenario
     explained = [explain(scenario.tree, log) for log in logs]
     for threshold, known in rows.items():
-        problem = Problem(scenario, (CaseRequest("only"),), threshold, "uniform", max_iterations=10)
+        problem = Model(scenario, (CaseRequest("only"),), threshold, "uniform", max_iterations=10)
         solution = solve(problem, "decomposed", time_limit=0.2)
         train, test = (
             backtest_traces(solution.schedule, solution.summary.bound, traces, SimulationOptions())

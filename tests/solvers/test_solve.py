@@ -10,11 +10,11 @@ from scenarios.files.scenario_file import read_scenario
 from scenarios.scenario import Scenario
 from scenarios.schedule import CaseRequest
 from scenarios.tree import Activity, Choice, Sequence, Silent
-from solvers.bound import certify
-from solvers.problem import Problem
-from solvers.solve import solve
-from tests.support.generate import random_scenario
+from solvers.feasibility import certify
+from solvers.model.model import Model
+from tests.support.generate import random_scenario, with_own_trees
 from tests.support.paper import case_feasibilities
+from tests.support.solving import solve
 
 OPTIONAL = Scenario("optional", "s", Choice((Activity("A"), Silent()), (0.1, 0.9)), {"R": {"A": 5}})
 
@@ -23,7 +23,7 @@ def problem_of(scenario, count, target, plan="per-iteration", **case):
     if isinstance(scenario, str):
         scenario = read_scenario(scenario)
     cases = tuple(CaseRequest(f"case-{number + 1}", **case) for number in range(count))
-    return Problem(scenario, cases, target, plan)
+    return Model(scenario, cases, target, plan)
 
 
 def test_the_summary_of_a_proven_schedule():
@@ -49,6 +49,8 @@ def test_integrated_keeps_its_promise_and_never_loses_to_its_start(plan):
         scenario = random_scenario(rng, leaves=3)
         problem = problem_of(scenario, 4, 2.4, plan, min_feasibility=rng.choice([None, 0.4]))
         problem = replace(problem, max_iterations=4)  # so that the paper's outcomes can be listed
+        if seed % 2:
+            problem = replace(problem, cases=with_own_trees(rng, scenario, problem.cases))
         start = solve(replace(problem, plan="uniform"), "decomposed", time_limit=0.05)
         solution = solve(problem, "integrated", time_limit=0.3, start=start, seed=seed)
         literal = case_feasibilities(solution.schedule)
@@ -63,7 +65,7 @@ def test_integrated_proves_a_small_optimum():
         problem_of("service-desk", 5, 3, "per-case"), "integrated", time_limit=120
     ).summary
     assert summary.optimal
-    assert summary.makespan == summary.makespan_bound <= 248
+    assert summary.makespan == summary.makespan_bound == 248
 
 
 def test_a_sacrificed_case_is_named_and_a_floor_saves_it():
@@ -71,14 +73,14 @@ def test_a_sacrificed_case_is_named_and_a_floor_saves_it():
     summary = solve(problem_of(certain, 3, 2), "integrated", time_limit=60).summary
     assert (summary.makespan, len(summary.sacrificed)) == (10, 1)
     assert summary.sacrificed[0] in summary.warnings[0]
-    assert "--min-case-feasibility 0.5" in summary.warnings[0]
+    assert "min_case_feasibility=0.5" in summary.warnings[0]
     fair = solve(problem_of(certain, 3, 2, min_feasibility=0.5), "integrated", time_limit=60)
     assert (fair.summary.makespan, fair.summary.warnings) == (15, ())
 
 
 def test_overlaps_meet_deadlines_that_nothing_else_can():
     problem = problem_of(OPTIONAL, 3, 2.95, deadline=5)
-    with pytest.raises(UnreachableError, match=r"deadline.*--method integrated"):
+    with pytest.raises(UnreachableError, match=r"deadline.*method='integrated'"):
         solve(problem, "decomposed", time_limit=60)
     summary = solve(problem, "integrated", time_limit=60).summary
     assert (summary.makespan, summary.expected_feasible) == (5, pytest.approx(2.971))
@@ -87,7 +89,7 @@ def test_overlaps_meet_deadlines_that_nothing_else_can():
 def test_impossible_is_told_apart_from_not_found():
     with pytest.raises(UnreachableError, match="proven"):
         solve(problem_of(OPTIONAL, 3, 2.99, deadline=5), "integrated", time_limit=60)
-    with pytest.raises(NoScheduleFoundError, match="--time-limit"):
+    with pytest.raises(NoScheduleFoundError, match="time_limit"):
         solve(problem_of("bpic17w", 50, 40, deadline=700), "integrated", time_limit=0.3)
 
 
@@ -96,11 +98,11 @@ def test_a_deadline_under_the_fastest_path_names_the_case(method):
     tree = Choice((Sequence((Activity("A"), Activity("A"))), Silent()), (1.0, 0.0))
     cases = CaseRequest("relaxed"), CaseRequest("rush", release=3, deadline=12)
     with pytest.raises(UnreachableError, match=r"'rush'.* 9 s.*takes 10 s"):
-        solve(Problem(replace(OPTIONAL, tree=tree), cases, 1, "per-case"), method)
+        solve(Model(replace(OPTIONAL, tree=tree), cases, 1, "per-case"), method)
 
 
 def test_a_search_that_is_left_out_is_not_left_out_in_silence(monkeypatch):
-    monkeypatch.setattr("solvers.integrated.method._MOST_SEARCHED_SLOTS", 10)
+    monkeypatch.setattr("solvers.methods.integrated.method._MOST_SEARCHED_SLOTS", 10)
     summary = solve(problem_of(OPTIONAL, 20, 19.9), "integrated", time_limit=60).summary
     assert summary.expected_feasible >= 19.9 - 1e-9
     assert "search for overlaps was left out for 20 slots" in summary.warnings[0]

@@ -6,8 +6,8 @@ from math import fsum, prod
 from scenarios.schedule import TARGET_TOLERANCE, CaseRequest, Schedule, Slot
 from scenarios.tree import Choice, Loop
 from scenarios.unrolled import unroll
-from solvers.problem import Problem
-from tests.support.generate import random_scenario
+from solvers.model.model import Model
+from tests.support.generate import random_scenario, with_own_trees
 from tests.support.paper import all_plans, case_feasibilities
 
 PLAN_KINDS = ("uniform", "per-case", "per-iteration")
@@ -19,7 +19,7 @@ class TooManySchedulesError(Exception):
 
 def timetables(scenario, request, plan, horizon):
     """Every legal way to book `plan` by `horizon`, overlaps included."""
-    unrolled = unroll(scenario.tree, plan)
+    unrolled = unroll(request.tree or scenario.tree, plan)
     latest = horizon if request.deadline is None else min(horizon, request.deadline)
 
     def extend(slots):
@@ -28,7 +28,7 @@ def timetables(scenario, request, plan, horizon):
             return
         activity = unrolled.activities[len(slots)]
         ready = max([request.release, *(slots[i].end for i in unrolled.predecessors[len(slots)])])
-        for resource, duration in scenario.durations[activity].items():
+        for resource, duration in scenario.process_of(request).durations[activity].items():
             windows = scenario.unavailable.get(resource, ())
             for start in range(ready, latest - duration + 1):
                 if all(start + duration <= away or back <= start for away, back in windows):
@@ -52,7 +52,8 @@ def integrated_optimum(problem, horizon, iterations=3, most_schedules=3000):
     """
     scenario = problem.scenario
     cap = problem.max_iterations or iterations
-    plans = all_plans(scenario.tree, cap, problem.plan == "per-iteration")
+    trees = [case.tree or scenario.tree for case in problem.cases]
+    plans = {tree: all_plans(tree, cap, problem.plan == "per-iteration") for tree in set(trees)}
     tried = 0
 
     def complete(cases, reached, makespan):
@@ -61,7 +62,9 @@ def integrated_optimum(problem, horizon, iterations=3, most_schedules=3000):
             return None
         if len(cases) == len(problem.cases):
             return Schedule(scenario, cases, problem.target)
-        for plan in [cases[0].plan] if cases and problem.plan == "uniform" else plans:
+        tree = trees[len(cases)]
+        settled = [case.plan for case, own in zip(cases, trees, strict=False) if own == tree]
+        for plan in settled[:1] if settled and problem.plan == "uniform" else plans[tree]:
             for case in timetables(scenario, problem.cases[len(cases)], plan, makespan):
                 tried += 1
                 if tried > most_schedules:
@@ -92,7 +95,7 @@ def random_problem(rng, cases=2, leaves=3):
         requests.append(CaseRequest(f"case-{number + 1}", release, deadline, floor))
     target = cases * rng.choice([rng.uniform(0.2, 1), rng.uniform(0.5, 0.95), 0.5, 0.75, 0.9, 1.0])
     kind = rng.choice(PLAN_KINDS)
-    return Problem(scenario, tuple(requests), target, kind, rng.choice([None, 1, 2, 2]))
+    return Model(scenario, tuple(requests), target, kind, rng.choice([None, 1, 2, 2]))
 
 
 def count_plans(node, iterations, per_iteration):
@@ -104,13 +107,15 @@ def count_plans(node, iterations, per_iteration):
     return prod(count + isinstance(node, Choice) for count in counts)
 
 
-def solved_problems(rng, count, horizon):
+def solved_problems(rng, count, horizon, own_trees=False):
     """Random problems that limit their iterations, each with its `integrated_optimum`."""
     while count:
         problem = random_problem(rng, cases=rng.choice([1, 2, 2, 3]), leaves=rng.randint(2, 4))
         problem = replace(problem, max_iterations=problem.max_iterations or 3)
-        tree, varied = problem.scenario.tree, problem.plan == "per-iteration"
-        if count_plans(tree, problem.max_iterations, varied) > 100:
+        if own_trees:
+            problem = replace(problem, cases=with_own_trees(rng, problem.scenario, problem.cases))
+        trees, varied = [p.tree for p in problem.processes], problem.plan == "per-iteration"
+        if max(count_plans(tree, problem.max_iterations, varied) for tree in trees) > 100:
             continue
         try:
             best = integrated_optimum(problem, horizon, most_schedules=600)

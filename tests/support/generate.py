@@ -1,5 +1,7 @@
 """Seeded random trees, plans and schedules. Each takes a `random.Random`."""
 
+from dataclasses import replace
+
 from scenarios.plan import LEAF, Plan
 from scenarios.scenario import Scenario
 from scenarios.schedule import Case, Schedule, Slot
@@ -22,6 +24,23 @@ def random_tree(rng, leaves=4, labels="ABCD"):
         weights[0] += not any(weights)
         return Choice(children, tuple(weight / sum(weights) for weight in weights))
     return operator(children)
+
+
+def with_odds_by_round(rng, node):
+    """The same tree, with other redo chances in its loops' first rounds."""
+    children = tuple(with_odds_by_round(rng, child) for child in node.children)
+    if isinstance(node, Loop):
+        first = tuple(rng.choice([0.0, 0.5, 1.0, *[rng.random()] * 5]) for _ in range(2))
+        return Loop(*children, node.q, q_first=first[: rng.randint(1, 2)])
+    return replace(node, children=children) if children else node
+
+
+def with_own_trees(rng, scenario, cases, leaves=3):
+    """`cases` shared out among two processes with odds by round, on the scenario's resources."""
+    labels = activities(scenario.tree)
+    other = random_tree(rng, rng.randint(1, leaves), labels) if labels else scenario.tree
+    trees = [with_odds_by_round(rng, tree) for tree in (scenario.tree, other)]
+    return tuple(replace(case, tree=rng.choice(trees)) for case in cases)
 
 
 def random_scenario(rng, leaves=4, resources=2, longest=3):

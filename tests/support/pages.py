@@ -14,8 +14,8 @@ from scenarios.schedule import Case, Schedule, Slot
 from scenarios.tree import Activity, Choice, Silent
 from simulator.options import ValidationOptions
 from simulator.validation import validate
-from solvers.bound import certify
-from solvers.overlaps import price_overlaps
+from solvers.feasibility import certify
+from solvers.feasibility.overlaps import price_overlaps
 from tests.support.paths import EXAMPLES
 
 AWKWARD_NAMES = (

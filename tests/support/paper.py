@@ -42,11 +42,12 @@ def outcomes(node, plan, numbers=None):
             for o in group
         ]
     if isinstance(node, Loop):
-        q, r = node.q, plan.iterations
+        r = plan.iterations
+        q = [*node.q_first, *[node.q] * r]
         return [
             Outcome(
-                q ** (n - 1) * (1 - q) * o.p,
-                q ** (n - 1) * (1 - q) ** (n < r) * o.tail_p,
+                prod(q[: n - 1]) * (1 - q[n - 1]) * o.p,
+                prod(q[: n - 1]) * (1 - q[n - 1]) ** (n < r) * o.tail_p,
                 o.visited,
             )
             for n in range(1, r + 1)
@@ -58,7 +59,7 @@ def outcomes(node, plan, numbers=None):
 def case_feasibilities(schedule):
     """p_cfo of every case, from Definition "Expected Feasible Cases"."""
     cases = schedule.cases
-    scenarios = [outcomes(schedule.scenario.tree, case.plan) for case in cases]
+    scenarios = [outcomes(case.tree or schedule.scenario.tree, case.plan) for case in cases]
 
     def threats(k, visited):
         # Exclusive slots are never visited together, so they need no removing.

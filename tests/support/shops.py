@@ -7,10 +7,11 @@ from scenarios.checks import check_schedule
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.schedule import CaseRequest, Schedule, Slot
-from scenarios.unrolled import unroll
+from scenarios.unrolled import unroll_each
 from solvers.budget import Budget
+from solvers.model.model import Model
+from solvers.model.shop import build_shop
 from solvers.scheduling import book
-from solvers.scheduling.shop import build_shop
 from tests.support.generate import random_plan, random_scenario
 
 
@@ -22,15 +23,18 @@ class Request:
 
     @property
     def unrolled(self):
-        distinct = {plan: unroll(self.scenario.tree, plan) for plan in self.plans}
-        return [distinct[plan] for plan in self.plans]
+        return unroll_each(self.model.process_of, self.plans)
+
+    @property
+    def model(self):
+        return Model(self.scenario, tuple(self.cases), 0)
 
     @property
     def shop(self):
-        return build_shop(self.scenario, self.cases, self.unrolled)
+        return build_shop(self.model, self.model.compile(self.plans))
 
     def book(self, seconds=60, workers=1):
-        booking = book(self.scenario, self.cases, self.plans, Budget.of(seconds, workers))
+        booking = book(self.model, self.plans, Budget.of(seconds, workers))
         assert_conflict_free(Schedule(self.scenario, booking.cases))
         return booking
 
@@ -113,7 +117,7 @@ def least_makespan(request, horizon=60):
         asked, activity = request.cases[case], plan.activities[number]
         ready = max([asked.release, *(booked[case, n].end for n in plan.predecessors[number])])
         due = min(makespan, asked.deadline or makespan)
-        for resource, duration in scenario.durations[activity].items():
+        for resource, duration in scenario.process_of(asked).durations[activity].items():
             for start in range(ready, due - duration + 1):
                 if not clashes(case, number, resource, start, start + duration):
                     booked[case, number] = Slot(activity, resource, start, start + duration)

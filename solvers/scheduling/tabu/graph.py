@@ -10,15 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.compiled import inner_kernel
-from solvers.scheduling.shop import NEVER, Integers, Shop, Table, columns, exclusive
-from solvers.scheduling.timing import earliest_start, latest_start
+from solvers.model.arrays import NEVER, Ints, Table, columns
+from solvers.model.shop import Shop, exclusive
+from solvers.model.staffing import earliest_start, latest_start
 
 NODE = columns(
     "option duration "
     "place rank "  # in `queue` and in `order`
     "ready start end busy "  # `ready` is by precedence alone; `busy`: the last end up to here
     "due latest needed "  # their mirror images, for the makespan that is aimed at
-    "tabu dragged"
+    "tabu carried"
 )
 
 
@@ -26,14 +27,14 @@ class Graph(NamedTuple):
     """`queue` has all queues in a row, with a fence (the last node) around each."""
 
     nodes: Table
-    queue: Integers
-    fences: Integers  # the place of the fence before each resource's queue, and of the last one
-    order: Integers  # of all slots, in line with precedence and the queues
-    last_slots: Integers  # those without a successor
-    spare: Integers
+    queue: Ints
+    fences: Ints  # the place of the fence before each resource's queue, and of the last one
+    order: Ints  # of all slots, in line with precedence and the queues
+    last_slots: Ints  # those without a successor
+    spare: Ints
 
 
-def build_graph(shop: Shop, option: Integers, order: Integers) -> Graph:
+def build_graph(shop: Shop, option: Ints, order: Ints) -> Graph:
     """Queue the slots in `order`, which must keep precedence. The times are still to be set."""
     count = len(order)
     resource = shop.options["resource"][option]
@@ -89,8 +90,8 @@ def set_starts(shop: Shop, graph: Graph, first_rank: int) -> None:
         start = max(
             ready, busy if slot.branch < 0 else free_from(shop, graph, number, node.place - 1)
         )
-        if len(shop.windows):
-            start = earliest_start(shop.windows, shop.options[node.option], start)
+        if len(shop.openings) > 1:
+            start = earliest_start(shop.openings, shop.options[node.option], start)
         node.ready, node.start, node.end = ready, start, start + node.duration
         node.busy = max(busy, node.end)
 
@@ -109,8 +110,8 @@ def set_latest(shop: Shop, graph: Graph, last_rank: int, aim: int) -> None:
             due, needed if slot.branch < 0 else free_until(shop, graph, number, node.place + 1)
         )
         node.due, node.latest = due, end - node.duration
-        if len(shop.windows):
-            node.latest = latest_start(shop.windows, shop.options[node.option], end)
+        if len(shop.openings) > 1:
+            node.latest = latest_start(shop.openings, shop.options[node.option], end)
         node.needed = min(needed, node.latest)
 
 
@@ -140,13 +141,13 @@ def reorder(shop: Shop, graph: Graph, slot: int, past: int) -> bool:
     step = 1 if first < last else -1
     for rank in range(first, last + step, step):
         number = graph.order[rank]
-        graph.nodes[number].dragged = number == slot or _follows_dragged(shop, graph, number, step)
-    acyclic = not graph.nodes[past].dragged
+        graph.nodes[number].carried = number == slot or _follows_carried(shop, graph, number, step)
+    acyclic = not graph.nodes[past].carried
     free, held = first, 0
     for rank in range(first, last + step, step):
         number = graph.order[rank]
-        if graph.nodes[number].dragged:
-            graph.nodes[number].dragged = 0
+        if graph.nodes[number].carried:
+            graph.nodes[number].carried = 0
             graph.spare[held] = number
             held += 1
         elif acyclic:
@@ -159,13 +160,13 @@ def reorder(shop: Shop, graph: Graph, slot: int, past: int) -> bool:
 
 
 @inner_kernel
-def _follows_dragged(shop: Shop, graph: Graph, number: int, step: int) -> bool:
+def _follows_carried(shop: Shop, graph: Graph, number: int, step: int) -> bool:
     slot = shop.slots[number]
-    dragged = graph.nodes[graph.queue[graph.nodes[number].place - step]].dragged
+    carried = graph.nodes[graph.queue[graph.nodes[number].place - step]].carried
     if step > 0:
         for link in range(slot.before, slot.before_end):
-            dragged |= graph.nodes[shop.before[link]].dragged
+            carried |= graph.nodes[shop.before[link]].carried
     else:
         for link in range(slot.after, slot.after_end):
-            dragged |= graph.nodes[shop.after[link]].dragged
-    return bool(dragged)
+            carried |= graph.nodes[shop.after[link]].carried
+    return bool(carried)

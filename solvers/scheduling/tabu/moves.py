@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from scenarios.compiled import inner_kernel
-from solvers.scheduling.shop import NEVER, Shop, exclusive
+from solvers.model.arrays import NEVER
+from solvers.model.shop import Shop, exclusive
+from solvers.model.staffing import earliest_start, latest_start
 from solvers.scheduling.tabu.graph import Graph, free_from, free_until
-from solvers.scheduling.timing import earliest_start, latest_start
 
 PLACES_TRIED = 8  # on another resource
 
 # The best move seen so far. `state` is that of a random number generator.
 PICK = np.dtype(
-    [("score", np.float64), ("handicap", np.float64), ("state", np.uint64)]
+    [("score", np.float64), ("tabu_penalty", np.float64), ("state", np.uint64)]
     + [(name, np.int64) for name in ("slot", "option", "place", "ties", "aspiration")],
     align=True,
 )
@@ -31,8 +32,8 @@ def draw(pick: Any, count: int) -> int:
 
 
 @inner_kernel
-def _offer(pick: Any, lateness: int, surcharge: float, slot: int, option: int, place: int) -> None:
-    score = lateness + surcharge + (0.0 if lateness < pick.aspiration else pick.handicap)
+def _offer(pick: Any, lateness: int, penalty: float, slot: int, option: int, place: int) -> None:
+    score = lateness + penalty + (0.0 if lateness < pick.aspiration else pick.tabu_penalty)
     if score > pick.score:
         return
     pick.ties = 1 if score < pick.score else pick.ties + 1
@@ -42,11 +43,11 @@ def _offer(pick: Any, lateness: int, surcharge: float, slot: int, option: int, p
 
 @inner_kernel
 def offer_reassignments(
-    shop: Shop, graph: Graph, pick: Any, slot: int, choice: int, surcharge: float
+    shop: Shop, graph: Graph, pick: Any, slot: int, choice: int, penalty: float
 ) -> None:
     """Try the places on another option's resource that lie between the slot's ready and due."""
     node, option = graph.nodes[slot], shop.options[choice]
-    if max(node.ready, option.opens) + option.duration - node.due + surcharge > pick.score:
+    if max(node.ready, option.opens) + option.duration - node.due + penalty > pick.score:
         return
     low, fence = graph.fences[option.resource] + 1, graph.fences[option.resource + 1]
     high = fence
@@ -63,9 +64,9 @@ def offer_reassignments(
         high = low + PLACES_TRIED - 1
     for place in range(low, high + 1):
         start = max(node.ready, free_from(shop, graph, slot, place - 1))
-        end = earliest_start(shop.windows, option, start) + option.duration
+        end = earliest_start(shop.openings, option, start) + option.duration
         due = min(node.due, free_until(shop, graph, slot, place))
-        _offer(pick, end - due, surcharge, slot, choice, place)
+        _offer(pick, end - due, penalty, slot, choice, place)
 
 
 @inner_kernel
@@ -80,12 +81,12 @@ def offer_delays(shop: Shop, graph: Graph, pick: Any, slot: int, nearest: int, l
         if passed.latest >= node.due:  # it may be a successor
             return
         floor = min(floor, passed.start) if exclusive(shop, number, previous) else busy
-        start = earliest_start(shop.windows, shop.options[passed.option], max(passed.ready, floor))
+        start = earliest_start(shop.openings, shop.options[passed.option], max(passed.ready, floor))
         busy, previous = max(busy, start + passed.duration), number
         worst = max(worst, start + passed.duration - passed.due)
         if place >= nearest:
             start = max(node.ready, floor if exclusive(shop, slot, number) else busy)
-            end = earliest_start(shop.windows, shop.options[node.option], start) + node.duration
+            end = earliest_start(shop.openings, shop.options[node.option], start) + node.duration
             due = min(node.due, free_until(shop, graph, slot, place + 1))
             _offer(pick, max(worst, end - due), 0.0, slot, node.option, place + 1)
 
@@ -103,11 +104,11 @@ def offer_advances(shop: Shop, graph: Graph, pick: Any, slot: int, nearest: int,
             return
         shares = exclusive(shop, number, previous)
         ceiling = max(ceiling, passed.latest + passed.duration) if shares else needed
-        latest = latest_start(shop.windows, shop.options[passed.option], min(passed.due, ceiling))
+        latest = latest_start(shop.openings, shop.options[passed.option], min(passed.due, ceiling))
         needed, previous = min(needed, latest), number
         worst = max(worst, passed.ready - latest)
         if place <= nearest:
             start = max(node.ready, free_from(shop, graph, slot, place - 1))
-            end = earliest_start(shop.windows, shop.options[node.option], start) + node.duration
+            end = earliest_start(shop.openings, shop.options[node.option], start) + node.duration
             due = min(node.due, ceiling if exclusive(shop, slot, number) else needed)
             _offer(pick, max(worst, end - due), 0.0, slot, node.option, place)

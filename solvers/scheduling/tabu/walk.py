@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scenarios.compiled import inner_kernel, kernel
-from solvers.scheduling.shop import NEVER, NONE, Integers, Reals, Shop, columns, exclusive
+from solvers.model.arrays import NEVER, NONE, Floats, Ints, columns
+from solvers.model.shop import Shop, exclusive
 from solvers.scheduling.tabu.graph import (
     Graph,
     build_graph,
@@ -40,33 +41,31 @@ _TABU = 1e15  # a slot that has just moved moves again only for a new best, or i
 class _Memory(NamedTuple):
     progress: Any  # one row of PROGRESS
     pick: Any  # one row of PICK
-    best_option: Integers
-    best_start: Integers
-    path: Integers
-    surcharge: Reals
+    best_option: Ints
+    best_start: Ints
+    path: Ints
+    penalty: Floats
 
 
 class Walk:
     """Starts from each slot's `option` and an `order` that keeps precedence.
 
-    A move to another resource is rated worse by the rise in the options' `surcharge`.
+    A move to another resource is rated worse by the rise in the options' `penalty`.
     """
 
-    def __init__(
-        self, shop: Shop, option: Integers, order: Integers, surcharge: Reals, seed: int
-    ) -> None:
+    def __init__(self, shop: Shop, option: Ints, order: Ints, penalty: Floats, seed: int) -> None:
         self._shop = shop
         self._graph = build_graph(shop, option, order)
         progress, pick = np.zeros(1, PROGRESS), np.zeros(1, PICK)
         progress["aim"], progress["lateness"], pick["state"] = NEVER // 2, NEVER, seed
         best_option, best_start, path = np.empty((3, len(order)), np.int64)
-        self._memory = _Memory(progress, pick, best_option, best_start, path, surcharge)
+        self._memory = _Memory(progress, pick, best_option, best_start, path, penalty)
 
     def advance(self, steps: int) -> None:
         _advance(self._shop, self._graph, self._memory, steps)
 
     @property
-    def steps_in_vain(self) -> int:
+    def steps_without_gain(self) -> int:
         """Steps since the last improvement."""
         progress = self._memory.progress[0]
         return int(progress["step"] - progress["improved"])
@@ -166,14 +165,14 @@ def _pick_move(shop: Shop, graph: Graph, memory: _Memory, length: int) -> None:
             head, tail = graph.nodes[path[block_end - 1]].place, node.place
         if draw(pick, length) >= _SLOTS_RATED:
             continue
-        pick.handicap = _TABU if node.tabu > progress.step else 0.0
+        pick.tabu_penalty = _TABU if node.tabu > progress.step else 0.0
         for option in range(row.options, row.options_end):
             if option == node.option:
                 offer_delays(shop, graph, pick, slot, head if node.place == head else tail, tail)
                 offer_advances(shop, graph, pick, slot, tail if node.place == tail else head, head)
             else:
-                surcharge = memory.surcharge[option] - memory.surcharge[node.option]
-                offer_reassignments(shop, graph, pick, slot, option, surcharge)
+                penalty = memory.penalty[option] - memory.penalty[node.option]
+                offer_reassignments(shop, graph, pick, slot, option, penalty)
 
 
 @inner_kernel

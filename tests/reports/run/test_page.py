@@ -11,8 +11,7 @@ from scenarios.plan import LEAF, Plan
 from scenarios.schedule import Case, CaseRequest
 from simulator.comparison import compare
 from simulator.options import SimulationOptions
-from solvers.problem import Problem
-from solvers.solve import solve
+from solvers.model.model import Model
 from tests.support.pages import (
     AWKWARD_NAMES,
     awkward_schedule,
@@ -23,6 +22,7 @@ from tests.support.pages import (
     page_of,
     words,
 )
+from tests.support.solving import solve
 
 
 @pytest.fixture(scope="module")
@@ -85,7 +85,7 @@ def test_a_missed_target_and_an_unsolved_method_are_said_first(three):
 
 def test_a_solved_case_shows_its_chance_its_proof_and_the_cross_check():
     scenario = example("shared-second-repair").scenario
-    problem = Problem(scenario, (CaseRequest("only"),), 0.8, "uniform")
+    problem = Model(scenario, (CaseRequest("only"),), 0.8, "uniform")
     solution = solve(problem, "decomposed", time_limit=5, workers=1, seed=7)
     result = judged(solution.schedule, "decomposed", cross_check=True)
     page = page_of(replace(result, summary=solution.summary), back_link=("../all.html", "Sweep"))

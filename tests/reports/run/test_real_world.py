@@ -10,7 +10,7 @@ from scenarios.logs.notes import Note
 from simulator.backtest import backtest
 from simulator.options import Outage, SimulationOptions, StressOptions
 from simulator.stress import stress
-from solvers.bound import certify
+from solvers.feasibility import certify
 from tests.support.logs import log_of
 from tests.support.pages import cells, example, judged, optional_job, page_of, words
 

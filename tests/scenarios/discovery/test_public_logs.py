@@ -9,8 +9,8 @@ from scenarios.logs import LogOptions, read_log
 from scenarios.schedule import CaseRequest
 from scenarios.tree import Choice, Loop, describe, walk
 from solvers.budget import Budget
+from solvers.model.model import Model
 from solvers.planning import feasibility, plan_cases
-from solvers.problem import Problem
 from tests.support.logs import noted
 from tests.support.paths import FIXTURES, PUBLIC_DATA, needs_public_data
 
@@ -55,7 +55,7 @@ def test_the_share_of_real_traces_that_fit_a_plan(year, figures):
     logs = [read_log(LOGS / f"BPIC_{year}_W_{period}.csv.gz") for period in ("train", "test")]
     scenario = discover(logs[0]).scenario
     for target, expected in figures.items():
-        problem = Problem(scenario, (CaseRequest("case"),), target, "uniform", max_iterations=10)
+        problem = Model(scenario, (CaseRequest("case"),), target, "uniform", max_iterations=10)
         (plan,) = plan_cases(problem, Budget.of(600)).plans
         explain = Replayer(scenario.tree, within=plan).explain
         shares = [

@@ -11,10 +11,10 @@ from scenarios.schedule import CaseRequest
 from scenarios.tree import Activity, Choice, Loop, Parallel, Sequence, Silent, activities
 from scenarios.unrolled import unroll
 from solvers.budget import Budget
+from solvers.model.model import Model
 from solvers.planning import baseline_plan, feasibility, plan_cases, superfluous
 from solvers.planning.size import plan_size
-from solvers.problem import Problem
-from tests.support.generate import random_plan, random_tree
+from tests.support.generate import random_plan, random_tree, with_odds_by_round, with_own_trees
 from tests.support.paper import all_plans, outcomes
 
 A, B = Activity("A"), Activity("B")
@@ -26,7 +26,7 @@ def scenario_of(tree):
 
 def planned(scenario, target, kind="uniform", floors=(None,), cap=None, seconds=60):
     cases = tuple(CaseRequest(f"c{n}", min_feasibility=floor) for n, floor in enumerate(floors))
-    return plan_cases(Problem(scenario, cases, target, kind, cap), Budget.of(seconds))
+    return plan_cases(Model(scenario, cases, target, kind, cap), Budget.of(seconds))
 
 
 def literal(tree, plan):
@@ -90,6 +90,7 @@ def test_measures_agree_with_listing_every_outcome():
     for seed in range(200):
         rng = random.Random(seed)
         tree = random_tree(rng, rng.randint(1, 4))
+        tree = with_odds_by_round(rng, tree) if seed % 2 else tree
         plan = random_plan(rng, tree, iterations=2)
         measured = superfluous(tree, plan), feasibility(tree, plan)
         assert measured == pytest.approx(literal(tree, plan), abs=1e-12), seed
@@ -119,7 +120,7 @@ def test_agrees_with_brute_force(kind):
             and all(chance >= floor for (_, chance), floor in zip(picks, floors, strict=True))
         ]
         if not costs:
-            with pytest.raises(UnreachableError, match="--max-iterations"):
+            with pytest.raises(UnreachableError, match="max_iterations"):
                 planned(scenario_of(tree), target, kind, floors, cap)
             continue
         result = planned(scenario_of(tree), target, kind, floors, cap)
@@ -131,6 +132,48 @@ def test_agrees_with_brute_force(kind):
         assert set(result.plans) <= set(plans), seed
         solved += 1
     assert solved > 80
+
+
+@pytest.mark.parametrize("kind", ["uniform", "per-case", "per-iteration"])
+def test_several_processes_with_odds_by_round_agree_with_brute_force(kind):
+    solved = 0
+    for seed in range(100):
+        rng = random.Random(seed)
+        scenario = scenario_of(random_tree(rng, rng.randint(2, 3)))
+        floors = [rng.choice([0, 0, rng.uniform(0, 0.6)]) for _ in range(3)]
+        cases = [CaseRequest(f"c{n}", min_feasibility=floor) for n, floor in enumerate(floors)]
+        cases = with_own_trees(rng, scenario, cases)
+        model = Model(scenario, cases, 3 * rng.uniform(0.1, 0.95), kind, 3)
+        menus = [
+            {literal(c.tree, plan) for plan in all_plans(c.tree, 3, kind == "per-iteration")}
+            for c in cases
+        ]
+        if max(map(len, menus)) > 25:
+            continue
+        costs = [
+            fsum(cost for cost, _ in picks)
+            for picks in product(*menus)
+            if model.is_met_by(tuple(chance for _, chance in picks))
+            and (
+                kind != "uniform"
+                or all(len({picks[c] for c in own}) == 1 for own in model.processes.values())
+            )
+        ]
+        if not costs:
+            with pytest.raises(UnreachableError, match="max_iterations"):
+                plan_cases(model, Budget.of(60))
+            continue
+        result = plan_cases(model, Budget.of(60))
+        measured = [literal(c.tree, plan) for c, plan in zip(cases, result.plans, strict=True)]
+        assert result.exact and model.is_met_by(tuple(chance for _, chance in measured)), seed
+        assert fsum(cost for cost, _ in measured) == pytest.approx(min(costs), abs=1e-7), seed
+        solved += len(model.processes) > 1
+    assert solved > 30
+
+
+def test_a_loop_that_surely_ends_can_be_planned_for_certain():
+    (plan,) = planned(scenario_of(Loop(A, Silent(), 0.0, q_first=(0.5, 0.9))), 1).plans
+    assert plan.iterations == 3
 
 
 @pytest.mark.parametrize("kind", ["uniform", "per-case", "per-iteration"])
@@ -195,5 +238,5 @@ def test_thousands_of_different_floors_are_planned_exactly():
 def test_other_cases_make_up_for_one_with_a_tight_deadline():
     scenario = scenario_of(Loop(A, Silent(), 0.5))
     cases = (CaseRequest("hurried", deadline=1), CaseRequest("b"), CaseRequest("c"))
-    plans = plan_cases(Problem(scenario, cases, 2.25, "per-case"), Budget.of(60)).plans
+    plans = plan_cases(Model(scenario, cases, 2.25, "per-case"), Budget.of(60)).plans
     assert [plan.iterations for plan in plans] == [1, 3, 3]

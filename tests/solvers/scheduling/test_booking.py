@@ -10,8 +10,8 @@ from scenarios.scenario import Scenario
 from scenarios.schedule import CaseRequest
 from scenarios.tree import Activity, Choice, Sequence, Silent
 from solvers.budget import Budget
+from solvers.model.model import Model
 from solvers.planning import plan_cases
-from solvers.problem import Problem
 from solvers.scheduling import book
 from tests.support.shops import Request, least_makespan, random_request
 
@@ -54,7 +54,7 @@ def test_a_spent_budget_still_gives_a_schedule(seed):
 )
 def test_proves_the_optima_of_the_built_in_scenarios(name, count, target, optimum):
     cases = tuple(CaseRequest(str(number)) for number in range(count))
-    problem = Problem(read_scenario(name), cases, target, "uniform")
+    problem = Model(read_scenario(name), cases, target, "uniform")
     plans = plan_cases(problem, Budget.of(60)).plans
     booking = Request(problem.scenario, cases, plans).book()
     assert booking.makespan == booking.makespan_bound == optimum
@@ -95,11 +95,11 @@ def test_huge_times_stay_exact():
 
 def test_an_interrupt_ends_the_search_with_the_best_so_far():
     cases = tuple(CaseRequest(str(number)) for number in range(20))
-    problem = Problem(read_scenario("bpic17w"), cases, 12, "uniform")
+    problem = Model(read_scenario("bpic17w"), cases, 12, "uniform")
     budget = Budget.of(10**6, workers=2)
     plans = plan_cases(problem, budget).plans
     threading.Timer(0.3, budget.interrupt.set).start()
-    booking = book(problem.scenario, cases, plans, budget)
+    booking = book(problem, plans, budget)
     assert booking.makespan_bound < booking.makespan
 
 

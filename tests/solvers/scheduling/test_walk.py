@@ -3,19 +3,21 @@ import random
 import numpy as np
 import pytest
 
-from solvers.scheduling.crossing import cross, start_at, with_twins_in_turn
-from solvers.scheduling.recipes import Lister, Recipe
-from solvers.scheduling.shop import twins
+from solvers.model.shop import symmetric_cases
+from solvers.model.timing import heads
+from solvers.scheduling.crossing import cross, in_canonical_order, start_at
+from solvers.scheduling.priority_rules import ListScheduler, PriorityRule
 from solvers.scheduling.tabu.walk import Walk
 from solvers.scheduling.timetable import Timetable
-from solvers.scheduling.timing import heads
 from tests.support.shops import least_makespan, random_request
 
 
 def random_list_schedule(shop, rng):
     ready, end = heads(shop)
-    lister = Lister(shop, ready, int(end.max()), np.ones(shop.resources))
-    return lister.schedule(Recipe().varied(rng, 2), whim=rng.lognormal(0, 2, len(shop.options)))
+    scheduler = ListScheduler(shop, ready, int(end.max()), np.ones(shop.resources))
+    return scheduler.schedule(
+        PriorityRule().varied(rng, 2), noise=rng.lognormal(0, 2, len(shop.options))
+    )
 
 
 def walk_from(shop, start):
@@ -34,7 +36,7 @@ def test_lists_walks_and_crossings_keep_every_rule(seed):
         walk.advance(300)
         assert walk.best.lateness <= listed.lateness
         assert listed.lateness or walk.best.makespan <= listed.makespan
-        parents.append(with_twins_in_turn(walk.best, twins(shop)))
+        parents.append(in_canonical_order(walk.best, symmetric_cases(shop)))
         request.check(parents[-1])
         assert Timetable.of(shop, parents[-1].option, parents[-1].start).rank == walk.best.rank
     child = walk_from(shop, cross(*parents, rng))

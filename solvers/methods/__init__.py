@@ -1,0 +1,44 @@
+"""The methods. Each is a row of this table and a module beside it with a function `solve`.
+
+The command line reads the table for its help, so nothing slow is imported here.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+PlanKind = Literal["uniform", "per-case", "per-iteration"]
+
+
+@dataclass(frozen=True)
+class Method:
+    """All that the rest of Overbook knows of a method."""
+
+    name: str
+    description: str  # follows the name in a sentence
+    plan: PlanKind  # unless the user asks for another
+    aims_at_target: bool = True
+    overbooks: bool = False
+    starts_from: str | None = None  # a method whose solution it improves, if there is one
+
+
+METHODS: Mapping[str, Method] = {
+    method.name: method
+    for method in (
+        Method(
+            "baseline",
+            "books the likeliest path and ignores the target",
+            plan="uniform",
+            aims_at_target=False,
+        ),
+        Method("decomposed", "reaches the target without overbooking", plan="uniform"),
+        Method(
+            "integrated",
+            "overbooks unlikely slots",
+            plan="per-iteration",
+            overbooks=True,
+            starts_from="decomposed",
+        ),
+    )
+}
+DEFAULT_METHOD = "integrated"

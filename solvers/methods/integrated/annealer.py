@@ -1,0 +1,166 @@
+"""One thread's search: cycles of annealing, each at horizons just under the best so far."""
+
+import numpy as np
+
+from scenarios.compiled import working_time
+from solvers.budget import Budget
+from solvers.methods.integrated.annealing import AnnealingParameters, anneal
+from solvers.methods.integrated.compaction import compacted
+from solvers.methods.integrated.layout import UNBOOKED, Layout
+from solvers.methods.integrated.pool import Candidate, CandidatePool
+from solvers.methods.integrated.space import SearchSpace
+from solvers.methods.integrated.thread_state import new_thread_state
+
+_SLICE_SECONDS = 0.03
+_FIRST_PARAMETERS = AnnealingParameters(
+    temperature=0.01, extra_case_chance=0.2, perturbation_chance=0.1
+)
+_COLDEST = 0.0004  # the temperature at the end of a cycle
+_CYCLE_A_CASE, _CYCLE_A_SLOT = 100, 8  # placements in the first cycle
+_CYCLE_GROWTH = 1.2
+_PATIENCE = 0.06  # the share of a cycle that a horizon gets before it is eased
+_FIRST_STEP, _LONGEST_STEP = 0.06, 0.2  # as shares of the horizon
+_HEAVIEST = 8.0  # weight of a case under its floor
+_COMPACT_AFTER = 12  # placements a case
+_RESTART_CHANCE = 0.25  # that a cycle begins from nothing
+
+
+class Annealer:
+    """Starts from `start`, or else from nothing at a horizon well under the best."""
+
+    def __init__(
+        self, space: SearchSpace, pool: CandidatePool, seed: list[int], start: Layout | None
+    ) -> None:
+        self._pool = pool
+        self._random = np.random.default_rng(seed)
+        self._state = new_thread_state(space)
+        self._cases = len(space.model.cases)
+        self._horizon = pool.to_beat * 3 // 4
+        if start is not None:
+            self._adopt(start)
+            self._horizon = pool.to_beat
+        self._least_horizon = 0  # in less, some case does not fit at all
+        self._step = _FIRST_STEP  # how far under the best the horizon is set, as a share of it
+        self._parameters = _FIRST_PARAMETERS
+        self._slice = 4.0  # placements
+        slots = len(space.program.slot_region)
+        self._cycle = float(self._cases * (_CYCLE_A_CASE + _CYCLE_A_SLOT * slots))
+        self._progress = 0.0  # through the cycle, from 0 to 1
+        self._scattered = 0  # placements since the layout was compact
+        self._waited = 0.0  # the progress since the horizon was set
+
+    def anneal(self, budget: Budget, whole: Budget) -> None:
+        """Search until `budget` is spent, cooling so as to be cold by the end of `whole`."""
+        pool, evaluation = self._pool, self._state.evaluation
+        evaluation.floor[:] = pool.floors
+        while not budget.spent and pool.to_beat > pool.lower_bound:
+            least = max(self._least_horizon, pool.lower_bound)
+            self._horizon = min(max(self._horizon, least), pool.to_beat - 1)
+            began, time_left = working_time(), whole.seconds_left
+            placed = self._anneal_slice()
+            took = max(working_time() - began, 1e-6)
+            if placed:
+                self._slice = max(1.0, min(2 * self._slice, placed * _SLICE_SECONDS / took))
+            advance = max(placed / self._cycle, (1 - self._progress) * took / max(time_left, took))
+            self._progress += advance
+            self._waited += advance
+            self._scattered += placed
+            if evaluation.entered.all():
+                self._reweigh(placed)
+                self._steer()
+            if self._scattered > _COMPACT_AFTER * self._cases and evaluation.entered.all():
+                self._compact()  # small gaps add up to room for another slot
+            if self._progress >= 1:
+                self._begin_cycle(time_left * self._slice / _SLICE_SECONDS)
+
+    def _anneal_slice(self) -> int:
+        hottest = self._parameters.temperature
+        parameters = self._parameters._replace(
+            temperature=hottest * (_COLDEST / hottest) ** self._progress
+        )
+        placements = int(min(self._slice, _COMPACT_AFTER * self._cases + 1))
+        seed = int(self._random.integers(1 << 31))
+        placed = anneal(self._state, self._horizon, parameters, placements, self._pool.goal, seed)
+        if placed < 0:
+            self._make_room(-1 - placed)
+        return max(placed, 0)
+
+    def _reweigh(self, placed: int) -> None:
+        """Push harder on the cases that stay under their floors."""
+        evaluation = self._state.evaluation
+        sweeps = min(3, placed / self._cases)
+        rate = sweeps * np.where(evaluation.stake[:, 0] < evaluation.floor, 0.2, -0.02)
+        evaluation.weight[:] = np.clip(evaluation.weight * np.exp(rate), 1, _HEAVIEST)
+
+    def _steer(self) -> None:
+        """After a success, shorten the horizon; after a long wait, ease it."""
+        state, pool = self._state, self._pool
+        estimate = state.evaluation.stake[:, 0].copy()
+        surplus = (estimate.sum() - pool.goal) / max(pool.goal, 1e-9)
+        if pool.is_met_by(estimate):
+            layout = self._compact()
+            makespan = int(layout.end[layout.resource != UNBOOKED].max(initial=0))
+            pool.offer(Candidate(makespan, layout, estimate))
+            self._step *= 1.5 if self._waited < _PATIENCE / 2 else 0.7
+            self._step = min(_LONGEST_STEP, max(self._step, surplus, 1 / (1 + makespan)))
+            self._horizon = int(pool.to_beat * (1 - self._step))
+        elif self._waited > _PATIENCE:
+            halfway = (pool.to_beat - self._horizon) // 2
+            self._horizon += max(1, min(halfway, int(-surplus * self._horizon)), halfway // 4)
+            self._step = max(0.0, 1 - self._horizon / max(1, pool.to_beat))
+        else:
+            return
+        self._waited = 0.0
+
+    def _begin_cycle(self, placements_left: float) -> None:
+        """No one setting suits all problems, so each further cycle draws its own."""
+        if placements_left < self._cycle / 4:
+            self._progress = 0.8  # too late to start afresh: stay cool
+            return
+        random, best = self._random, self._pool.best
+        self._progress = self._waited = 0.0
+        self._cycle *= _CYCLE_GROWTH
+        self._parameters = AnnealingParameters(
+            temperature=float(np.exp(random.uniform(np.log(0.004), np.log(0.06)))),
+            extra_case_chance=random.uniform(0.2, 0.6),
+            perturbation_chance=random.uniform(0.05, 0.4),
+        )
+        self._horizon = self._pool.to_beat
+        if random.random() < _RESTART_CHANCE:
+            self._state.value[:] = self._pool.goal / self._cases
+            self._unbook_all()
+        elif best is not None and random.random() < 0.5:
+            self._adopt(best.layout)
+
+    def _compact(self) -> Layout:
+        state = self._state
+        layout = compacted(state.program, state.grid, state.layout)
+        self._adopt(layout)
+        self._scattered = 0
+        return layout
+
+    def _adopt(self, layout: Layout) -> None:
+        """Go on from another layout. Cases that end too late are placed anew by the next slice."""
+        state = self._state
+        for mine, theirs in zip(state.layout, layout, strict=True):
+            mine[:] = theirs
+        state.evaluation.entered[:] = False
+        state.evaluation.hazard[:] = 0
+        state.evaluation.congestion[:] = 0
+
+    def _unbook_all(self) -> None:
+        self._state.layout.planned[:, 0] = False
+        self._adopt(self._state.layout)
+
+    def _make_room(self, case: int) -> None:
+        """A case does not fit: plan less for it or, with nothing left to drop, allow more time."""
+        setting, selections = self._state.layout.setting, self._state.selections
+        own = selections.process == self._state.program.cases["process"][case]
+        turned_on, shared = np.flatnonzero(setting[case] * own), selections.shared
+        if not len(turned_on):
+            self._least_horizon = self._horizon + 1
+            self._horizon += 1 + self._horizon // 16
+            return
+        setting[slice(None) if shared else case, self._random.choice(turned_on)] -= 1
+        if shared:
+            self._unbook_all()

@@ -1,0 +1,142 @@
+"""The integrated method: a decomposed start, the search and, where it fits, the exact model."""
+
+from dataclasses import replace
+from math import ceil
+
+from scenarios.errors import NoScheduleFoundError, UnreachableError
+from scenarios.schedule import Case, Schedule
+from solvers.budget import Budget
+from solvers.feasibility import certify
+from solvers.lower_bounds.any_plans import makespan_lower_bound
+from solvers.methods.decomposed import solve_decomposed
+from solvers.methods.exact import is_small, solve_exactly
+from solvers.methods.integrated.search import Search
+from solvers.methods.integrated.space import SearchSpace
+from solvers.model.arrays import NEVER
+from solvers.model.model import Model
+from solvers.parameters import SolveParameters
+from solvers.solution import Answer, Booking, seconds_to_finish
+
+# Sizes of the decomposed start. Beyond them, the search or the exact model is not tried.
+_MOST_SEARCHED_SLOTS = 400_000
+_SLOTS_A_SECOND = 8000
+_MOST_PROVEN_SLOTS = 200
+
+
+def solve(model: Model, _: SolveParameters, budget: Budget, start: Answer | None) -> Answer:
+    """The least makespan found. It is never worse than `start`, a decomposed answer."""
+    return _Stages(model, budget, start).run()
+
+
+class _Stages:
+    def __init__(self, model: Model, budget: Budget, start: Answer | None) -> None:
+        self._model, self._budget = model, budget
+        self._best = start
+        self._lower_bound = 0
+        self._obstacle = ""
+        self._warnings: tuple[str, ...] = ()
+
+    @property
+    def _makespan(self) -> int:
+        return NEVER if self._best is None else self._best.booking.makespan
+
+    @property
+    def _is_open(self) -> bool:
+        return self._lower_bound < self._makespan and not self._budget.spent
+
+    def run(self) -> Answer:
+        if self._best is None:
+            self._decompose(replace(self._model, plan="uniform"), 0.4, 0.12)
+        if self._best is None and self._model.plan != "uniform":
+            self._decompose(self._model, 0.4, 0.2)
+        cases = self._best.booking.cases if self._best else self._without_deadlines()
+        slots = sum(len(case.slots) for case in cases)
+        # The search's plans are larger and all differ, so its answer takes longer to check.
+        self._budget = self._budget.less(seconds_to_finish(slots + 8 * min(slots, 25_000)))
+        self._lower_bound = makespan_lower_bound(self._model, self._budget.share(0.1))
+        if len(cases) == 1:
+            self._prove(0.4)
+        unsearched = self._best
+        if self._is_open and self._can_search(slots):
+            self._search(cases, may_be_small=len(cases) > 1 and slots <= _MOST_PROVEN_SLOTS)
+        if self._is_open and self._best is unsearched:
+            self._decompose(self._model, 1, 1)
+        return self._answer()
+
+    def _can_search(self, slots: int) -> bool:
+        if slots > _MOST_SEARCHED_SLOTS:
+            remedy = f"It takes at most {_MOST_SEARCHED_SLOTS:,}, so book fewer cases at once."
+        elif slots > _SLOTS_A_SECOND * self._budget.seconds_left:
+            remedy = f"Give it a `time_limit` of {ceil(2 * slots / _SLOTS_A_SECOND) + 1} or more."
+        else:
+            return slots > 0
+        self._warnings = (f"The search for overlaps was left out for {slots:,} slots. {remedy}",)
+        return False
+
+    def _search(self, cases: tuple[Case, ...], may_be_small: bool) -> None:
+        start, space = self._best, self._space(cases)
+        search = Search(space, start, self._budget)
+
+        def improve(stage: Budget) -> None:
+            if self._is_open:
+                self._best = search.improve(self._best, self._lower_bound, stage)
+
+        if may_be_small:
+            improve(self._budget.share(0.1, at_most=1))
+            if is_small(self._model, self._makespan if self._best else None):
+                self._prove(0.5)
+        improve(self._budget.share(0.4))
+        if start is not None and self._best is start:
+            return  # overlaps gain nothing, so the time is better spent on booking without them
+        if self._is_open and self._best is not None and not space.is_exact:
+            finer = self._space(self._best.booking.cases)
+            if 2 * finer.grid.cell <= space.grid.cell:
+                search = Search(finer, self._best, self._budget)
+        improve(self._budget)
+        self._best = self._best and search.close(self._best)
+
+    def _space(self, cases: tuple[Case, ...]) -> SearchSpace:
+        """Room for `cases`, and for meeting the deadlines too if they do not."""
+        horizon = max(case.end for case in cases)
+        if self._best is None:
+            horizon += max(case.deadline or 0 for case in self._model.cases)
+        return SearchSpace(self._model, [case.plan for case in cases], horizon)
+
+    def _decompose(self, model: Model, share: float, booking_share: float) -> None:
+        try:
+            found = solve_decomposed(model, self._budget.share(share), booking_share)
+        except (UnreachableError, NoScheduleFoundError) as error:
+            self._obstacle = str(error)
+            return
+        if found.booking.makespan < self._makespan:
+            self._best = found
+
+    def _without_deadlines(self) -> tuple[Case, ...]:
+        cases = tuple(replace(case, deadline=None) for case in self._model.cases)
+        relaxed = replace(self._model, cases=cases)
+        return solve_decomposed(relaxed, self._budget.share(0.2), 0.1).booking.cases
+
+    def _prove(self, share: float) -> None:
+        if not self._is_open:
+            return
+        incumbent = self._best.booking if self._best else None
+        result = solve_exactly(self._model, incumbent, self._budget.share(share))
+        self._lower_bound = max(self._lower_bound, result.makespan_bound)
+        if result.booking and result.booking.makespan < self._makespan:
+            schedule = Schedule(self._model.scenario, result.booking.cases)
+            self._best = Answer(result.booking, certify(schedule), optimal=False)
+
+    def _answer(self) -> Answer:
+        if self._best is not None:
+            booking = Booking(self._best.booking.cases, min(self._lower_bound, self._makespan))
+            return Answer(booking, self._best.bound, booking.optimal, warnings=self._warnings)
+        if self._lower_bound >= NEVER:
+            raise UnreachableError(
+                "It is proven that no schedule meets both the deadlines and the feasibility asked "
+                f"for, even with overlaps. Without overlaps: {self._obstacle}"
+            )
+        raise NoScheduleFoundError(
+            "No schedule that meets both the deadlines and the feasibility asked for was found in "
+            "the time limit, though one with overlaps may exist. Try a longer `time_limit`. "
+            f"Without overlaps: {self._obstacle}"
+        )

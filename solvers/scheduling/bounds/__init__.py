@@ -1,1 +1,0 @@
-"""Proven lower bounds on the makespan, and what they teach about good assignments."""
