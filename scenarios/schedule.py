@@ -18,10 +18,13 @@ TARGET_TOLERANCE = 1e-9
 
 @dataclass(frozen=True, slots=True)
 class Slot:
-    """One planned activity with its resource and its half-open time [start, end)."""
+    """One planned activity with its resource and its half-open time [start, end).
+
+    A wait has no resource, and overlaps nothing.
+    """
 
     activity: str
-    resource: str
+    resource: str | None
     start: int
     end: int
 
@@ -34,10 +37,11 @@ class CaseRequest:
     release: int = 0
     deadline: int | None = None
     min_feasibility: float | None = None
-    tree: Node | None = None  # in place of the scenario's
+    tree: Node | None = None  # in place of the scenario's and its type's
+    type: str | None = None
 
     def booked(self, plan: Plan, slots: tuple[Slot, ...]) -> Case:
-        asked = self.release, self.deadline, self.min_feasibility, self.tree
+        asked = self.release, self.deadline, self.min_feasibility, self.tree, self.type
         return Case(self.id, plan, slots, *asked)
 
 
@@ -51,7 +55,13 @@ class Case:
     release: int = 0
     deadline: int | None = None
     min_feasibility: float | None = None
-    tree: Node | None = None  # in place of the scenario's
+    tree: Node | None = None  # in place of the scenario's and its type's
+    type: str | None = None
+
+    @property
+    def start(self) -> int:
+        """When the first booked slot begins."""
+        return min((slot.start for slot in self.slots), default=self.release)
 
     @property
     def end(self) -> int:
@@ -61,18 +71,28 @@ class Case:
     @property
     def request(self) -> CaseRequest:
         """What was asked for it."""
-        return CaseRequest(self.id, self.release, self.deadline, self.min_feasibility, self.tree)
+        asked = self.release, self.deadline, self.min_feasibility, self.tree, self.type
+        return CaseRequest(self.id, *asked)
 
 
 @dataclass(frozen=True, repr=False)
 class Schedule:
-    """Booked cases in priority order. `expected_feasible` is the author's claim."""
+    """Booked cases in priority order. `expected_feasible` is the author's claim.
+
+    With a `tolerance`, the target and the cases' floors count cases that are on time, and
+    `expected_on_time` is the claim about those.
+    """
 
     scenario: Scenario
     cases: tuple[Case, ...]
     target: float | None = None
     expected_feasible: float | None = None
     clock: Clock | None = None
+    tolerance: int | None = None  # how late a needed slot may start
+    finish: int | None = None  # by when real work is to be done; ask `promised_finish`
+    overtime: int | None = None  # how far into a window a slot may begin; ask `allowed_overtime`
+    expected_on_time: float | None = None
+    max_stay: int | None = None  # from a case's first start to its last end
 
     def __repr__(self) -> str:
         return (
@@ -84,6 +104,19 @@ class Schedule:
     def makespan(self) -> int:
         """When the last slot ends."""
         return max((case.end for case in self.cases if case.slots), default=0)
+
+    @property
+    def promised_finish(self) -> int:
+        return self.makespan + (self.tolerance or 0) if self.finish is None else self.finish
+
+    @property
+    def allowed_overtime(self) -> int:
+        return (self.tolerance or 0) if self.overtime is None else self.overtime
+
+    @property
+    def varies(self) -> bool:
+        """Whether any case's real durations can differ from the booked ones."""
+        return any(process.varies for process in set(self.processes))
 
     @cached_property
     def slot_count(self) -> int:

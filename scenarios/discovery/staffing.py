@@ -13,7 +13,7 @@ from scenarios.errors import InputError
 from scenarios.logs import EventLog
 from scenarios.logs.columns import WITHOUT_TIMES
 from scenarios.logs.notes import Notes
-from scenarios.scenario import Spread
+from scenarios.spread import Spread
 
 
 @dataclass(frozen=True, slots=True)

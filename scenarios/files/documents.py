@@ -8,10 +8,10 @@ from pydantic import BaseModel
 
 from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike, write_text
-from scenarios.files.fields import Model, parse
+from scenarios.files.fields import VERSION_2, Model, parse
 from scenarios.files.text import read_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest; a file gets the lowest that can hold it
 
 
 def read_json(path: PathLike) -> Any:
@@ -42,9 +42,9 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return merged
 
 
-def header(kind: str) -> dict[str, Any]:
+def header(kind: str, version: int = 1) -> dict[str, Any]:
     """The keys that open a document of `kind`, such as "scenario"."""
-    return {"format": f"overbook-{kind}", "version": FORMAT_VERSION}
+    return {"format": f"overbook-{kind}", "version": version}
 
 
 def kind_of(document: Any) -> str | None:
@@ -65,13 +65,19 @@ def body(document: Any, kind: str) -> dict[str, Any]:
         raise InputError(f"{what}. Give a file that starts with {json.dumps(header(kind))[:-1]}, …")
     version = document.get("version")
     if type(version) not in (int, float) or not version >= 1:
-        raise InputError(f'version: found {version!r}. Write "version": {FORMAT_VERSION}.')
+        raise InputError(f'version: found {version!r}. Write "version": 1, or 2 for its keys.')
     if version > FORMAT_VERSION:
         raise InputError(
             f"version: {version} is newer than this Overbook reads ({FORMAT_VERSION}). "
             "Upgrade Overbook."
         )
     return {key: value for key, value in document.items() if key not in ("format", "version")}
+
+
+def check_version(document: dict[str, Any], newer_key: str | None) -> None:
+    """Refuse a document of version 1 that has a `newer_key`: release 1 could not open it."""
+    if newer_key is not None and document["version"] < 2:
+        raise InputError(f'version: is 1, but {newer_key} needs 2. Write "version": 2.')
 
 
 def write_json(path: PathLike, document: dict[str, Any]) -> None:
@@ -95,7 +101,28 @@ def _lay_out(value: Any, levels: int, indent: str) -> str:
 
 def write_record(path: PathLike, kind: str, record: BaseModel) -> None:
     """Store a result as a document of `kind`."""
-    write_json(path, header(kind) | record.model_dump(mode="json"))
+    document = record.model_dump(mode="json")
+    version = _leave_out_unused(record, document)
+    write_json(path, header(kind, version) | document)
+
+
+def _leave_out_unused(value: Any, dumped: Any) -> int:
+    """Take `Added` fields at their defaults out of `dumped`, and give the version that it needs."""
+    version = 1
+    if isinstance(value, BaseModel):
+        for name, field in type(value).model_fields.items():
+            if name not in dumped:
+                continue
+            if VERSION_2 in field.metadata and getattr(value, name) == field.default:
+                del dumped[name]
+                continue
+            within = _leave_out_unused(getattr(value, name), dumped[name])
+            version = max(version, within, 1 + (VERSION_2 in field.metadata))
+    elif isinstance(value, dict):
+        version = max([1, *map(_leave_out_unused, value.values(), dumped.values())])
+    elif isinstance(value, tuple) and value and isinstance(value[0], BaseModel):
+        version = max(map(_leave_out_unused, value, dumped))
+    return version
 
 
 def read_record(path: PathLike, kind: str, model: type[Model]) -> Model:

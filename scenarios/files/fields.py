@@ -30,6 +30,11 @@ Amount = Annotated[float, Field(strict=True, ge=0)]
 Probability = Annotated[float, Field(strict=True, ge=0, le=1)]
 Name = Annotated[str, Field(min_length=1)]
 
+_Value = TypeVar("_Value")
+VERSION_2 = object()
+# A record's field that format version 1 lacks. It has a default, at which files leave it out.
+Added = Annotated[_Value, VERSION_2]
+
 
 def parse(model: type[Model], data: Any, place: str = "") -> Model:
     """`data` as a `model`. `place` is where it stands in its file."""

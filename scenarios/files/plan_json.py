@@ -16,7 +16,7 @@ UNPLANNED = "unplanned"
 
 class _SlotEntry(Record):
     activity: Name
-    resource: Name
+    resource: Name | None
     start: Time
     end: Time
 

@@ -1,5 +1,6 @@
 """The schedule file."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -11,19 +12,29 @@ from scenarios.checks import check_schedule
 from scenarios.clock import Clock, parse_moment
 from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
-from scenarios.files.documents import body, header, read_json, write_json
+from scenarios.files.documents import body, check_version, header, read_json, write_json
 from scenarios.files.fields import Amount, Name, Probability, Record, Time, parse
 from scenarios.files.plan_json import plan_from_json, plan_to_json
-from scenarios.files.scenario_file import scenario_from_json, scenario_to_json
+from scenarios.files.scenario_file import (
+    newer_keys,
+    own_tree_to_json,
+    scenario_from_json,
+    scenario_to_json,
+)
+from scenarios.files.tree_json import tree_from_json
 from scenarios.limits import MAX_CASES, MAX_SLOTS
 from scenarios.plan import Plan
+from scenarios.pools import with_pools_expanded
 from scenarios.scenario import Scenario
 from scenarios.schedule import Case, Schedule, Slot
-from scenarios.tree import Node
+
+_ADDED_KEYS = ("tolerance", "finish", "overtime", "expected_on_time", "max_stay")
 
 
 class _CaseEntry(Record):
     id: Name
+    type: Name | None = None
+    tree: Any = None
     release: Time = 0
     deadline: Time | None = None
     min_feasibility: Probability | None = None
@@ -40,6 +51,11 @@ class _ScheduleEntry(Record):
     clock: _ClockEntry | None = None
     target: Amount | None = None
     expected_feasible: Amount | None = None
+    tolerance: Time | None = None
+    finish: Time | None = None
+    overtime: Time | None = None
+    expected_on_time: Amount | None = None
+    max_stay: Time | None = None
     cases: Annotated[list[_CaseEntry], Field(min_length=1, max_length=MAX_CASES)]
 
 
@@ -57,13 +73,15 @@ def write_schedule(schedule: Schedule, path: PathLike) -> None:
 def schedule_from_json(document: Any) -> Schedule:
     entry = parse(_ScheduleEntry, body(document, "schedule"))
     with located("scenario"):
-        scenario = scenario_from_json(entry.scenario)
-    cases = _read_cases(scenario.tree, entry.cases)
+        scenario = with_pools_expanded(scenario_from_json(entry.scenario))
+    cases = _read_cases(scenario, entry.cases)
     with located("clock"):
         clock = _read_clock(entry.clock, scenario)
-    schedule = Schedule(scenario, cases, entry.target, entry.expected_feasible, clock)
+    added = {key: getattr(entry, key) for key in _ADDED_KEYS}
+    schedule = Schedule(scenario, cases, entry.target, entry.expected_feasible, clock, **added)
+    check_version(document, next(_newer_keys(schedule), None))
     if clock and scenario.calendar:
-        expanded = expand(scenario, clock, horizon_after(schedule.makespan, clock))
+        expanded = expand(scenario, clock, horizon_after(schedule.promised_finish, clock))
         schedule = replace(schedule, scenario=expanded)
     check_schedule(schedule)
     return schedule
@@ -82,38 +100,52 @@ def _read_clock(entry: _ClockEntry | None, scenario: Scenario) -> Clock | None:
     return None
 
 
-def _read_cases(tree: Node, entries: list[_CaseEntry]) -> tuple[Case, ...]:
+def _read_cases(scenario: Scenario, entries: list[_CaseEntry]) -> tuple[Case, ...]:
     cases = []
     shared: dict[Plan, Plan] = {}
     slot_count = 0
     for position, entry in enumerate(entries):
         slots: list[Slot] = []
-        plan = plan_from_json(tree, entry.plan, f"cases[{position}].plan", slots)
+        place, own = f"cases[{position}]", "tree" in entry.model_fields_set  # null is a tree too
+        tree = tree_from_json(entry.tree, f"{place}.tree") if own else None
+        with located(place):
+            process = scenario.process_for(entry.type, tree)
+        plan = plan_from_json(process.tree, entry.plan, f"{place}.plan", slots)
         slot_count += len(slots)
         if slot_count > MAX_SLOTS:
             raise InputError(f"has over {MAX_SLOTS:,} slots, the limit. Split the cases up.")
         plan = shared.setdefault(plan, plan)
-        cases.append(
-            Case(entry.id, plan, tuple(slots), entry.release, entry.deadline, entry.min_feasibility)
-        )
+        asked = entry.release, entry.deadline, entry.min_feasibility, tree, entry.type
+        cases.append(Case(entry.id, plan, tuple(slots), *asked))
     return tuple(cases)
 
 
+def _newer_keys(schedule: Schedule) -> Iterator[str]:
+    """What `schedule` has, beside its scenario, that format version 1 cannot hold."""
+    yield from (repr(key) for key in _ADDED_KEYS if getattr(schedule, key) is not None)
+    if any(case.tree is not None for case in schedule.cases):
+        yield "a case's 'tree'"
+
+
 def schedule_to_json(schedule: Schedule) -> dict[str, Any]:
-    tree, clock = schedule.scenario.tree, schedule.clock
+    clock = schedule.clock
+    is_newer = any(_newer_keys(schedule)) or any(newer_keys(schedule.scenario))
     return {
-        **header("schedule"),
+        **header("schedule", 1 + is_newer),
         "scenario": scenario_to_json(schedule.scenario),
         **_given(clock=clock and {"start": clock.start.isoformat(), "time_zone": clock.time_zone}),
         **_given(target=schedule.target, expected_feasible=schedule.expected_feasible),
+        **_given(**{key: getattr(schedule, key) for key in _ADDED_KEYS}),
         "cases": [
             {
                 "id": case.id,
+                **_given(type=case.type),
+                **own_tree_to_json(case.tree),
                 "release": case.release,
                 **_given(deadline=case.deadline, min_feasibility=case.min_feasibility),
-                "plan": plan_to_json(tree, case.plan, iter(case.slots)),
+                "plan": plan_to_json(process.tree, case.plan, iter(case.slots)),
             }
-            for case in schedule.cases
+            for case, process in zip(schedule.cases, schedule.processes, strict=True)
         ],
     }
 

@@ -31,6 +31,7 @@ class _ChoiceEntry(Record):
 class _LoopEntry(Record):
     loop: list[Any]
     q: Annotated[float, Field(strict=True, ge=0, lt=1)]
+    q_first: tuple[Probability, ...] = ()
     counts: tuple[Count, Count] | None = None
 
 
@@ -66,7 +67,7 @@ def tree_from_json(data: Any, place: str = "tree", depth: int = 1) -> Node:
             f"{place}.loop: has {len(loop.loop)} parts. Write [do, redo], with null for no redo."
         )
     do, redo = read(loop.loop)
-    return Loop(do, redo, loop.q, loop.counts)
+    return Loop(do, redo, loop.q, loop.counts, loop.q_first)
 
 
 def _operator(data: Any, place: str) -> str:
@@ -78,7 +79,7 @@ def _operator(data: Any, place: str) -> str:
     for operator in _OPERATORS:
         if operator in data:
             return operator
-    key = max(data, key=lambda key: key not in ("p", "q", "counts"))
+    key = max(data, key=lambda key: key not in ("p", "q", "q_first", "counts"))
     raise InputError(f"{place}: {key!r} is no operator. {suggest(key, _OPERATORS)}")
 
 
@@ -107,6 +108,8 @@ def tree_to_json(node: Node) -> Any:
         entry["p"] = list(node.p)
     if isinstance(node, Loop):
         entry["q"] = node.q
+        if node.q_first:
+            entry["q_first"] = list(node.q_first)
     if isinstance(node, Choice | Loop) and node.counts is not None:
         entry["counts"] = list(node.counts)
     return entry

@@ -5,7 +5,7 @@ import pytest
 from scenarios.errors import InputError
 from scenarios.files.documents import read_record, write_record
 from scenarios.plan import LEAF, Plan
-from scenarios.scenario import Spread
+from scenarios.spread import Spread
 from scenarios.tree import Choice, Loop, Sequence, Silent
 from simulator.options import Outage, StressOptions, ValidationOptions
 from simulator.results.stress import Stress

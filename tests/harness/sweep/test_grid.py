@@ -62,7 +62,7 @@ def test_an_experiment_reads_the_same_however_it_was_saved(tmp_path, saved):
         ("cases = [5, 2.5]", r"cases\[1\]: found 2.5"),
         ("scenarios = []", "line 2: .* set twice"),
         ("[grid]", r"\[grid\]: .* no sections"),
-        ("version = 2", "version: 2 is newer"),
+        ("version = 3", "version: 3 is newer"),
         (f"seeds = {list(range(4000))}", "the grid has 12,000 cells"),
     ],
     ids=lambda text: text[:20],

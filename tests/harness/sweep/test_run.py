@@ -197,7 +197,7 @@ def test_a_second_sweep_waits_for_the_first_and_reuses_its_cells(tmp_path, clust
     ("name", "text", "message"),
     [
         ("results.csv", "mine", "not from a sweep"),
-        ("sweep.json", '{"format": "overbook-sweep", "version": 2}', "Upgrade Overbook"),
+        ("sweep.json", '{"format": "overbook-sweep", "version": 3}', "Upgrade Overbook"),
     ],
 )
 def test_a_folder_that_is_not_ours_is_left_alone(go, tmp_path, name, text, message):

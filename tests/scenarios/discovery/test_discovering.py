@@ -19,7 +19,7 @@ from scenarios.files.scenario_file import read_scenario, scenario_from_json, sce
 from scenarios.logs import Event, read_log
 from scenarios.logs.notes import Notes
 from scenarios.models import write_ptml
-from scenarios.scenario import Spread
+from scenarios.spread import Spread
 from scenarios.tree import Activity, Choice, Loop, Sequence, describe, walk
 from tests.support.generate import random_tree
 from tests.support.logs import MONDAY, draw_trace, log_of, log_of_events, noted, play_out

@@ -33,7 +33,7 @@ def choice(p):
         ({"tree": nested(MAX_TREE_DEPTH)}, "levels deep"),
         ({"tree": "Repiar"}, "nobody can do 'Repiar'.*Did you mean 'Repair'"),
         ({"unavailble": {}}, "unknown key 'unavailble'. Did you mean 'unavailable'"),
-        ({"version": 2}, "newer.*Upgrade"),
+        ({"version": 3}, "newer.*Upgrade"),
         ({"version": "1"}, 'Write "version": 1'),
         ({"format": "overbook-schedule"}, "is a schedule, where a scenario is needed"),
         ({"format": "other"}, "the format is 'other'"),

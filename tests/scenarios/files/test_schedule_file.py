@@ -50,7 +50,7 @@ WITH_LUNCH = scenario_document(calendar={"breaks": "12:00-12:30"})
         (document(case(dedline=5)), r"cases\[0\]: unknown key.*Did you mean 'deadline'"),
         (document(case(min_feasibility=80)), r"cases\[0\]\.min_feasibility: found 80"),
         (document(cases=[]), "cases: "),
-        (document(version=2), "newer"),
+        (document(version=3), "newer"),
         (document(scenario=scenario_document(tree="Other")), "scenario: resources: nobody"),
         (
             document(scenario=scenario_document(unavailable={"Bench": [[119, 200]]})),

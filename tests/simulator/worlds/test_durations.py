@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from scenarios.scenario import Spread
+from scenarios.spread import Spread
 from scenarios.tree import Parallel, Sequence
 from simulator.event_log import simulated_events
 from simulator.options import SimulationOptions, StressOptions
