@@ -19,10 +19,11 @@ from scenarios.logs.formats.table import TableOptions
 from scenarios.logs.notes import Notes
 from scenarios.schedule import CaseRequest
 
-_COLUMNS = ("id", "release", "deadline", "min_feasibility")
+_COLUMNS = ("id", "release", "deadline", "min_feasibility", "type")
 _OTHER_NAMES = {
     "case": "id",
     "case_id": "id",
+    "case_type": "type",
     "release_time": "release",
     "minimum_feasibility": "min_feasibility",
 }
@@ -70,8 +71,8 @@ def _entries(source: PathLike | DataFrame, notes: Notes) -> list[tuple[int, dict
     check_ids(rows["id"], notes)
     _point_out_remarks(rows, notes)
     return [
-        (number, {"id": name} | dict(zip(_COLUMNS[1:], map(_filled, cells), strict=True)))
-        for number, name, *cells in rows.itertuples()
+        (number, {key: _filled(key, cell) for key, cell in zip(_COLUMNS, cells, strict=True)})
+        for number, *cells in rows.itertuples()
     ]
 
 
@@ -97,8 +98,9 @@ def _point_out_remarks(rows: DataFrame, notes: Notes) -> None:
     notes.add_values("possible_remarks", message, below[wordy | apart])
 
 
-def _filled(cell: str) -> str:
-    return "" if cell.lower() in BLANKS else cell
+def _filled(column: str, cell: str) -> str:
+    """A name may be any word, even "None"."""
+    return "" if column not in ("id", "type") and cell.lower() in BLANKS else cell
 
 
 def _key(name: str) -> str:
@@ -115,7 +117,8 @@ def _positions(header: Sequence[str], notes: Notes) -> dict[str, int]:
     keys = [_key(name) for name in header]
     if "id" not in keys:
         raise InputError(f"has no column 'id'. Start with a row of names: {','.join(_COLUMNS)}.")
-    missing = [column for column in _COLUMNS if column not in keys]
+    # Many a harmless name, such as "time" or "typist", is close to so short a word as "type".
+    missing = [column for column in _COLUMNS if column not in [*keys, "type"]]
     for name, key in zip(header, keys, strict=True):
         if key in _COLUMNS and keys.count(key) > 1:
             raise InputError(f"two columns are {key!r}. Keep one.")
@@ -146,4 +149,4 @@ def _case(entry: dict[str, str], times: TimeReader) -> CaseRequest:
             f"the deadline {entry['deadline']} of {entry['id']!r} is before {limit}. "
             "Move one of them."
         )
-    return CaseRequest(entry["id"], release, deadline, floor)
+    return CaseRequest(entry["id"], release, deadline, floor, type=entry["type"] or None)

@@ -144,3 +144,9 @@ def test_a_whole_number_is_a_serial_date_only_beside_one_with_a_fraction(read, c
 def test_a_lone_cell_below_the_table_is_pointed_out(read, caplog, rest, warns):
     assert len(read(f"id,release\na,5\n{rest}")) == 2
     assert ("look like remarks" in caplog.text) == warns
+
+
+@pytest.mark.parametrize("column", ["type", "Case Type"])
+def test_a_case_may_have_a_type(read, column):
+    cases = read(f"id,{column},release\na, new ,5\nb,,\nc,None,")
+    assert [case.type for case in cases] == ["new", None, "None"]
