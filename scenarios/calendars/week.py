@@ -1,6 +1,7 @@
 """The working week that shows in a count of work by half-hour, from Monday 00:00 on."""
 
 from collections import defaultdict
+from math import comb, exp, log
 from typing import NamedTuple
 
 import numpy as np
@@ -55,27 +56,43 @@ def find_night(daily: Counts) -> Night | None:
     return Night((first + int(quiet[0])) % DAY, int(quiet[-1] - quiet[0]) + 1)
 
 
-def find_week(counts: Counts, events: int, dates: int) -> Week:
-    """The working half-hours, where `counts` are of so many `events` on so many `dates`.
+def find_week(ticks: Counts, events: int) -> Week:
+    """The working half-hours, where so many `events` show work in `ticks`, counted from a Monday.
 
     Time is working time unless the counts clearly show otherwise.
     """
+    counts = np.bincount(ticks % WEEK, minlength=WEEK)
     night = find_night(counts.reshape(7, DAY).sum(axis=0))
     if night and not night.is_clear(events):
         night = None
-    if not night and dates < _DATES_FOR_DAYS_OFF:
-        return np.ones(WEEK, dtype=bool)
     # A working day runs from one night's end to the next one's start, even across midnight.
     opening, length = ((sum(night) % DAY), DAY - night.length) if night else (0, DAY)
     days = np.roll(counts, -opening).reshape(7, DAY)[:, :length]
+    work = days.sum(axis=1)
+    quiet = work <= _DAY_OFF * work.max()
+    weekend = (np.arange(7) + (opening + length // 2) // DAY) % 7 >= 5
+    dates = np.bincount(np.unique((ticks - opening) // DAY) % 7, minlength=7)
+    off = quiet & weekend & (night is not None)
+    if dates.sum() >= _DATES_FOR_DAYS_OFF:
+        # A quiet weekend is expected; other days are the quietest of many possible sets.
+        for some, sets in ((quiet & weekend, 1), (quiet, comb(7, int(quiet.sum())))):
+            seen = max(dates[some].sum(), events * work[some].sum() / work.sum())
+            if sets * _chance_of_so_few(seen, events, float(some.mean())) < _BY_CHANCE:
+                off |= some
     week = np.zeros((7, DAY), dtype=bool)
-    for number, day in enumerate(days):
-        weekend = (number + (opening + length // 2) // DAY) % 7 >= 5
-        if day.sum() > _DAY_OFF * days.sum(axis=1).max():
-            week[number, :length] = _hours_of(day, days.sum(axis=0)) if night else True
-        else:
-            week[number, :length] = not weekend and dates < _DATES_FOR_DAYS_OFF
+    for number in np.flatnonzero(~off):
+        shown = night and not quiet[number]
+        week[number, :length] = _hours_of(days[number], days.sum(axis=0)) if shown else True
     return np.roll(week.ravel(), opening)
+
+
+def _chance_of_so_few(seen: float, events: int, share: float) -> float:
+    """Chernoff's bound on at most `seen` of `events` falling in a `share` of the week."""
+    found = seen / events
+    if found >= share:
+        return 1.0
+    inside = found * log(found / share) if found else 0.0
+    return exp(-events * (inside + (1 - found) * log((1 - found) / (1 - share))))
 
 
 def _hours_of(day: Counts, usual: Counts) -> Week:

@@ -146,10 +146,9 @@ class Attendance:
     def _week_of(self, team: Flags) -> Week:
         if (key := team.tobytes()) not in self._teams:
             ticks = self._ticks[team[self._owners]]
-            counts = np.bincount(ticks % WEEK, minlength=WEEK)
             # Events at one time, as in a batch, are one sighting.
             events = min(int(self._events[team].sum()), len(pd.unique(ticks)))
-            self._teams[key] = find_week(counts, events, len(pd.unique(ticks // DAY)))
+            self._teams[key] = find_week(ticks, events)
         return self._teams[key]
 
 

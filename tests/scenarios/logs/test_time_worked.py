@@ -114,7 +114,7 @@ def test_a_short_saturday_has_its_own_hours():
 
 
 @pytest.mark.parametrize("seed", range(12))
-@pytest.mark.parametrize("people", [1, 3, 30])
+@pytest.mark.parametrize("people", [1, 3, 10, 30])
 def test_work_round_the_clock_is_kept_whole(seed, people):
     rng, rows = random.Random(seed), []
     for person in range(people):
