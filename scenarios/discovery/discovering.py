@@ -7,20 +7,18 @@ from pydantic import model_validator
 
 from scenarios.calendars.calendar import Calendar, WorkingTime
 from scenarios.discovery.concurrency import Overlaps, with_concurrency
+from scenarios.discovery.durations import FEW_OBSERVATIONS, Sightings
 from scenarios.discovery.mining import mine_tree
 from scenarios.discovery.options import DiscoveryOptions
 from scenarios.discovery.probabilities import fit_probabilities
 from scenarios.discovery.staffing import Skills, choose_staff, find_skills
 from scenarios.errors import InputError, located, suggest
 from scenarios.files.fields import Record
-from scenarios.limits import MAX_TIME
 from scenarios.logs import EventLog, Note
 from scenarios.logs.notes import Notes
 from scenarios.models import read_model
-from scenarios.scenario import UNIT_SECONDS, Scenario, TimeUnit
+from scenarios.scenario import Scenario, TimeUnit
 from scenarios.tree import Node, activities
-
-FEW_OBSERVATIONS = 5
 
 
 class DiscoverySummary(Record):
@@ -68,13 +66,22 @@ def discover(log: EventLog, options: DiscoveryOptions | None = None) -> Discover
         skills = find_skills(log, activities(fit.tree), options.min_observations, notes)
         staff, day = choose_staff(log.events, skills, options, notes)
         skills = {resource: dict(sorted(skills[resource].items())) for resource in sorted(staff)}
+        if options.miner == "auto" or log.repaired:  # else the paper's plain medians
+            mixed = Sightings(log.events).mixed
+            skills = {
+                resource: {key: mixed(resource, key, row[key]) for key in row}
+                for resource, row in skills.items()
+            }
         durations = _durations(skills, options.time_unit, notes)
     scenario = Scenario(
         name=options.name or log.name,
         time_unit=options.time_unit,
         tree=fit.tree,
         resources=durations,
-        spread={name: {key: row[key].spread for key in row} for name, row in skills.items()},
+        spread={
+            resource: {key: row[key].spread_in(options.time_unit) for key in row}
+            for resource, row in skills.items()
+        },
         source=options.source or f"Discovered from {len(log.traces):,} cases of {log.name}.",
         calendar=_calendar(log, notes) if options.calendar else None,
     )
@@ -141,9 +148,7 @@ def _durations(skills: Skills, unit: TimeUnit, notes: Notes) -> dict[str, dict[s
     raised = []
     for resource, row in skills.items():
         for activity, skill in row.items():
-            whole = round(skill.seconds / UNIT_SECONDS[unit])
-            if whole > MAX_TIME:
-                raise InputError(f"{activity!r} takes too many {unit}. Give a larger `time_unit`.")
+            whole = skill.booked(activity, unit)
             if whole == 0:
                 raised.append(f"{resource}: {activity}")
             durations[resource][activity] = max(1, whole)

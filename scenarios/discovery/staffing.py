@@ -2,27 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
 
 from scenarios import limits
+from scenarios.discovery.durations import Skill
 from scenarios.discovery.options import DiscoveryOptions
 from scenarios.errors import InputError
 from scenarios.logs import EventLog
 from scenarios.logs.columns import WITHOUT_TIMES
 from scenarios.logs.notes import Notes
 from scenarios.spread import Spread
-
-
-@dataclass(frozen=True, slots=True)
-class Skill:
-    """The median time that a resource takes for an activity, and what that figure rests on."""
-
-    seconds: float
-    spread: Spread
-
 
 Skills = Mapping[str, Mapping[str, Skill]]  # by resource, then by activity
 
@@ -103,7 +95,7 @@ def _pooled_skills(
     message = "Activities with no duration in the log, given the median of all events"
     notes.add_names("untimed_activities", message, set(activities) - timed.keys())
     overall = _skill(events["seconds"].median(), 0, 0)
-    return {activity: timed.get(activity, overall) for activity in activities}
+    return {activity: replace(timed.get(activity, overall), own=False) for activity in activities}
 
 
 def choose_staff(

@@ -79,6 +79,18 @@ def log_of(*traces):
     return log_of_events("log", events)
 
 
+def shifts(*rows):
+    """A log of one case a row: (day, resource, activity, seconds)."""
+    return log_of_events(
+        "log",
+        (
+            Event(str(case), activity, resource, start, start + timedelta(seconds=seconds))
+            for case, (day, resource, activity, seconds) in enumerate(rows)
+            for start in [MONDAY + timedelta(days=day)]
+        ),
+    )
+
+
 def noted(result):
     """The count of each kind of note in a log or a discovery summary."""
     return {note.kind: note.count for note in result.notes}

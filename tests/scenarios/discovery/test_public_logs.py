@@ -36,9 +36,10 @@ def test_the_built_in_scenario_matches_one_made_independently():
 
 
 @needs_public_data
-def test_the_built_in_scenario_is_what_discovery_makes_without_repairs():
+def test_the_built_in_scenario_is_what_the_papers_miner_makes_without_repairs():
     built_in = read_scenario("bpic17w")
-    scenario, summary = discover(read_log(LOGS / "BPIC_2017_W.csv.gz", LogOptions(repairs=False)))
+    log = read_log(LOGS / "BPIC_2017_W.csv.gz", LogOptions(repairs=False))
+    scenario, summary = discover(log, DiscoveryOptions(miner="inductive"))
     assert replace(scenario, name=built_in.name, source=built_in.source) == built_in
     assert (summary.cases, summary.events, summary.log_resources) == (30_276, 240_854, 148)
 
