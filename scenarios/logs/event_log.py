@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -21,6 +21,7 @@ from scenarios.logs.notes import Note
 Trace = tuple[str, ...]
 Value = str | int | datetime
 
+OTHER_TYPE = "other"  # of cases whose own value is too rare to learn from
 EVENT_COLUMNS = ["case", "activity", "resource", "start", "end", "seconds", "day"]
 
 
@@ -52,6 +53,8 @@ class EventLog:
     # Activities that nobody does, with the most cases that are in each at once.
     waits: Mapping[str, int] = field(default_factory=dict)
     repaired: bool = True
+    # By case, the columns that could tell kinds of case. `columns` may name one as the "type".
+    attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         return f"<EventLog {self.name!r}: {len(self.traces)} cases, {len(self.events)} events>"
@@ -75,6 +78,23 @@ class EventLog:
     def variants(self) -> Counter[Trace]:
         """How many cases have each distinct trace."""
         return Counter(self.traces.values())
+
+    def types_among(self, names: Collection[str]) -> Mapping[str, str | None]:
+        """Each case's type, if it is one of `names`; else `OTHER_TYPE` if that is; else None.
+
+        Unless the log was read with a type column, the column that holds most such names tells.
+        """
+        values = self.attributes.reindex(list(self.traces))
+        held = values.isin(set(names) - {OTHER_TYPE}).sum()
+        if "type" not in self.columns and not held.any():
+            return dict.fromkeys(self.traces)
+        column = values[self.columns.get("type") or held.idxmax()]
+        rest = OTHER_TYPE if OTHER_TYPE in names else None
+        return {str(case): value if value in names else rest for case, value in column.items()}
+
+    def only(self, cases: Iterable[str]) -> EventLog:
+        """The log of just these cases."""
+        return replace(self, events=self.events[self.events["case"].isin(set(cases))])
 
     def split(self, share: float) -> tuple[EventLog, EventLog]:
         """The earlier cases, and the `share` of cases that began last."""

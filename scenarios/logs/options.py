@@ -30,6 +30,7 @@ class LogOptions:
     since: date | None = None
     until: date | None = None
     repairs: bool = True
+    type_column: str | None = None
 
     def __post_init__(self) -> None:
         try:

@@ -10,6 +10,7 @@ from scenarios.calendars.calendar import Period
 from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
 from scenarios.logs.attendance import Attendance
+from scenarios.logs.attributes import case_attributes
 from scenarios.logs.columns import header_score
 from scenarios.logs.durations import estimate_durations, note_unfinished
 from scenarios.logs.event_log import EventLog, in_case_order
@@ -37,7 +38,10 @@ def read_log(source: PathLike | pd.DataFrame, options: LogOptions | None = None)
     layout = TableOptions(partial(header_score, options=options), options.encoding, options.sheet)
     logger.info(f"Reading {place}")
     with located(place):
-        rows, columns = typed_rows(read_table(source, layout, notes), options, notes)
+        table = read_table(source, layout, notes)
+        rows, columns = typed_rows(table, options, notes)
+        values, columns = case_attributes(table, rows["case"], columns, options.type_column, notes)
+        del table  # the largest thing in memory
         logger.info("Columns: " + ", ".join(f"{role} {used!r}" for role, used in columns.items()))
         pieces = _pieces_of_work(rows, notes)
         events, waits, hours = _with_durations(pieces, options, notes)
@@ -45,7 +49,7 @@ def read_log(source: PathLike | pd.DataFrame, options: LogOptions | None = None)
     _note_oddities(events, notes)
     events = in_case_order(order_ties(events, notes))
     events = events.assign(**{key: events[key].dt.tz_localize("UTC") for key in ("start", "end")})
-    return EventLog(name, events, columns, notes.announce(), hours, waits, options.repairs)
+    return EventLog(name, events, columns, notes.announce(), hours, waits, options.repairs, values)
 
 
 def _with_durations(
