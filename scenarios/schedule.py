@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+
+from immutabledict import immutabledict
 
 from scenarios.clock import Clock
 from scenarios.plan import Plan
@@ -75,6 +78,28 @@ class Case:
         return CaseRequest(self.id, *asked)
 
 
+@dataclass(frozen=True, slots=True)
+class Booked:
+    """A slot of the case with the id `case`. `key` tells it from others of its activity."""
+
+    case: str
+    key: str
+    slot: Slot
+
+
+@dataclass(frozen=True)
+class Revision:
+    """How a schedule that was made at `now` follows from those before it. See `revised`."""
+
+    number: int
+    now: int
+    keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by case, one for each slot
+    cancelled: tuple[Booked, ...] = ()  # still to come, and dropped or given to another resource
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "keys", immutabledict(self.keys))
+
+
 @dataclass(frozen=True, repr=False)
 class Schedule:
     """Booked cases in priority order. `expected_feasible` is the author's claim.
@@ -93,6 +118,7 @@ class Schedule:
     overtime: int | None = None  # how far into a window a slot may begin; ask `allowed_overtime`
     expected_on_time: float | None = None
     max_stay: int | None = None  # from a case's first start to its last end
+    revision: Revision | None = None
 
     def __repr__(self) -> str:
         return (

@@ -10,6 +10,7 @@ from scenarios.checks import check_schedule
 from scenarios.compiled import working_time
 from scenarios.cores import worker_count
 from scenarios.errors import NoScheduleFoundError, UnreachableError
+from scenarios.sacrifices import sacrifices, sentences
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from solvers.budget import Budget
 from solvers.methods import DEFAULT_METHOD, METHODS, Method
@@ -41,7 +42,7 @@ def solve(
     if row.aims_at_target and not problem.is_met_by(bound.case_lower):
         raise RuntimeError(f"the {method} method missed its target; this is a bug in Overbook")
     sacrificed = tuple(schedule.cases[position].id for position in bound.sacrificed)
-    warnings = (*answer.warnings, *_warnings(problem, bound, sacrificed))
+    warnings = (*answer.warnings, *_warnings(problem, schedule, bound))
     for warning in warnings:
         logging.getLogger("overbook").warning(f"{method}: {warning}")
     makespan = schedule.makespan
@@ -94,12 +95,11 @@ def _answer(
         raise type(error)(f"{error} {remedy}") from None
 
 
-def _warnings(problem: Problem, bound: Bound, sacrificed: tuple[str, ...]) -> Iterator[str]:
-    if sacrificed:
-        average = bound.lower / len(problem.cases)
+def _warnings(problem: Problem, schedule: Schedule, bound: Bound) -> Iterator[str]:
+    if bound.sacrificed:
         yield (
-            f"{_named(sacrificed)} under half the average feasibility of {average:.2f}. To give "
-            f"every case a fair chance, add `min_case_feasibility={bound.fair_floor:g}`."
+            f"{' '.join(sentences(schedule, sacrifices(schedule, bound)))} To give every case a "
+            f"fair chance, add `min_case_feasibility={bound.fair_floor:g}`."
         )
     chances = zip(problem.cases, problem.floors, bound.case_lower, strict=True)
     if short := tuple(c.id for c, floor, chance in chances if chance < floor - TARGET_TOLERANCE):

@@ -67,7 +67,7 @@ class TimeReader:
         """A time between two units is moved to the side that keeps the promise."""
         if text not in self.dates:
             return _whole_units(text)
-        moment = _moment(self.dates[text], self.day_first, whole_day=is_deadline)
+        moment = date_and_time(self.dates[text], self.day_first, whole_day=is_deadline)
         if moment is None:
             raise InputError(
                 f"found {text!r}. Write a whole number of time units, "
@@ -125,7 +125,7 @@ def _serial_dates(texts: list[str], start: datetime) -> dict[str, str]:
     return {}
 
 
-def _moment(fields: Any, day_first: bool, whole_day: bool = False) -> datetime | None:
+def date_and_time(fields: Any, day_first: bool, whole_day: bool = False) -> datetime | None:
     """None if there is no such date. A bare date that includes its `whole_day` is its end."""
     swap = fields.open and day_first
     month, day = (fields.day, fields.month) if swap else (fields.month, fields.day)
@@ -139,7 +139,7 @@ def _moment(fields: Any, day_first: bool, whole_day: bool = False) -> datetime |
 
 def _is_day_first(dates: Mapping[str, Any], start: datetime) -> bool:
     readings = {
-        text: {order: found for order in (True, False) if (found := _moment(fields, order))}
+        text: {order: found for order in (True, False) if (found := date_and_time(fields, order))}
         for text, fields in dates.items()
         if fields.open and fields.day != fields.month
     }

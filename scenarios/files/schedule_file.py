@@ -15,6 +15,7 @@ from scenarios.files.atomic import PathLike
 from scenarios.files.documents import body, check_version, header, read_json, write_json
 from scenarios.files.fields import Amount, Name, Probability, Record, Time, parse
 from scenarios.files.plan_json import plan_from_json, plan_to_json
+from scenarios.files.revision_json import revision_from_json, revision_to_json
 from scenarios.files.scenario_file import (
     newer_keys,
     own_tree_to_json,
@@ -56,6 +57,7 @@ class _ScheduleEntry(Record):
     overtime: Time | None = None
     expected_on_time: Amount | None = None
     max_stay: Time | None = None
+    revision: Any = None
     cases: Annotated[list[_CaseEntry], Field(min_length=1, max_length=MAX_CASES)]
 
 
@@ -78,6 +80,8 @@ def schedule_from_json(document: Any) -> Schedule:
     with located("clock"):
         clock = _read_clock(entry.clock, scenario)
     added = {key: getattr(entry, key) for key in _ADDED_KEYS}
+    if entry.revision is not None:
+        added["revision"] = revision_from_json(entry.revision, cases)
     schedule = Schedule(scenario, cases, entry.target, entry.expected_feasible, clock, **added)
     check_version(document, next(_newer_keys(schedule), None))
     if clock and scenario.calendar:
@@ -122,7 +126,9 @@ def _read_cases(scenario: Scenario, entries: list[_CaseEntry]) -> tuple[Case, ..
 
 def _newer_keys(schedule: Schedule) -> Iterator[str]:
     """What `schedule` has, beside its scenario, that format version 1 cannot hold."""
-    yield from (repr(key) for key in _ADDED_KEYS if getattr(schedule, key) is not None)
+    yield from (
+        repr(key) for key in (*_ADDED_KEYS, "revision") if getattr(schedule, key) is not None
+    )
     if any(case.tree is not None for case in schedule.cases):
         yield "a case's 'tree'"
 
@@ -136,6 +142,7 @@ def schedule_to_json(schedule: Schedule) -> dict[str, Any]:
         **_given(clock=clock and {"start": clock.start.isoformat(), "time_zone": clock.time_zone}),
         **_given(target=schedule.target, expected_feasible=schedule.expected_feasible),
         **_given(**{key: getattr(schedule, key) for key in _ADDED_KEYS}),
+        **_given(revision=schedule.revision and revision_to_json(schedule.revision)),
         "cases": [
             {
                 "id": case.id,

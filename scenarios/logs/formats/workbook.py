@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 import warnings
 import zipfile
-from collections.abc import Generator, Iterator
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from itertools import islice
 from typing import IO, Any
@@ -28,6 +28,33 @@ from scenarios.logs.notes import Notes
 
 
 def read_workbook(file: IO[bytes], options: TableOptions, notes: Notes) -> Table:
+    with _sheets(file) as (readable, sheets):
+        title = _chosen_sheet(sheets, options)
+        with closing(_Formulas(readable, title)) as formulas:
+            rows = _rows(sheets[title], formulas)
+            table = table_from_rows(rows, options, notes, may_shift=False)
+    if unsaved := formulas.unsaved:
+        message = "Formulas whose values no spreadsheet has saved, read as empty"
+        notes.add("unsaved_formulas", message, len(unsaved), f"cell {unsaved[0].cell}")
+    return replace(table, unsaved=unsaved)
+
+
+def read_sheets(
+    file: IO[bytes], is_wanted: Callable[[str], bool]
+) -> dict[str, tuple[list[Row], list[UnsavedFormula]]]:
+    """Every sheet's title and, if it is wanted, all its rows that are not empty."""
+    found = {}
+    with _sheets(file) as (readable, sheets):
+        for title, sheet in sheets.items():
+            with closing(_Formulas(readable, title)) as formulas:
+                rows = _rows(sheet, formulas) if is_wanted(title) else ()
+                found[title] = [row for row in rows if "".join(row[1]).strip()], formulas.unsaved
+    return found
+
+
+@contextmanager
+def _sheets(file: IO[bytes]) -> Iterator[tuple[IO[bytes], dict[str, Any]]]:
+    """The file as openpyxl can read it, and its sheets by their titles."""
     with zipfile.ZipFile(file) as archive:
         check_size(sum(member.file_size for member in archive.infolist()))
     try:
@@ -36,15 +63,7 @@ def read_workbook(file: IO[bytes], options: TableOptions, notes: Notes) -> Table
             transitional(file) as readable,
             closing(_load(readable, values=True)) as book,
         ):
-            sheets = {sheet.title: sheet for sheet in book.worksheets}
-            title = _chosen_sheet(sheets, options)
-            with closing(_Formulas(readable, title)) as formulas:
-                rows = _rows(sheets[title], formulas)
-                table = table_from_rows(rows, options, notes, may_shift=False)
-            if unsaved := formulas.unsaved:
-                message = "Formulas whose values no spreadsheet has saved, read as empty"
-                notes.add("unsaved_formulas", message, len(unsaved), f"cell {unsaved[0].cell}")
-            return replace(table, unsaved=unsaved)
+            yield readable, {sheet.title: sheet for sheet in book.worksheets}
     except InputError:
         raise
     except (KeyError, IndexError, TypeError, ValueError, SyntaxError, RuntimeError) as error:
