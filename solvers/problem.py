@@ -1,6 +1,6 @@
 """What a solver is asked for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import fsum
 
@@ -21,6 +21,7 @@ class Problem:
     scenario: Scenario
     cases: tuple[CaseRequest, ...]
     target: float
+    max_stay: int | None = field(default=None, kw_only=True)  # from first start to last end
 
     @cached_property
     def floors(self) -> tuple[float, ...]:

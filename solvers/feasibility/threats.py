@@ -30,9 +30,12 @@ def tabulate(schedule: Schedule) -> tuple[Regions, Ints, SlotTable]:
     trees = [plan.region_tree for plan in model.compile_unrolled(schedule.unrolled)]
     regions, roots = side_by_side([tree.regions for tree in trees])
     slots = [slot for case in schedule.cases for slot in case.slots]
+    resource = np.array([model.resources[slot.resource] for slot in slots], dtype=np.int64)
+    waits = resource == model.nobody
+    resource[waits] += np.arange(waits.sum())  # a resource to each, so that it overlaps nothing
     table = slot_table(
         np.concatenate([t.slot_regions + root for t, root in zip(trees, roots, strict=False)]),
-        np.array([model.resources[slot.resource] for slot in slots], dtype=np.int64),
+        resource,
         np.array([slot.start for slot in slots], dtype=np.int64),
         np.array([slot.end for slot in slots], dtype=np.int64),
         np.cumsum([0] + [len(case.slots) for case in schedule.cases]),

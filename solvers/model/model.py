@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 from math import gcd
+from typing import Any
 
 import numpy as np
+from immutabledict import immutabledict
 
 from scenarios.plan import Plan
 from scenarios.process import Process
@@ -16,10 +18,12 @@ from scenarios.schedule import Case, Schedule, Slot
 from scenarios.tree import walk
 from scenarios.unrolled import Unrolled, unroll_each
 from solvers.methods import PlanKind
-from solvers.model.arrays import NEVER, NONE, Ints
+from solvers.model.arrays import NEVER, NONE, Flags, Ints
 from solvers.model.plans import CompiledPlan
 from solvers.model.staffing import OpenTime, Staffing
 from solvers.problem import Problem
+
+_Activity = tuple[str, Mapping[Any, int]]  # a name, and its durations by resource or None
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Model(Problem):
     def of(cls, schedule: Schedule) -> Model:
         """The problem that `schedule` answers."""
         cases = tuple(case.request for case in schedule.cases)
-        return cls(schedule.scenario, cases, schedule.target or 0.0)
+        return cls(schedule.scenario, cases, schedule.target or 0.0, max_stay=schedule.max_stay)
 
     @cached_property
     def process_of(self) -> tuple[Process, ...]:
@@ -60,27 +64,40 @@ class Model(Problem):
         """`NEVER` for a case without one."""
         return np.array([NEVER if c.deadline is None else c.deadline for c in self.cases], np.int64)
 
+    @property
+    def longest_stay(self) -> int:
+        """`max_stay`, or `NEVER` without one."""
+        return NEVER if self.max_stay is None else self.max_stay
+
     @cached_property
-    def resources(self) -> Mapping[str, int]:
-        """Each resource's number."""
-        return {name: number for number, name in enumerate(self.scenario.resources)}
+    def resources(self) -> Mapping[str | None, int]:
+        """Each resource's number. If there are waits, None comes last, with the number `nobody`."""
+        has_waits = any(process.waits for process in self.processes)
+        names = [*self.scenario.resources, *[None] * has_waits]
+        return {name: number for number, name in enumerate(names)}
+
+    @property
+    def nobody(self) -> int:
+        """The resource in a wait's only option. It is never away, and its slots never conflict."""
+        return len(self.scenario.resources)
 
     @cached_property
     def open_times(self) -> tuple[OpenTime, ...]:
         """By resource. Those with the same windows share one object."""
-        windows = [self.scenario.unavailable.get(name, ()) for name in self.resources]
+        windows = [self.scenario.unavailable.get(name, ()) for name in self.scenario.resources]
+        windows += [()] * (None in self.resources)
         return tuple(map({each: OpenTime(each) for each in set(windows)}.__getitem__, windows))
 
     @cached_property
-    def _activities(self) -> Mapping[tuple[str, Mapping[str, int]], int]:
-        named = (pair for process in self.processes for pair in process.durations.items())
+    def _activities(self) -> Mapping[_Activity, int]:
+        named = (pair for process in self.processes for pair in _activities_of(process))
         return {pair: number for number, pair in enumerate(dict.fromkeys(named))}
 
     @cached_property
     def activity_numbers(self) -> Mapping[Process, Mapping[str, int]]:
         """Processes share a number for an activity only if they agree on its durations."""
         return {
-            process: {pair[0]: self._activities[pair] for pair in process.durations.items()}
+            process: {pair[0]: self._activities[pair] for pair in _activities_of(process)}
             for process in self.processes
         }
 
@@ -91,6 +108,22 @@ class Model(Problem):
             {self.resources[name]: duration for name, duration in able.items()}
             for _, able in self._activities
         )
+
+    @cached_property
+    def is_wait(self) -> Flags:
+        """By activity."""
+        return np.array([self.nobody in able for able in self.durations], np.bool_)
+
+    @cached_property
+    def group_of(self) -> Ints:
+        """By activity: its position among the scenario's `same_resource` groups, or `NONE`."""
+        groups = self.scenario.same_resource
+        number_of = {name: number for number, group in enumerate(groups) for name in group}
+        return np.array([number_of.get(name, NONE) for name, _ in self._activities], np.int64)
+
+    def able_for_all(self, activities: Ints) -> Flags:
+        """By resource: whether it can do each of these activities."""
+        return np.asarray((self.option_of[np.unique(activities)] != NONE).all(axis=0))
 
     @cached_property
     def staffing(self) -> Staffing:
@@ -118,12 +151,12 @@ class Model(Problem):
     def time_grain(self, before: int = NEVER) -> int:
         """A unit of which some optimal schedule's times are all multiples.
 
-        Shifted left with no new overlap, a slot starts at a release or where a slot or window
-        ends. Only windows that end `before` the schedule's horizon matter.
+        Shifted left with no new overlap, a slot starts at a release, where a slot or window ends,
+        or `max_stay` before its case ends. Only windows that end `before` the horizon matter.
         """
         durations = (duration for able in self.durations for duration in able.values())
         ends = (end for each in set(self.open_times) for _, end in each.windows if end < before)
-        return gcd(*durations, *ends, *set(self.releases.tolist())) or 1
+        return gcd(*durations, *ends, *set(self.releases.tolist()), self.max_stay or 0) or 1
 
     def on_grain(self, bound: int) -> int:
         """A makespan bound rounded up to the time grain."""
@@ -157,3 +190,8 @@ class Model(Problem):
             request.booked(plan, slots[first:last])
             for request, plan, first, last in zip(self.cases, plans, edges, edges[1:], strict=False)
         )
+
+
+def _activities_of(process: Process) -> list[_Activity]:
+    waits = ((name, immutabledict({None: length})) for name, length in process.waits.items())
+    return [*process.durations.items(), *waits]

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.compiled import inner_kernel
-from solvers.model.arrays import NONE, Ints, Table, columns
+from solvers.model.arrays import NONE, Flags, Ints, Table, columns
 from solvers.model.model import Model
 from solvers.model.plans import BRANCH, CompiledPlan
 
 SLOT = columns(
-    "case plan activity release deadline branch "
+    "case plan activity release deadline branch same_resource "
     "options options_end before before_end after after_end"
 )
 
@@ -21,6 +21,7 @@ class Shop(NamedTuple):
     """Slots are numbered case by case and left to right, so predecessors have lower numbers.
 
     `options` and `openings` are the model's `Staffing`, and `branches` its `CompiledPlan`s'.
+    Slots that must go to one resource have the same `same_resource`, and all others `NONE`.
     """
 
     slots: Table
@@ -29,7 +30,14 @@ class Shop(NamedTuple):
     before: Ints  # each slot's direct predecessors
     after: Ints  # and its direct successors
     openings: Ints  # a single row if nobody is ever away
+    able: Flags  # by `same_resource` and resource: whether it can take all of those slots
     resources: int
+    nobody: int  # the resource of the waits
+
+
+def waits(shop: Shop) -> Flags:
+    """By slot: whether it is a wait."""
+    return np.asarray(shop.options["resource"][shop.slots["options"]] == shop.nobody)
 
 
 @inner_kernel
@@ -83,11 +91,28 @@ def build_shop(
         edges = np.searchsorted(owners, np.arange(len(slots) + 1))
         slots[name], slots[f"{name}_end"] = edges[:-1], edges[1:]
     branches = rows.reshape(-1).view(BRANCH)
-    resources = len(model.resources)
-    return Shop(slots, options, branches, earlier.copy(), later[by_earlier], openings, resources)
+    slots["same_resource"], able = _same_resource(model, plans)
+    tables = slots, options, branches, earlier.copy(), later[by_earlier], openings, able
+    return Shop(*tables, len(model.resources), model.nobody)
 
 
-def _stack(parts: list[Ints]) -> tuple[Ints, Ints, Ints]:
+def _same_resource(model: Model, plans: Sequence[CompiledPlan]) -> tuple[Ints, Flags]:
+    """A group binds a case only if its plan has several of the group's slots."""
+    tables = {}
+    for plan in set(plans):
+        group, numbers = model.group_of[plan.activity], np.full(len(plan), NONE)
+        binding = np.flatnonzero(np.bincount(group[group != NONE]) > 1)
+        able = np.empty((len(binding), len(model.resources)), np.bool_)
+        for number, each in enumerate(binding):
+            numbers[group == each] = number
+            able[number] = model.able_for_all(plan.activity[group == each])
+        tables[plan] = numbers, able
+    numbers, part, _ = _stack([tables[plan][0] for plan in plans])
+    able, _, first = _stack([tables[plan][1] for plan in plans])
+    return numbers + np.where(numbers == NONE, 0, first[part]), able
+
+
+def _stack(parts: list[Table]) -> tuple[Table, Ints, Ints]:
     """All rows, the part that each came from, and each part's first row."""
     sizes = np.array([len(part) for part in parts])
     return np.concatenate(parts), np.repeat(np.arange(len(parts)), sizes), np.cumsum(sizes) - sizes

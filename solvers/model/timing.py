@@ -59,3 +59,11 @@ def dues(shop: Shop, makespan: int) -> Ints:
     due, start = np.empty((2, len(shop.slots)), np.int64)
     _latest_times(shop, makespan, due, start)
     return np.asarray(due)
+
+
+def serial_makespan(shop: Shop) -> int:
+    """If there is any schedule, one ends by then: all slots in a row after the last given time."""
+    deadlines = shop.slots["deadline"]
+    given = shop.slots["release"], deadlines[deadlines < NEVER], shop.openings[:, 0]
+    slowest = shop.options["duration"][shop.slots["options_end"] - 1]
+    return max(int(times.max(initial=0)) for times in given) + int(slowest.sum())

@@ -159,10 +159,10 @@ class _Pass:
         )
 
     def _within_deadlines(self, picks: list[int], knapsack: Knapsack, budget: Budget) -> list[int]:
-        """If a case's plan cannot meet its deadline, let the others make up for a shorter one."""
-        if self.model.deadlines.min() == NEVER:
+        """If a case's plan outlasts its deadline or `max_stay`, others make up for a shorter one."""
+        if min(self.model.deadlines.min(), self.model.longest_stay) == NEVER:
             return picks
-        allowed = np.full(len(picks), NEVER)
+        allowed = np.full(len(picks), self.model.longest_stay)
         np.minimum.at(allowed, self.group_of, self.model.deadlines - self.model.releases)
         spans = np.full(len(self.points), inf)
         sample = np.linspace(0, len(spans) - 1, min(len(spans), _SPANS_MEASURED)).astype(int)

@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 
 from solvers.budget import Budget
 from solvers.cpsat import allowed_starts, run_cpsat
+from solvers.model.arrays import NONE
 from solvers.model.shop import Shop, symmetric_cases
 from solvers.model.timing import dues, heads
 from solvers.scheduling.cliques import cliques
@@ -43,6 +44,7 @@ class _ConstraintModel:
         self.starts: list[cp_model.IntVar] = []
         self.ends: list[cp_model.IntVar] = []
         self.takes: list[dict[int, cp_model.IntVar]] = []  # for each slot, by option
+        self.resource_of = [self.cp.new_int_var(0, shop.resources, "") for _ in shop.able]
         self.intervals: dict[int, dict[int, cp_model.IntervalVar]] = defaultdict(dict)
 
     def build(self, budget: Budget) -> bool:
@@ -79,9 +81,12 @@ class _ConstraintModel:
             durations.append(duration)
             if last - first > 1:
                 cp.add_linear_expression_in_domain(start, allowed).only_enforce_if(chosen)
-            self.intervals[resource][slot] = cp.new_optional_fixed_size_interval_var(
-                start, duration, chosen, ""
-            )
+            if row["same_resource"] != NONE:
+                cp.add(self.resource_of[row["same_resource"]] == resource).only_enforce_if(chosen)
+            if resource != shop.nobody:
+                self.intervals[resource][slot] = cp.new_optional_fixed_size_interval_var(
+                    start, duration, chosen, ""
+                )
         cp.add_exactly_one(takes.values())
         length = cp.new_int_var_from_domain(cp_model.Domain.from_values(durations), "")
         cp.add(length == cp_model.LinearExpr.weighted_sum(list(takes.values()), durations))

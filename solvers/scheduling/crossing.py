@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from solvers.model.arrays import Ints
+from solvers.model.arrays import NONE, Ints
+from solvers.model.shop import Shop
 from solvers.scheduling.timetable import Timetable
 
 Start = tuple[Ints, Ints]
@@ -12,7 +13,7 @@ def start_at(timetable: Timetable) -> Start:
     return timetable.option, np.argsort(timetable.start, kind="stable")
 
 
-def cross(first: Timetable, second: Timetable, rng: np.random.Generator) -> Start:
+def cross(shop: Shop, first: Timetable, second: Timetable, rng: np.random.Generator) -> Start:
     """Keeps every option and every order of two slots that the parents agree on."""
     if rng.random() < 0.5:
         # The first's beginning, and the rest as the second has it.
@@ -23,6 +24,9 @@ def cross(first: Timetable, second: Timetable, rng: np.random.Generator) -> Star
         part = rng.uniform(0.3, 0.7)
         from_first = rng.random(len(first.start)) < part
         priority = part * first.start + (1 - part) * second.start
+    ruled = np.flatnonzero(shop.slots["same_resource"] != NONE)
+    _, leader, rule = np.unique(shop.slots["same_resource"][ruled], True, True)
+    from_first[ruled] = from_first[ruled[leader[rule]]]
     return np.where(from_first, first.option, second.option), np.argsort(priority, kind="stable")
 
 

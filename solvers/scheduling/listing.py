@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scenarios.compiled import inner_kernel, kernel
-from solvers.model.arrays import NEVER, NONE, Floats, Ints
+from solvers.model.arrays import NEVER, NONE, Flags, Floats, Ints
 from solvers.model.shop import Shop, exclusive
 from solvers.model.staffing import earliest_start
 from solvers.scheduling.timetable import Timetable
@@ -16,7 +16,10 @@ PARTNER_REACH = 512
 
 
 class Quotas(NamedTuple):
-    """Slot s may take option o while `left[account[s] + o]` is positive. One always must be."""
+    """Slot s may take option o while `left[account[s] + o]` is positive. One always must be.
+
+    Slots under a same-resource rule are exempt.
+    """
 
     account: Ints
     left: Ints
@@ -31,6 +34,7 @@ class _Partial(NamedTuple):
     gaps: Ints  # for each resource, sorted rows of start and end; the last never ends
     gap_count: Ints
     shortest: Ints  # each resource's least duration; a shorter gap is of no use
+    able: Flags  # as the shop's, but the first of the slots settles their resource
 
 
 def list_schedule(
@@ -47,7 +51,8 @@ def list_schedule(
     gaps[:, 0] = 0, NEVER
     shortest = np.full(shop.resources, NEVER)
     np.minimum.at(shortest, shop.options["resource"], shop.options["duration"])
-    partial = _Partial(option, start, end, gaps, np.ones(shop.resources, np.int64), shortest)
+    gap_count = np.ones(shop.resources, np.int64)
+    partial = _Partial(option, start, end, gaps, gap_count, shortest, shop.able.copy())
     order = np.argsort(priority, kind="stable")
     _book_all(shop, partial, order, cost, Quotas(quotas.account, quotas.left.copy()))
     return Timetable.of(shop, option, start)
@@ -62,11 +67,14 @@ def _book_all(shop: Shop, partial: _Partial, order: Ints, cost: Floats, quotas: 
             ready = max(ready, partial.end[shop.before[link]])
         least = np.inf
         for choice in range(slot.options, slot.options_end):
-            if quotas.left[quotas.account[number] + choice] <= 0:
+            option = shop.options[choice]
+            if slot.same_resource != NONE:
+                if not partial.able[slot.same_resource, option.resource]:
+                    continue
+            elif quotas.left[quotas.account[number] + choice] <= 0:
                 continue
             if slot.branch == NONE and ready + cost[choice] >= least:
                 continue
-            option = shop.options[choice]
             start = _first_gap(shop, partial, option, ready)
             score = start + cost[choice]
             if slot.branch != NONE:
@@ -80,8 +88,13 @@ def _book_all(shop: Shop, partial: _Partial, order: Ints, cost: Floats, quotas: 
                 partial.option[number], partial.start[number] = choice, start
         option = shop.options[partial.option[number]]
         partial.end[number] = partial.start[number] + option.duration
-        quotas.left[quotas.account[number] + partial.option[number]] -= 1
-        _occupy(partial, option.resource, partial.start[number], partial.end[number])
+        if slot.same_resource == NONE:
+            quotas.left[quotas.account[number] + partial.option[number]] -= 1
+        else:
+            for resource in range(shop.resources):
+                partial.able[slot.same_resource, resource] = resource == option.resource
+        if option.resource != shop.nobody:
+            _occupy(partial, option.resource, partial.start[number], partial.end[number])
 
 
 @inner_kernel

@@ -106,7 +106,8 @@ class Population:
         first, *others = (members[index] for index in rng.permutation(len(members))[:2])
         among_members = others and rng.random() < 0.9
         mate = others[0].timetable if among_members else self._random_schedule(new.rule, rng)
-        return cross(first.timetable, mate, rng), first.strategy if rng.random() < 0.7 else new
+        strategy = first.strategy if rng.random() < 0.7 else new
+        return cross(self._shop, first.timetable, mate, rng), strategy
 
     def _random_schedule(self, rule: PriorityRule, rng: np.random.Generator) -> Timetable:
         # A small shop needs the variety; in a large one, no walk could make up for the noise.

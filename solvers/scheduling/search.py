@@ -12,8 +12,8 @@ from solvers.lower_bounds.given_plans.groups import Groups, group_slots
 from solvers.lower_bounds.given_plans.lagrangian import raise_lagrangian_bound
 from solvers.lower_bounds.given_plans.packing import Packing
 from solvers.model.arrays import NEVER, NONE
-from solvers.model.shop import Shop
-from solvers.model.timing import heads
+from solvers.model.shop import Shop, waits
+from solvers.model.timing import heads, serial_makespan
 from solvers.scheduling.constraint_model import beat_or_prove
 from solvers.scheduling.incumbent import Incumbent
 from solvers.scheduling.listing import Quotas
@@ -43,9 +43,9 @@ def search(shop: Shop, budget: Budget, *, shorten: bool = True, unit: str = "") 
     """
     ready, end = heads(shop)
     fastest = shop.options["duration"][shop.slots["options"]]
-    unshared_work = int(fastest[shop.slots["branch"] == NONE].sum())
-    bound = max(int(end.max()), -(-unshared_work // shop.resources))
-    horizon = _last_given_time(shop) + int(fastest.sum())
+    unshared_work = int(fastest[(shop.slots["branch"] == NONE) & ~waits(shop)].sum())
+    bound = max(int(end.max()), -(-unshared_work // max(1, shop.nobody)))
+    horizon = serial_makespan(shop)
     equal_prices = np.ones(shop.resources)
     scheduler = ListScheduler(shop, ready, bound, equal_prices)
     incumbent = Incumbent(scheduler.schedule(PriorityRule()), bound, horizon, shorten)
@@ -67,13 +67,6 @@ def search(shop: Shop, budget: Budget, *, shorten: bool = True, unit: str = "") 
         scheduler = ListScheduler(shop, ready, bound, balance.prices)
     _work_together(_Workers(scheduler, groups, incumbent, budget), budget, unit)
     return incumbent
-
-
-def _last_given_time(shop: Shop) -> int:
-    """After this time nothing is in the way of doing all that is left, slot after slot."""
-    deadlines = shop.slots["deadline"]
-    given = shop.slots["release"], deadlines[deadlines < NEVER], shop.openings[:, 0]
-    return max(int(times.max(initial=0)) for times in given)
 
 
 def _work_together(work: "_Workers", budget: Budget, unit: str) -> None:

@@ -7,7 +7,7 @@ from scenarios.schedule import TARGET_TOLERANCE, CaseRequest, Schedule, Slot
 from scenarios.tree import Choice, Loop
 from scenarios.unrolled import unroll
 from solvers.model.model import Model
-from tests.support.generate import random_scenario, with_own_trees
+from tests.support.generate import random_scenario, with_own_trees, with_rules
 from tests.support.paper import all_plans, case_feasibilities
 
 PLAN_KINDS = ("uniform", "per-case", "per-iteration")
@@ -17,18 +17,33 @@ class TooManySchedulesError(Exception):
     pass
 
 
-def timetables(scenario, request, plan, horizon):
+def options(process, activity, booked):
+    """The resources and durations for a slot, given the case's `booked` ones."""
+    if activity in process.waits:
+        return [(None, process.waits[activity])]
+    group = next((group for group in process.same_resource if activity in group), ())
+    taken = {slot.resource for slot in booked if slot.activity in group}
+    return [pair for pair in process.durations[activity].items() if taken <= {pair[0]}]
+
+
+def stay_of(slots):
+    return max(slot.end for slot in slots) - min(slot.start for slot in slots) if slots else 0
+
+
+def timetables(scenario, request, plan, horizon, max_stay=None):
     """Every legal way to book `plan` by `horizon`, overlaps included."""
     unrolled = unroll(request.tree or scenario.tree, plan)
     latest = horizon if request.deadline is None else min(horizon, request.deadline)
 
     def extend(slots):
+        if max_stay is not None and stay_of(slots) > max_stay:
+            return
         if len(slots) == len(unrolled.activities):
             yield request.booked(plan, slots)
             return
         activity = unrolled.activities[len(slots)]
         ready = max([request.release, *(slots[i].end for i in unrolled.predecessors[len(slots)])])
-        for resource, duration in scenario.process_of(request).durations[activity].items():
+        for resource, duration in options(scenario.process_of(request), activity, slots):
             windows = scenario.unavailable.get(resource, ())
             for start in range(ready, latest - duration + 1):
                 if all(start + duration <= away or back <= start for away, back in windows):
@@ -65,7 +80,8 @@ def integrated_optimum(problem, horizon, iterations=3, most_schedules=3000):
         tree = trees[len(cases)]
         settled = [case.plan for case, own in zip(cases, trees, strict=False) if own == tree]
         for plan in settled[:1] if settled and problem.plan == "uniform" else plans[tree]:
-            for case in timetables(scenario, problem.cases[len(cases)], plan, makespan):
+            asked = problem.cases[len(cases)]
+            for case in timetables(scenario, asked, plan, makespan, problem.max_stay):
                 tried += 1
                 if tried > most_schedules:
                     raise TooManySchedulesError
@@ -107,11 +123,14 @@ def count_plans(node, iterations, per_iteration):
     return prod(count + isinstance(node, Choice) for count in counts)
 
 
-def solved_problems(rng, count, horizon, own_trees=False):
+def solved_problems(rng, count, horizon, own_trees=False, rules=False):
     """Random problems that limit their iterations, each with its `integrated_optimum`."""
     while count:
         problem = random_problem(rng, cases=rng.choice([1, 2, 2, 3]), leaves=rng.randint(2, 4))
         problem = replace(problem, max_iterations=problem.max_iterations or 3)
+        if rules:
+            scenario, max_stay = with_rules(rng, problem.scenario), rng.choice([None, None, 2, 3])
+            problem = replace(problem, scenario=scenario, max_stay=max_stay)
         if own_trees:
             problem = replace(problem, cases=with_own_trees(rng, problem.scenario, problem.cases))
         trees, varied = [p.tree for p in problem.processes], problem.plan == "per-iteration"

@@ -52,6 +52,23 @@ def random_scenario(rng, leaves=4, resources=2, longest=3):
     return Scenario("random", "s", tree, skills)
 
 
+def with_rules(rng, scenario):
+    """The same scenario with, mostly, one activity as a wait and others on the same resource."""
+    names = sorted(activities(scenario.tree))
+    rng.shuffle(names)
+    waits = {names.pop(): rng.randint(1, 2)} if len(names) > 1 and rng.random() < 0.7 else {}
+    skills = {
+        resource: {name: time for name, time in own.items() if name not in waits}
+        for resource, own in scenario.resources.items()
+    }
+    group = names[: rng.randint(1, 3)]
+    able_for_all = skills[rng.choice(sorted(skills))]
+    for name in group:
+        able_for_all.setdefault(name, rng.randint(1, 2))
+    groups = (tuple(group),) if group else ()
+    return replace(scenario, resources=skills, waits=waits, same_resource=groups)
+
+
 def random_plan(rng, node, iterations=3):
     if isinstance(node, Loop):
         count = 2 * rng.randint(1, iterations) - 1

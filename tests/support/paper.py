@@ -69,6 +69,7 @@ def case_feasibilities(schedule):
             for j, rival in enumerate(cases)
             for b, other in enumerate(rival.slots)
             if (j, b) < (k, a)
+            and other.resource is not None
             and other.resource == cases[k].slots[a].resource
             and other.start < cases[k].slots[a].end
             and cases[k].slots[a].start < other.end

@@ -12,7 +12,8 @@ from solvers.budget import Budget
 from solvers.model.model import Model
 from solvers.model.shop import build_shop
 from solvers.scheduling import book
-from tests.support.generate import random_plan, random_scenario
+from tests.support.brute_force import options, stay_of
+from tests.support.generate import random_plan, random_scenario, with_rules
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Request:
     scenario: Scenario
     cases: list[CaseRequest]
     plans: list[Plan]
+    max_stay: int | None = None
 
     @property
     def unrolled(self):
@@ -27,7 +29,7 @@ class Request:
 
     @property
     def model(self):
-        return Model(self.scenario, tuple(self.cases), 0)
+        return Model(self.scenario, tuple(self.cases), 0, max_stay=self.max_stay)
 
     @property
     def shop(self):
@@ -35,15 +37,13 @@ class Request:
 
     def book(self, seconds=60, workers=1):
         booking = book(self.model, self.plans, Budget.of(seconds, workers))
-        assert_conflict_free(Schedule(self.scenario, booking.cases))
+        assert_conflict_free(Schedule(self.scenario, booking.cases, max_stay=self.max_stay))
         return booking
 
     def check(self, timetable):
         """Assert that a timetable keeps every rule, deadlines aside."""
-        options, resources = self.shop.options[timetable.option], list(self.scenario.resources)
-        rows = zip(
-            options[["resource", "duration"]].tolist(), timetable.start.tolist(), strict=True
-        )
+        taken, resources = self.shop.options[timetable.option], list(self.model.resources)
+        rows = zip(taken[["resource", "duration"]].tolist(), timetable.start.tolist(), strict=True)
         booked = []
         for case, plan, unrolled in zip(self.cases, self.plans, self.unrolled, strict=True):
             slots = tuple(
@@ -56,10 +56,11 @@ class Request:
         assert_conflict_free(Schedule(self.scenario, tuple(booked)))
 
 
-def random_request(rng, slots=range(3, 8), cases=3, leaves=5, deadlines=True):
+def random_request(rng, slots=range(3, 8), cases=3, leaves=5, deadlines=True, rules=False):
     """Has exclusive slots, equal and unequal plans, releases, windows and deadlines."""
     while True:
         scenario = random_scenario(rng, rng.randint(2, leaves), rng.randint(1, 3), longest=4)
+        scenario = with_rules(rng, scenario) if rules else scenario
         windows = {
             name: [
                 (start, start + rng.randint(1, 3)) for start in rng.sample(range(slots.stop * 2), 3)
@@ -90,7 +91,8 @@ def assert_conflict_free(schedule):
     check_schedule(schedule)
     slots = [(c, n, s) for c, case in enumerate(schedule.cases) for n, s in enumerate(case.slots)]
     for (case, number, slot), (other_case, other_number, other) in combinations(slots, 2):
-        if slot.resource == other.resource and slot.start < other.end and other.start < slot.end:
+        meet = slot.start < other.end and other.start < slot.end
+        if meet and slot.resource is not None and slot.resource == other.resource:
             assert case == other_case and schedule.unrolled[case].exclusive(number, other_number)
 
 
@@ -108,7 +110,7 @@ def least_makespan(request, horizon=60):
             if other.resource == resource and not (c == case and plans[c].exclusive(number, n))
         ]
         taken += scenario.unavailable.get(resource, ())
-        return any(first < end and start < last for first, last in taken)
+        return resource is not None and any(first < end and start < last for first, last in taken)
 
     def fits(makespan, todo):
         if not todo:
@@ -117,10 +119,13 @@ def least_makespan(request, horizon=60):
         asked, activity = request.cases[case], plan.activities[number]
         ready = max([asked.release, *(booked[case, n].end for n in plan.predecessors[number])])
         due = min(makespan, asked.deadline or makespan)
-        for resource, duration in scenario.process_of(asked).durations[activity].items():
+        own = [slot for (c, _), slot in booked.items() if c == case]
+        for resource, duration in options(scenario.process_of(asked), activity, own):
             for start in range(ready, due - duration + 1):
-                if not clashes(case, number, resource, start, start + duration):
-                    booked[case, number] = Slot(activity, resource, start, start + duration)
+                slot = Slot(activity, resource, start, start + duration)
+                in_time = request.max_stay is None or stay_of([*own, slot]) <= request.max_stay
+                if in_time and not clashes(case, number, resource, start, slot.end):
+                    booked[case, number] = slot
                     done = fits(makespan, todo[1:])
                     del booked[case, number]
                     if done:

@@ -22,7 +22,7 @@ _LEEWAY = 100 * TARGET_TOLERANCE
 
 def load_bound(model: Model, known: int, budget: Budget) -> int:
     """A makespan bound of at least `known`, itself a bound."""
-    if not model.durations:
+    if model.is_wait.all():
         return known
     load = _Load(model)
     shares = np.arange(_RELEASE_GROUPS) / _RELEASE_GROUPS
@@ -44,6 +44,7 @@ class _Load:
         for activity, able in enumerate(model.durations):
             for resource, duration in able.items():
                 self._skills.setdefault(resource, {})[activity] = duration
+        self._skills.pop(model.nobody, None)
         self._pricer = Pricer(model, self._margins, self._skills)
 
     def raise_bound(self, known: int, start: int, budget: Budget) -> int:

@@ -45,11 +45,14 @@ class _Requests:
         kinds = Counter(zip(*(column.tolist() for column in asked), strict=True))
         self._releases, self._deadlines, self._floors = map(np.array, zip(*kinds, strict=True))
         self._counts = np.array(list(kinds.values()))
-        useful = {model.resources[name] for able in process.durations.values() for name in able}
+        activities = model.activity_numbers[process].values()
+        useful = {resource for activity in activities for resource in model.durations[activity]}
+        self._longest_stay = model.longest_stay
         self._open = OpenTime.of_any([model.open_times[resource] for resource in useful])
 
     def room(self, makespan: int) -> Ints:
-        return self._open.between(self._releases, np.minimum(self._deadlines, makespan))
+        room = self._open.between(self._releases, np.minimum(self._deadlines, makespan))
+        return room.clip(max=self._longest_stay)
 
     def most_feasible(self, frontier: LengthFrontier, makespan: int) -> float:
         """Their greatest expected number by `makespan`; −∞ if one has no plan above its floor."""

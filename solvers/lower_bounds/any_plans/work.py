@@ -47,7 +47,7 @@ def margins(model: Model) -> list[Margin]:
 
 
 def typical_visits(model: Model, drawn: int) -> tuple[Floats, Floats]:
-    """Rows of how often each activity is visited, and each row's share of `drawn` cases.
+    """Rows of how often each activity but a wait is visited, and each row's share of `drawn` cases.
 
     They only guide the choice of prices: no bound rests on them.
     """
@@ -77,6 +77,7 @@ def typical_visits(model: Model, drawn: int) -> tuple[Floats, Floats]:
     stands_for = np.arange(drawn) * len(model.cases) // drawn
     for process, cases in model.processes.items():
         visit(model.activity_numbers[process], process.tree, np.isin(stands_for, cases).astype(int))
+    counts[:, model.is_wait] = 0
     rows, repeats = np.unique(counts, axis=0, return_counts=True)
     return rows, repeats / drawn
 

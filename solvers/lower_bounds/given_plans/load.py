@@ -57,7 +57,7 @@ def load_model(shop: Shop, groups: Groups, makespan: int) -> LoadModel:
     terms_per_span = len(options) * (1 if len(groups.nests) == 1 else 4)
     edges = int(np.clip(np.sqrt(2 * _MOST_TERMS / terms_per_span), 1, _MOST_SPAN_EDGES))
     nests = [groups.nests[nest] for nest in groups.nest[groups.share_group]]
-    for resource in np.unique(options["resource"][fits]).tolist():
+    for resource in np.setdiff1d(options["resource"][fits], shop.nobody).tolist():
         shares = np.flatnonzero(fits & (options["resource"] == resource))
         for (start, end), inside in _spans(shares, ready[shares], due[shares], edges).items():
             durations = options["duration"][inside]

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from scenarios.compiled import inner_kernel, kernel
 from solvers.model.arrays import Floats, Ints, Table, columns
-from solvers.model.shop import Shop
+from solvers.model.shop import Shop, waits
 from solvers.model.timing import dues, heads
 
 # The first two keep one pass near 10 ms and 20 MB.
@@ -95,6 +95,7 @@ class Subproblems:
         for resource, first, last in calendars.tolist():
             for start, end in (shop.openings[first:last].clip(0, makespan) // tick).tolist():
                 free[resource, start:end] = True
+        free[shop.nobody :] = False
         return Subproblem(shop, _Network(nodes, shop.options["duration"] // tick, released), free)
 
 
@@ -134,12 +135,12 @@ class Subproblem:
 
 
 def _paying(shop: Shop) -> NDArray[np.bool_]:
-    """Marks the slots that lie, in each choice around them, in the branch with the most work."""
-    work = np.append(0, np.cumsum(shop.options["duration"][shop.slots["options"]]))
+    """Marks the work that lies, in each choice around it, in the branch with the most work."""
+    pays = ~waits(shop)
+    work = np.append(0, np.cumsum(shop.options["duration"][shop.slots["options"]] * pays))
     branch_work = work[shop.branches["slots_end"]] - work[shop.branches["slots"]]
     branches = shop.branches[np.argsort(-branch_work)]
     _, heaviest = np.unique(branches[["choice", "choice_end"]], return_index=True)
-    pays = np.ones(len(shop.slots), bool)
     for first, end in np.delete(branches, heaviest)[["slots", "slots_end"]].tolist():
         pays[first:end] = False
     return pays

@@ -55,7 +55,7 @@ def scope_of(model: Model, least: int, horizon: int, tail_chance: float) -> Scop
     terms = gate_count = slot_count = 0
     for request, process in zip(model.cases, model.process_of, strict=True):
         end = horizon if request.deadline is None else min(horizon, request.deadline)
-        root = unrollers[process].unroll(max(end - request.release, 0))
+        root = unrollers[process].unroll(min(max(end - request.release, 0), model.longest_stay))
         if root is None:
             return None
         gates = list(root.gate.walk())
@@ -72,7 +72,7 @@ def scope_of(model: Model, least: int, horizon: int, tail_chance: float) -> Scop
     able = model.durations
     rivals = []
     for a, b in _concurrent(cases):
-        if shared := len(able[a.activity].keys() & able[b.activity].keys()):
+        if shared := len((able[a.activity].keys() & able[b.activity].keys()) - {model.nobody}):
             rivals.append((a, b))
             terms += 2 + shared
             if terms > _MOST_TERMS:

@@ -11,6 +11,7 @@ from scenarios.tree import Activity, Choice, Parallel
 from solvers.cpsat import allowed_starts
 from solvers.methods.exact.scope import CaseScope, Scope
 from solvers.methods.exact.unrolling import Copy, Gate
+from solvers.model.arrays import NONE
 
 
 class Use(NamedTuple):
@@ -31,7 +32,7 @@ class SlotVariables:
 
 
 class Timing:
-    """Adds precedence, assignment, releases, deadlines and unavailable windows to `cp`."""
+    """Adds precedence, assignment, releases, deadlines, windows and the rules of a case to `cp`."""
 
     def __init__(self, cp: CpModel, scope: Scope, planned: dict[Gate, IntVar]) -> None:
         self._cp = cp
@@ -44,15 +45,16 @@ class Timing:
         for case in scope.cases:
             for slot in case.slots:
                 self.slots[slot] = self._new_slot(case, slot)
-            self._enclose(case.root, cp.new_constant(0), self.makespan)
+            self._keep_on_one_resource(case)
+            self._keep_within_stay(case)
 
     def add_clashes(self) -> dict[tuple[Gate, Gate], IntVar]:
         """For pairs of gates, a literal that is true if any of their slots overlap."""
-        cp = self._cp
+        cp, nobody = self._cp, self._scope.model.nobody
         clashes: dict[tuple[Gate, Gate], IntVar] = defaultdict(lambda: cp.new_bool_var(""))
         for first, second in self._scope.rivals:
             a, b = self.slots[first], self.slots[second]
-            shared = [resource for resource in a.uses if resource in b.uses]
+            shared = [resource for resource in a.uses if resource in b.uses and resource != nobody]
             if not shared or a.latest <= b.earliest or b.latest <= a.earliest:
                 continue
             apart = [cp.new_bool_var(""), cp.new_bool_var("")]
@@ -79,6 +81,7 @@ class Timing:
                     intervals[resource].append(
                         cp.new_optional_fixed_size_interval_var(slot.start, duration, counts, "")
                     )
+        intervals.pop(self._scope.model.nobody, None)
         for on_one_resource in intervals.values():
             cp.add_no_overlap(on_one_resource)
 
@@ -113,6 +116,22 @@ class Timing:
         cp.add(end == start + sum(use.duration * use.chosen for use in uses.values()))
         cp.add(start == earliest).only_enforce_if(~planned)
         return SlotVariables(start, end, earliest, latest, uses)
+
+    def _keep_on_one_resource(self, case: CaseScope) -> None:
+        cp, model = self._cp, self._scope.model
+        resource_of: dict[int, IntVar] = defaultdict(lambda: cp.new_int_var(0, model.nobody, ""))
+        for slot in case.slots:
+            if (group := model.group_of[slot.activity]) != NONE:
+                for resource, use in self.slots[slot].uses.items():
+                    cp.add(resource_of[group] == resource).only_enforce_if(use.chosen)
+
+    def _keep_within_stay(self, case: CaseScope) -> None:
+        begin, finish = self._cp.new_constant(0), self.makespan
+        if (max_stay := self._scope.model.max_stay) is not None:
+            begin, finish = self._new_time(), self._new_time()
+            self._cp.add(finish <= begin + max_stay // self.grain)
+            self._cp.add(finish <= self.makespan)
+        self._enclose(case.root, begin, finish)
 
     def _enclose(self, copy: Copy, begin: IntVar, finish: IntVar) -> None:
         """Keep the planned slots of `copy` in their order and between two times."""

@@ -63,6 +63,7 @@ def anneal(
         least = _objective(evaluation) + parameters.temperature * log(1 - np.random.random())
         fits = _move(state, cases, horizon, parameters.perturbation_chance, must_fit)
         if must_fit and not fits:
+            layout.planned[missing, 0] = False
             return -1 - missing
         if not must_fit and not (fits and _objective(evaluation) >= least):
             for case in cases:

@@ -38,7 +38,8 @@ def _shift(
             if old.end[other, earlier] > old.start[case, slot]:
                 break
             resource = old.resource[other, earlier]
-            free[resource] = max(free[resource], new.end[other, earlier])
+            if resource != program.nobody:
+                free[resource] = max(free[resource], new.end[other, earlier])
             ended += 1
         resource = old.resource[case, slot]
         option = grid.first_option[program.slot_activity[slot]]

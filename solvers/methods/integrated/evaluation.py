@@ -99,7 +99,7 @@ def _charge(
     seen = 0
     for slot in range(layout.resource.shape[1]):
         resource = layout.resource[case, slot]
-        if resource == UNBOOKED:
+        if resource == UNBOOKED or resource == program.nobody:
             continue
         start, end = layout.start[case, slot], layout.end[case, slot]
         if (

@@ -174,7 +174,9 @@ def _show_branch(
     scale = value / max(program.fork_reach[fork], 1e-300) / UNIT
     for instruction in range(first, last):
         slot = program.subject[instruction]
-        if program.operation[instruction] == SLOT and layout.resource[case, slot] != UNBOOKED:
+        if program.operation[instruction] == SLOT and (
+            UNBOOKED < layout.resource[case, slot] < program.nobody
+        ):
             weight = sign * int(scale * program.regions.reach[program.slot_region[slot]])
             start, stop = layout.start[case, slot], layout.end[case, slot]
             add_booking(prices, period, layout.resource[case, slot], start, stop, weight)

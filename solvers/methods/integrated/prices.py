@@ -90,7 +90,7 @@ def _add_weights(
             layout.start[other, slot] - period.start,
             layout.end[other, slot] - period.start,
         )
-        if resource == UNBOOKED or end <= 0 or start >= period.width:
+        if resource == UNBOOKED or resource == program.nobody or end <= 0 or start >= period.width:
             continue
         region = program.slot_region[slot]
         if has_priority:

@@ -6,7 +6,7 @@ import numpy as np
 
 from scenarios.tree import Activity, Choice, Loop, Parallel
 from solvers.methods.integrated.template import Template
-from solvers.model.arrays import Floats, Ints, Table, columns
+from solvers.model.arrays import NONE, Flags, Floats, Ints, Table, columns
 from solvers.model.model import Model
 from solvers.model.regions import Regions
 
@@ -33,6 +33,9 @@ class Program(NamedTuple):
     slot_activity: Ints
     first_predecessor: Ints  # slot s has predecessors[first_predecessor[s]:first_predecessor[s+1]]
     predecessors: Ints
+    nobody: int  # the resource of the waits
+    group_of: Ints  # by activity: its same-resource group, or NONE
+    able: Flags  # by process, group and resource: whether it can do all of the group
 
 
 def compile_program(model: Model, template: Template) -> Program:
@@ -63,7 +66,20 @@ def compile_program(model: Model, template: Template) -> Program:
         slot_activity=template.slot_activity,
         first_predecessor=np.cumsum([0, *map(len, before)]),
         predecessors=np.array([slot for slots in before for slot in slots], dtype=np.int64),
+        nobody=model.nobody,
+        group_of=model.group_of,
+        able=_able_for_groups(model),
     )
+
+
+def _able_for_groups(model: Model) -> Flags:
+    shape = len(model.processes), model.group_of.max(initial=NONE) + 1, len(model.resources)
+    able = np.empty(shape, np.bool_)
+    for process, numbers in enumerate(model.activity_numbers.values()):
+        own = np.array(list(numbers.values()), np.int64)
+        for group in range(shape[1]):
+            able[process, group] = model.able_for_all(own[model.group_of[own] == group])
+    return able
 
 
 class _Writer:

@@ -8,9 +8,9 @@ from scenarios.compiled import inner_kernel
 from solvers.methods.integrated.costs import FREE, OFF, ON, Costs
 from solvers.methods.integrated.grid import Grid
 from solvers.methods.integrated.layout import Evaluation, Layout
-from solvers.methods.integrated.placement import place
 from solvers.methods.integrated.prices import Period, set_prices
 from solvers.methods.integrated.program import Program
+from solvers.methods.integrated.same_resource import place_on_same_resources
 from solvers.methods.integrated.template import Selections
 from solvers.methods.integrated.thread_state import ThreadState
 from solvers.model.arrays import Floats
@@ -18,6 +18,7 @@ from solvers.model.arrays import Floats
 _JUMP_CHANCE = 0.3  # of trying a case somewhere else in time
 _RANDOM_TIME_PRICE = 0.006  # in feasible cases, for a slot of typical length
 _CONGESTION_PRICE = 1.5  # at 1, an activity's resources charge in all what its overlaps cost
+_TRIES_TO_FIT = 8  # each may draw other resources for the same-resource groups
 _VALUE_NOISE = 0.15
 _REGION_NOISE = 0.3
 _NEARLY_FASTEST = 2.5  # options up to this many times slower than the fastest are always tried
@@ -51,9 +52,9 @@ def propose(
     period = _period(grid, evaluation, case, whole, widest, must_fit)
     _set_rules(program, state.selections, layout, state.costs, case, value, must_fit)
     _limit_options(grid, state.costs)
-    for _ in range(2 if must_fit else 1):
+    for _ in range(_TRIES_TO_FIT if must_fit else 1):
         set_prices(program, layout, evaluation, state.prices, period, case, threat_weight)
-        if place(program, grid, state.prices, state.costs, period, layout, case, value):
+        if place_on_same_resources(state, period, case, value):
             return True
         period = Period(whole.start, min(whole.width, widest))
         state.costs.least_need[:] = 0.0

@@ -11,7 +11,7 @@ import numpy as np
 
 from scenarios.compiled import inner_kernel
 from solvers.model.arrays import NEVER, Ints, Table, columns
-from solvers.model.shop import Shop, exclusive
+from solvers.model.shop import Shop, exclusive, waits
 from solvers.model.staffing import earliest_start, latest_start
 
 NODE = columns(
@@ -24,7 +24,10 @@ NODE = columns(
 
 
 class Graph(NamedTuple):
-    """`queue` has all queues in a row, with a fence (the last node) around each."""
+    """`queue` has all queues in a row, with a fence (the last node) around each.
+
+    Each wait has a queue to itself, after those of the resources.
+    """
 
     nodes: Table
     queue: Ints
@@ -37,9 +40,10 @@ class Graph(NamedTuple):
 def build_graph(shop: Shop, option: Ints, order: Ints) -> Graph:
     """Queue the slots in `order`, which must keep precedence. The times are still to be set."""
     count = len(order)
-    resource = shop.options["resource"][option]
+    resource, is_wait = shop.options["resource"][option], waits(shop)
+    resource[is_wait] += np.arange(is_wait.sum())
     queued = order[np.argsort(resource[order], kind="stable")]
-    firsts = np.searchsorted(resource[queued], np.arange(shop.resources + 1))
+    firsts = np.searchsorted(resource[queued], np.arange(shop.resources + is_wait.sum() + 1))
     nodes = np.zeros(count + 1, NODE)
     nodes["option"][:count], nodes["duration"][:count] = option, shop.options["duration"][option]
     nodes["place"][queued] = np.arange(count) + resource[queued] + 1

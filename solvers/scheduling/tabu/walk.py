@@ -50,7 +50,8 @@ class _Memory(NamedTuple):
 class Walk:
     """Starts from each slot's `option` and an `order` that keeps precedence.
 
-    A move to another resource is rated worse by the rise in the options' `penalty`.
+    A move to another resource is rated worse by the rise in the options' `penalty`. Slots under a
+    same-resource rule stay on their resource.
     """
 
     def __init__(self, shop: Shop, option: Ints, order: Ints, penalty: Floats, seed: int) -> None:
@@ -163,14 +164,14 @@ def _pick_move(shop: Shop, graph: Graph, memory: _Memory, length: int) -> None:
             ):
                 block_end += 1
             head, tail = graph.nodes[path[block_end - 1]].place, node.place
-        if draw(pick, length) >= _SLOTS_RATED:
+        if draw(pick, length) >= _SLOTS_RATED or shop.options[node.option].resource == shop.nobody:
             continue
         pick.tabu_penalty = _TABU if node.tabu > progress.step else 0.0
         for option in range(row.options, row.options_end):
             if option == node.option:
                 offer_delays(shop, graph, pick, slot, head if node.place == head else tail, tail)
                 offer_advances(shop, graph, pick, slot, tail if node.place == tail else head, head)
-            else:
+            elif row.same_resource == NONE:
                 penalty = memory.penalty[option] - memory.penalty[node.option]
                 offer_reassignments(shop, graph, pick, slot, option, penalty)
 

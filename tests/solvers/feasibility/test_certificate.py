@@ -1,5 +1,6 @@
 import json
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -43,6 +44,30 @@ def test_equals_the_papers_definition():
         bound = certify(schedule, workers=1)
         assert bound.case_lower == pytest.approx(literal, abs=1e-11), seed
         assert bound.case_upper == bound.case_lower, seed
+
+
+def test_waits_overlap_nothing():
+    differ = 0
+    for seed, schedule, with_resources in small_schedules(80):
+        scenario = schedule.scenario
+        if "A" not in scenario.activities:
+            continue
+        skills = {
+            name: {activity: time for activity, time in own.items() if activity != "A"}
+            for name, own in scenario.resources.items()
+        }
+        cases = [
+            replace(
+                case, slots=[replace(s, resource=None) if s.activity == "A" else s for s in own]
+            )
+            for case in schedule.cases
+            for own in [case.slots]
+        ]
+        waiting = Schedule(replace(scenario, resources=skills, waits={"A": 1}), tuple(cases))
+        literal = case_feasibilities(waiting)
+        assert certify(waiting, workers=1).case_lower == pytest.approx(literal, abs=1e-11), seed
+        differ += literal != with_resources
+    assert differ > 10
 
 
 def test_elimination_equals_the_papers_definition():

@@ -37,11 +37,11 @@ def fastest_length(scenario, plan):
     return max(ends, default=0)
 
 
-@pytest.mark.parametrize("own_trees", [False, True])
-def test_never_passes_the_brute_force_optimum_and_mostly_meets_it(own_trees):
+@pytest.mark.parametrize(("own_trees", "rules"), [(False, False), (True, False), (True, True)])
+def test_never_passes_the_brute_force_optimum_and_mostly_meets_it(own_trees, rules):
     pairs = [
         (makespan_lower_bound(problem, Budget.of(600)), best.makespan)
-        for problem, best in solved_problems(random.Random(1), 100, 6, own_trees)
+        for problem, best in solved_problems(random.Random(1), 100, 6, own_trees, rules)
         if best
     ]
     assert all(lower <= optimum for lower, optimum in pairs)

@@ -38,7 +38,7 @@ def load_bounds(shop):
 
 @pytest.mark.parametrize("seed", range(100, 150))
 def test_cp_sat_alone_agrees_with_brute_force(seed):
-    request = random_request(random.Random(seed), range(3, 7))
+    request = random_request(random.Random(seed), range(3, 7), rules=seed % 2)
     shop, least = request.shop, least_makespan(request)
     if (heads(shop)[1] > shop.slots["deadline"]).any():
         assert least is None
@@ -54,7 +54,7 @@ def test_cp_sat_alone_agrees_with_brute_force(seed):
 def test_load_bounds_never_pass_the_optimum_and_mostly_reach_it():
     raised = reached = 0
     for seed in range(40):
-        request = random_request(random.Random(seed), range(6, 13), 4, 7, deadlines=False)
+        request = random_request(random.Random(seed), range(6, 13), 4, 7, False, rules=seed % 2)
         optimum = knowing_nothing(request.shop)
         beat_or_prove(request.shop, optimum, Budget.of(60))
         path, split, whole = load_bounds(request.shop)

@@ -47,7 +47,7 @@ def short_climbs(monkeypatch):
 def test_never_passes_brute_force_and_often_reaches_it(short_climbs):
     raised = reached = 0
     for seed in range(60):
-        request = random_request(random.Random(seed), range(3, 7))
+        request = random_request(random.Random(seed), range(3, 7), rules=seed % 2)
         if (least := least_makespan(request)) is not None:
             path, bound = heads(request.shop)[1].max(), lagrangian_bound(request.shop)
             assert bound <= least

@@ -23,9 +23,10 @@ def at_one_desk(*cases):
     return Request(ONE_DESK, list(cases), [LEAF] * len(cases))
 
 
-@pytest.mark.parametrize("seed", range(80))
-def test_finds_and_proves_what_brute_force_finds(seed):
-    request = random_request(random.Random(seed), range(3, 7))
+@pytest.mark.parametrize("rules", [False, True])
+@pytest.mark.parametrize("seed", range(60))
+def test_finds_and_proves_what_brute_force_finds(seed, rules):
+    request = random_request(random.Random(seed), range(3, 7), rules=rules)
     least = least_makespan(request)
     if least is None:
         with pytest.raises(UnreachableError):

@@ -26,7 +26,7 @@ def walk_from(shop, start):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_lists_walks_and_crossings_keep_every_rule(seed):
-    request = random_request(random.Random(seed), range(15, 50), cases=6, leaves=9)
+    request = random_request(random.Random(seed), range(15, 50), cases=6, leaves=9, rules=seed % 2)
     shop, rng = request.shop, np.random.default_rng(seed)
     parents = []
     for _ in range(2):
@@ -39,7 +39,7 @@ def test_lists_walks_and_crossings_keep_every_rule(seed):
         parents.append(in_canonical_order(walk.best, symmetric_cases(shop)))
         request.check(parents[-1])
         assert Timetable.of(shop, parents[-1].option, parents[-1].start).rank == walk.best.rank
-    child = walk_from(shop, cross(*parents, rng))
+    child = walk_from(shop, cross(shop, *parents, rng))
     child.advance(1)
     request.check(child.best)
 

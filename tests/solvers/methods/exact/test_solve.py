@@ -44,17 +44,17 @@ def proven(problem, incumbent=None):
     return booking
 
 
-@pytest.mark.parametrize("own_trees", [False, True])
-def test_equals_brute_force(own_trees):
+@pytest.mark.parametrize(("own_trees", "rules"), [(False, False), (True, False), (True, True)])
+def test_equals_brute_force(own_trees, rules):
     seen = Counter()
-    for problem, best in solved_problems(random.Random(0), 120, HORIZON, own_trees):
+    for problem, best in solved_problems(random.Random(0), 120, HORIZON, own_trees, rules):
         result = solve_exactly(problem, None, Budget.of(600))
         if best is None:
             assert result.makespan_bound > HORIZON, problem
             seen["infeasible"] += result.infeasible
             continue
         cases = result.booking.cases
-        check_schedule(Schedule(problem.scenario, cases))
+        check_schedule(Schedule(problem.scenario, cases, max_stay=problem.max_stay))
         assert meets_request(problem, cases), problem
         assert result.booking.makespan == result.makespan_bound == best.makespan, problem
         for process, own in problem.processes.items():

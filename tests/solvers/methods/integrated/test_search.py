@@ -17,13 +17,14 @@ from solvers.methods.integrated.thread_state import new_thread_state
 from solvers.model.model import Model
 from solvers.planning import plan_cases
 from tests.support.brute_force import meets_request, solved_problems
-from tests.support.generate import random_scenario, with_own_trees
+from tests.support.generate import random_scenario, with_own_trees, with_rules
 
 NO_GOAL = float("inf")
 
 
 def random_problem(rng, kind, scale=1):
     scenario = random_scenario(rng, rng.randint(2, 7), resources=3, longest=4 * scale)
+    scenario = with_rules(rng, scenario) if rng.random() < 0.5 else scenario
     windows = {"R1": ((3 * scale, 5 * scale + 1), (9 * scale, 10 * scale))}
     cases = tuple(
         CaseRequest(f"c{n}", rng.randint(0, 3 * scale), rng.choice([None, 90 * scale]))
@@ -86,7 +87,7 @@ def test_every_layout_is_a_legal_schedule_of_the_kind_asked_for(kind, scale):
 
 def test_compacting_adds_no_overlap():
     shared = 0
-    for seed in range(120):
+    for seed in range(200):
         model = replace(random_problem(random.Random(seed), "per-iteration"), target=0.1)
         space, state = annealed(model, 24, moves=30, seed=seed)
         layout = state.layout
@@ -127,10 +128,10 @@ def test_the_running_estimate_does_not_drift_and_is_close_to_the_bound():
     assert certify(schedule).case_lower == pytest.approx(estimate, abs=0.02)
 
 
-@pytest.mark.parametrize("own_trees", [False, True])
-def test_the_search_alone_finds_the_brute_force_optimum(own_trees):
+@pytest.mark.parametrize(("own_trees", "rules"), [(False, False), (True, False), (True, True)])
+def test_the_search_alone_finds_the_brute_force_optimum(own_trees, rules):
     tried = found = 0
-    for model, best in solved_problems(random.Random(0), 50, 6, own_trees):
+    for model, best in solved_problems(random.Random(0), 50, 6, own_trees, rules):
         if best is None or best.makespan == 0:
             continue
         space = SearchSpace(model, [case.plan for case in best.cases], best.makespan)
