@@ -22,6 +22,7 @@ wheel-check: .venv/installed-dev
 	bash .ci/wheel-check
 
 # `make bench ONLY="bound simulation"` picks some; `ONLY=--quick` is a smoke test.
+# It fails if a figure of `hold` is lost. `ONLY="--rows speed --rows bpic17w"` picks rows of that.
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 

@@ -6,14 +6,13 @@ logs are read from `../shared/data/logs`; without them there are no rows.
 
 from collections.abc import Iterator
 from itertools import product
-from pathlib import Path
 
 import overbook
-from solvers.problem import Method
+from benchmarks.release import SHARED_DATA
 
-LOGS = Path(__file__).parents[2] / "shared" / "data" / "logs"
+LOGS = SHARED_DATA / "logs"
 CASES = 20
-_METHODS: tuple[Method, ...] = ("decomposed", "integrated")
+_METHODS = ("decomposed", "integrated")
 
 
 def measure(quick: bool) -> Iterator[dict[str, object]]:

@@ -10,7 +10,6 @@ from benchmarks.settings import SETTINGS, Setting
 from scenarios.schedule import Schedule
 from solvers.budget import Budget
 from solvers.cpsat import run_cpsat
-from solvers.solve import solve
 
 
 def measure(quick: bool) -> Iterator[dict[str, object]]:
@@ -23,19 +22,18 @@ def measure(quick: bool) -> Iterator[dict[str, object]]:
 
 
 def _compare(setting: Setting, seconds: float) -> dict[str, object]:
-    ours = solve(setting.problem("decomposed"), "decomposed", time_limit=seconds)
-    summary = ours.summary
+    ours = setting.solve("decomposed", seconds)
     return {
         "scenario": setting.scenario,
         "cases": setting.cases,
         "target": setting.target,
         "limit": seconds,
-        "makespan": summary.makespan,
-        "bound": summary.makespan_bound,
-        "gap": "optimal" if summary.optimal else f"{summary.gap:.1%}",
-        "seconds": round(summary.seconds, 1),
+        "makespan": ours.makespan,
+        "bound": ours.makespan_bound,
+        "gap": "optimal" if ours.optimal else f"{ours.gap:.1%}",
+        "seconds": round(ours.seconds, 1),
         "to reach": setting.decomposed,
-        "literal model": literal(ours.schedule, Budget.of(seconds, summary.workers)),
+        "literal model": literal(ours.schedule, Budget.of(seconds, ours.workers)),
     }
 
 

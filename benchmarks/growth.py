@@ -7,17 +7,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.alone import measured_alone
-from harness.request import numbered_cases
+from benchmarks.settings import numbered_cases
 from scenarios.checks import check_schedule
 from scenarios.files.scenario_file import read_scenario
 from scenarios.files.schedule_file import read_schedule, write_schedule
 from scenarios.schedule import Schedule
 from simulator.options import ValidationOptions
 from simulator.validation import validate
-from solvers.feasibility import certify
 from solvers.budget import Budget
-from solvers.planning import plan_cases
+from solvers.feasibility import certify
 from solvers.model.model import Model
+from solvers.planning import plan_cases
 from solvers.scheduling import book
 
 RUNS = 100_000
@@ -45,7 +45,7 @@ def _pipeline(cases: int) -> dict[str, object]:
     problem = Model(read_scenario("bpic17w"), numbered_cases(cases), 0.8 * cases, "uniform")
     with timed("first schedule"):
         plans = plan_cases(problem, Budget.of(60)).plans
-        booking = book(problem.scenario, problem.cases, plans, Budget.of(0))
+        booking = book(problem, plans, Budget.of(0))
     schedule = Schedule(problem.scenario, booking.cases, problem.target)
     with timed("check"):
         check_schedule(schedule)

@@ -8,7 +8,6 @@ from benchmarks.settings import NO_CASE_GIVEN_UP, SETTINGS, Setting
 from simulator.options import ValidationOptions
 from simulator.validation import validate
 from solvers.feasibility import certify
-from solvers.solve import solve
 
 
 def measure(quick: bool) -> Iterator[dict[str, object]]:
@@ -20,11 +19,10 @@ def measure(quick: bool) -> Iterator[dict[str, object]]:
 
 def _compare(setting: Setting, seconds: float) -> dict[str, object]:
     """The integrated method makes its own start, so its seconds are all that it had."""
-    decomposed = solve(setting.problem("decomposed"), "decomposed", time_limit=seconds / 6).summary
-    solution = solve(setting.problem("integrated"), "integrated", time_limit=seconds)
-    ours = solution.summary
-    bound = certify(solution.schedule)
-    validation = validate(solution.schedule, bound, ValidationOptions(policy="hold"))
+    decomposed = setting.solve("decomposed", seconds / 6)
+    ours = setting.solve("integrated", seconds)
+    bound = certify(ours.schedule)
+    validation = validate(ours.schedule, bound, ValidationOptions(policy="hold"))
     floor = setting.min_case_feasibility
     return {
         "scenario": setting.scenario,

@@ -6,19 +6,16 @@ makespans come from github.com/SchedulingLab/fjsp-instances.
 
 import logging
 from collections.abc import Iterator
-from pathlib import Path
 from statistics import fmean
 
 import pyjobshop
 
-from harness.request import numbered_cases
-from scenarios.files.scenario_file import read_scenario
+import overbook
+from benchmarks.release import SHARED_DATA
+from benchmarks.settings import BEST_KNOWN_JOB_SHOPS
 from scenarios.schedule import Schedule
-from solvers.model.model import Model
-from solvers.solve import solve
 
-INSTANCES = Path(__file__).parents[2] / "shared" / "data" / "fjsp"
-BEST_KNOWN = (40, 26, 204, 60, 172, 58, 139, 523, 307, 197)
+INSTANCES = SHARED_DATA / "fjsp"
 
 
 def measure(quick: bool) -> Iterator[dict[str, object]]:
@@ -27,20 +24,18 @@ def measure(quick: bool) -> Iterator[dict[str, object]]:
         return
     seconds = 1 if quick else 20
     our_gaps, peer_gaps = [], []
-    for number, best_known in enumerate(BEST_KNOWN, 1):
-        scenario = read_scenario(INSTANCES / f"mk{number:02}.json")
-        problem = Problem(scenario, numbered_cases(1), 1, "uniform")
-        ours = solve(problem, "decomposed", time_limit=seconds)
-        summary = ours.summary
-        peer = _peer_makespan(ours.schedule, seconds, summary.workers)
-        our_gaps.append(summary.makespan / best_known - 1)
+    for name, best_known in BEST_KNOWN_JOB_SHOPS.items():
+        path = INSTANCES / f"{name}.json"
+        ours = overbook.solve(path, cases=1, target=1, method="decomposed", time_limit=seconds)
+        peer = _peer_makespan(ours.schedule, seconds, ours.workers)
+        our_gaps.append(ours.makespan / best_known - 1)
         peer_gaps.append(peer / best_known - 1)
         yield {
-            "instance": scenario.name,
+            "instance": name,
             "best known": best_known,
-            "makespan": summary.makespan,
-            "bound": summary.makespan_bound,
-            "seconds": round(summary.seconds, 1),
+            "makespan": ours.makespan,
+            "bound": ours.makespan_bound,
+            "seconds": round(ours.seconds, 1),
             "PyJobShop": f"{peer:.0f}",
         }
     yield {

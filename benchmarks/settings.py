@@ -1,12 +1,19 @@
 """The settings of the paper's results table, with the makespans to reach in 60 s."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from harness.request import numbered_cases
-from scenarios.files.scenario_file import read_scenario
-from solvers.problem import DEFAULT_PLAN
-from solvers.problem import Method
-from solvers.model.model import Model
+import overbook
+from scenarios.schedule import CaseRequest
+
+# Brandimarte's flexible job shops, as listed by github.com/SchedulingLab/fjsp-instances.
+BEST_KNOWN_JOB_SHOPS = {
+    f"mk{number:02}": makespan
+    for number, makespan in enumerate((40, 26, 204, 60, 172, 58, 139, 523, 307, 197), 1)
+}
+
+
+def numbered_cases(count: int) -> tuple[CaseRequest, ...]:
+    return tuple(CaseRequest(f"case-{number + 1}") for number in range(count))
 
 
 @dataclass(frozen=True)
@@ -18,12 +25,17 @@ class Setting:
     target: float
     decomposed: int
     integrated: int
-    min_case_feasibility: float | None = None
+    min_case_feasibility: float = 0.0
 
-    def problem(self, method: Method) -> Problem:
-        floor = self.min_case_feasibility
-        cases = tuple(replace(case, min_feasibility=floor) for case in numbered_cases(self.cases))
-        return Problem(read_scenario(self.scenario), cases, self.target, DEFAULT_PLAN[method])
+    def solve(self, method: str, seconds: float) -> overbook.Solution:
+        return overbook.solve(
+            self.scenario,
+            cases=self.cases,
+            target=self.target,
+            min_case_feasibility=self.min_case_feasibility,
+            method=method,
+            time_limit=seconds,
+        )
 
 
 SETTINGS = (

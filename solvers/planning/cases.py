@@ -159,7 +159,7 @@ class _Pass:
         )
 
     def _within_deadlines(self, picks: list[int], knapsack: Knapsack, budget: Budget) -> list[int]:
-        """If a case's plan outlasts its deadline or `max_stay`, others make up for a shorter one."""
+        """If a plan outlasts its deadline or `max_stay`, others make up for a shorter one."""
         if min(self.model.deadlines.min(), self.model.longest_stay) == NEVER:
             return picks
         allowed = np.full(len(picks), self.model.longest_stay)
