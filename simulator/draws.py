@@ -1,4 +1,4 @@
-"""The random decisions of a run, as a pure function of seed, run, case and place.
+"""The random decisions and durations of a run, as a pure function of seed, run, case and place.
 
 A *place* names one copy of a node in the endlessly unrolled tree, so it does not depend on any
 plan. Two schedules, two engines or two worlds therefore see the same random numbers.
@@ -26,6 +26,7 @@ Key = TypeVar("Key", int, Bits)
 WORD = 64
 ALL_BITS = (1 << WORD) - 1
 ROOT_PLACE = 0
+RANK_BITS = 52  # so that a float holds the middle between two ranks
 
 # SplitMix64 (Steele, Lea and Flood 2014), whose n-th output needs none of the earlier ones.
 GAMMA = 0x9E3779B97F4A7C15
@@ -51,6 +52,11 @@ def case_keys(seed: int, cases: int) -> Bits:
     return mix(
         np.arange(cases, dtype=np.uint64) * np.uint64(GAMMA) + np.uint64(mix(~int(seed) & ALL_BITS))
     )
+
+
+def rank_streams(seed: int, cases: int, case: NDArray[np.int64], place: Bits) -> Bits:
+    """The random streams of the durations of slots, each given by its `case` and `place`."""
+    return mix(mix(case_keys(seed, cases)[case] ^ place))  # twice, unlike a split's at that place
 
 
 def split_chances(node: Node) -> Splits:
@@ -96,6 +102,12 @@ class Draws:
         """Whether the loop at `place` goes on to the redo-part at `position`."""
         limits = self._thresholds[index]
         return self._takes(place_in(place, position), limits[min(position // 2, len(limits) - 1)])
+
+    def rank(self, place: int) -> float:
+        """Where in (0, 1) the duration of the slot at `place` lies among all that it can have."""
+        run = self._word * WORD + self._lane
+        bits = mix(mix(mix(self._key ^ place)) + run * GAMMA & ALL_BITS)
+        return ((bits >> WORD - RANK_BITS) + 0.5) * 0.5**RANK_BITS
 
     def _takes(self, place: int, threshold: int) -> bool:
         taken = self._taken.get(place)

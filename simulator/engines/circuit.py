@@ -19,7 +19,10 @@ GATE = np.dtype(
     [("source", np.int64), ("node", np.int64), ("split", np.int64), ("place", np.uint64)]
 )
 # `mirrored` is the slot's number if every parallel node is read from right to left.
-SLOT = np.dtype([("wire", np.int64), ("place", np.uint64), ("mirrored", np.int64)])
+# `strand` numbers the innermost parallel branch that it lies in, and is 0 outside all.
+SLOT = np.dtype(
+    [("wire", np.int64), ("place", np.uint64), ("mirrored", np.int64), ("strand", np.int64)]
+)
 # A point where runs leave the plan, at a `node`. The slots that precede it are those that
 # come before it in both readings: numbered under `before`, and mirrored under `mirrored`.
 EXIT = np.dtype([(name, np.int64) for name in ("wire", "reason", "node", "before", "mirrored")])
@@ -34,15 +37,15 @@ class Circuit:
         self._gates: list[tuple[int, ...]] = []
         self._slots: list[tuple[int, ...]] = []
         self._exits: list[tuple[int, ...]] = []
-        self._add(plan.steps[0], ROOT_PLACE, wire=0, mirrored=0)
+        self._add(plan.steps[0], ROOT_PLACE, wire=0, mirrored=0, strand=0)
         self.gates = np.array(self._gates, GATE)
         self.slots = np.array(self._slots, SLOT)
         self.exits = np.array(self._exits, EXIT)
 
-    def _add(self, step: Step, place: int, wire: int, mirrored: int) -> None:
+    def _add(self, step: Step, place: int, wire: int, mirrored: int, strand: int) -> None:
         node = step.node
         if isinstance(node, Activity):
-            self._slots.append((wire, place, mirrored))
+            self._slots.append((wire, place, mirrored, strand))
         laid = 0  # slots of the earlier parts
         for position, part in enumerate(step.parts):
             inner = place_in(place, position)
@@ -56,7 +59,8 @@ class Circuit:
                 continue
             size = len(self._steps[part].slots)
             offset = len(step.slots) - laid - size if isinstance(node, Parallel) else laid
-            self._add(self._steps[part], inner, entry, mirrored + offset)
+            within = part if isinstance(node, Parallel) else strand
+            self._add(self._steps[part], inner, entry, mirrored + offset, within)
             laid += size
         if isinstance(node, Loop):
             beyond = len(step.parts)

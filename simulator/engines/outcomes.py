@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,14 +22,39 @@ class Reason(IntEnum):
     PREEMPTED = 3
 
 
+class WaitReason(IntEnum):
+    """Why a case is not on time under `wait`: the first of these that applies."""
+
+    UNPLANNED_BRANCH = 0
+    TOO_MANY_ITERATIONS = 1
+    STARTED_LATE = 2
+    DONE_LATE = 3
+
+
+class Times(NamedTuple):
+    """The real times of a batch under `wait`. A *wait* is from a booked start to the real one."""
+
+    done: Integers  # by case and run: the end of its last needed slot, or 0 without any
+    longest_wait: Integers  # by case and run
+    overtime: Integers  # by resource and run: work within its unavailable windows
+    waits: Integers  # of all needed slots that have a resource, run after run
+    first_wait: Integers  # by run, with the number of waits at the end
+
+
 @dataclass(frozen=True)
 class Outcomes:
     """The fate of every case in every run of a batch."""
 
     runs: int
-    feasible: Bits  # by case
-    failed: Bits  # by `Reason` and case
+    feasible: Bits  # by case; under `wait`, on time
+    failed: Bits  # by `Reason`, or `WaitReason`, and case
     needed_slots: int  # in all runs together
+    times: Times | None = None  # under `wait`
+
+    @property
+    def real_times(self) -> Times:
+        assert self.times is not None
+        return self.times
 
     @cached_property
     def totals(self) -> Integers:

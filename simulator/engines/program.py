@@ -31,10 +31,11 @@ class Gates(NamedTuple):
 class Slots(NamedTuple):
     case: Integers
     wire: Integers
-    resource: Integers  # in the order of `Scenario.resources`
+    resource: Integers  # in the order of `Scenario.resources`; -1 for a wait
     start: Integers
     end: Integers
     place: Bits
+    strand: Integers
 
 
 class Exits(NamedTuple):
@@ -99,7 +100,7 @@ def build_program(schedule: Schedule, forest: Forest) -> Program:
 
     booked = [slot for case in schedule.cases for slot in case.slots]
     numbers = {name: number for number, name in enumerate(schedule.scenario.resources)}
-    resource = _integers(numbers[slot.resource] for slot in booked)
+    resource = _integers(-1 if slot.resource is None else numbers[slot.resource] for slot in booked)
     start, end = _integers(slot.start for slot in booked), _integers(slot.end for slot in booked)
     release = _integers(case.release for case in schedule.cases)
     moment_case, moment_time, moment = _distinct_moments(
@@ -115,7 +116,15 @@ def build_program(schedule: Schedule, forest: Forest) -> Program:
             gates["split"],
             gates["place"],
         ),
-        Slots(slot_case, wires(slot_case, slots["wire"]), resource, start, end, slots["place"]),
+        Slots(
+            slot_case,
+            wires(slot_case, slots["wire"]),
+            resource,
+            start,
+            end,
+            slots["place"],
+            slots["strand"],
+        ),
         Exits(
             case=exit_case,
             wire=wires(exit_case, exits["wire"]),
@@ -129,7 +138,7 @@ def build_program(schedule: Schedule, forest: Forest) -> Program:
             end_moment=moment[count:],
             moment_case=moment_case,
         ),
-        leaving.with_kind(START, start, np.arange(len(booked))),
+        leaving.with_kind(START, start[resource >= 0], np.flatnonzero(resource >= 0)),
     )
 
 

@@ -49,6 +49,9 @@ class Run:
         yield self._until(slot.start, START)
         if self._has_stopped(request.case):
             return
+        if slot.resource is None:
+            self.started.append(request)
+            return
         requests = self._requests[slot.resource]
         rivals = [rival for rival in requests if not self._has_stopped(rival.case)]
         if rivals and min(rivals) < request:

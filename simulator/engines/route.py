@@ -15,6 +15,7 @@ class Visit(NamedTuple):
     number: int  # in `Case.slots`
     place: int
     enabled: int  # when the last needed slot before it ends, or else the case's release
+    after: tuple[int, ...]  # the needed slots directly before it
 
 
 class Failure(NamedTuple):
@@ -34,6 +35,8 @@ class Route:
     def __init__(self, case: Case, plan: Unrolled, draws: Draws) -> None:
         self.needed: list[Visit] = []
         self.leaves: Failure | None = None
+        self.leftmost_exit: Reason | None = None
+        self._last: tuple[int, ...] = ()  # the needed slots directly before the present point
         self._slots, self._steps, self._draws = case.slots, plan.steps, draws
         self._follow(0, ROOT_PLACE, case.release)
 
@@ -45,7 +48,8 @@ class Route:
         step = self._steps[part]
         node, parts = step.node, step.parts
         if isinstance(node, Activity):
-            self.needed.append(Visit(step.slots.start, place, now))
+            self.needed.append(Visit(step.slots.start, place, now, self._last))
+            self._last = (step.slots.start,)
             return self._slots[step.slots.start].end
         if not parts:
             return now
@@ -53,7 +57,7 @@ class Route:
             branch = self._draws.branch(step.index, place)
             return self._follow(parts[branch], place_in(place, branch), now)
         if isinstance(node, Parallel):
-            return max(self._follow(p, place_in(place, i), now) for i, p in enumerate(parts))
+            return self._follow_all(parts, place, now)
         is_loop = isinstance(node, Loop)
         for position, part in enumerate(parts):
             if is_loop and position % 2 and not self._draws.repeats(step.index, place, position):
@@ -63,7 +67,18 @@ class Route:
             self._leave(now, Reason.TOO_MANY_ITERATIONS)
         return now
 
+    def _follow_all(self, branches: tuple[int | None, ...], place: int, now: int) -> int:
+        before, done, last = self._last, now, set[int]()
+        for position, branch in enumerate(branches):
+            self._last = before
+            done = max(done, self._follow(branch, place_in(place, position), now))
+            last.update(self._last)
+        self._last = tuple(last.difference(before)) or before
+        return done
+
     def _leave(self, time: int, reason: Reason) -> None:
+        if self.leftmost_exit is None:
+            self.leftmost_exit = reason
         # Of two points at the same time, the one further left counts.
         if self.leaves is None or time < self.leaves.time:
             self.leaves = Failure(time, reason)

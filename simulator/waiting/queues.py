@@ -1,0 +1,225 @@
+"""The real start of every needed slot, compiled.
+
+A run goes through its needed slots in the order of service, each at its booked start. One that
+has not come up yet loses to all that have, so most start there and then. Only a slot that is held
+up makes an event: when it is ready, or when its resource can take the next from its queue.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.compiled import inner_kernel, kernel
+from simulator.engines.outcomes import Integers, Times
+from simulator.waiting.needed import Needed
+from simulator.waiting.rules import END_OF_TIME
+from simulator.waiting.tables import Windows
+
+# An event is one number: its time, and below that a slot or, after all slots, a resource.
+_SUBJECT_BITS = 22
+_RESOURCE = 1 << _SUBJECT_BITS - 1  # above `MAX_SLOTS`
+_NO_EVENT = 2**63 - 1
+_NONE = -1
+
+# `earlier` is the case's needed slot before it in the order of service. A slot is in at most one
+# list, linked by `next`: those `held` up by a slot that has not started, or a resource's queue.
+_STATE = np.dtype([(name, np.int64) for name in ("end", "earlier", "held", "next")])
+_SERVER = np.dtype([("free", np.int64), ("first", np.int64), ("last", np.int64)])
+
+
+@kernel
+def real_starts(
+    bookings: NDArray[Any], cases: int, closed: Windows, needed: Needed, durations: Integers
+) -> Integers:
+    """When each needed slot really starts."""
+    starts = np.empty(len(durations), np.int64)
+    most = np.diff(needed.first).max()
+    slots, servers = np.empty(most, _STATE), np.empty(len(closed.first) - 1, _SERVER)
+    latest, events = np.empty(cases, np.int32), np.empty(2 * most + 2, np.int64)
+    for run in range(len(needed.first) - 1):
+        rows = slice(needed.first[run], needed.first[run + 1])
+        latest[:], events[:] = _NONE, _NO_EVENT
+        for server in servers:
+            server.free, server.first = 0, _NONE
+        booked, lasting = needed.booking[rows], durations[rows]
+        _run(bookings, closed, booked, lasting, starts[rows], slots, servers, latest, events)
+    return starts
+
+
+@inner_kernel
+def _run(
+    bookings: NDArray[Any],
+    closed: Windows,
+    booked: NDArray[np.int32],
+    durations: Integers,
+    starts: Integers,
+    slots: NDArray[Any],
+    servers: NDArray[Any],
+    latest: NDArray[np.int32],
+    events: Integers,
+) -> None:
+    def enabled(slot: int) -> int:
+        """When its predecessors end, 0 without any, or _NONE if one of them now holds it up."""
+        own, time, other = bookings[booked[slot]], 0, slots[slot].earlier
+        while other != _NONE:
+            before = bookings[booked[other]]
+            if before.number < own.number and before.mirrored < own.mirrored:
+                if slots[other].end == _NONE:
+                    slots[slot].next, slots[other].held = slots[other].held, slot
+                    return _NONE
+                time = max(time, slots[other].end)
+                if before.strand == own.strand or before.strand == 0:
+                    break  # all earlier predecessors precede this one too
+            other = slots[other].earlier
+        return time
+
+    def begin(slot: int, now: int, to_check: int) -> int:
+        """Start `slot`, and add those that it held up to the list `to_check`."""
+        starts[slot], slots[slot].end = now, min(now + durations[slot], END_OF_TIME)
+        held = slots[slot].held
+        while held != _NONE:
+            following = slots[held].next
+            slots[held].next, to_check = to_check, held
+            held = following
+        return to_check
+
+    def opening(resource: int, time: int) -> int:
+        if closed.first[resource] == closed.first[resource + 1]:
+            return time
+        window = _window_after(closed, resource, time)
+        if window < closed.first[resource + 1] and closed.start[window] <= time:
+            return int(closed.end[window])
+        return time
+
+    size = coming = now = 0
+    to_check = _NONE
+    while True:
+        # Find a slot that is ready `now`, or by the time its resource is free.
+        if to_check != _NONE:
+            slot, to_check = to_check, slots[to_check].next
+            ready = enabled(slot)
+        elif coming < len(booked) and bookings[booked[coming]].start < events[0] >> _SUBJECT_BITS:
+            slot, coming = coming, coming + 1
+            booking, state = bookings[booked[slot]], slots[slot]
+            state.end, state.held, state.earlier = _NONE, _NONE, latest[booking.case]
+            latest[booking.case], now = slot, booking.start
+            ready = enabled(slot)
+        elif size:
+            now, slot = events[0] >> _SUBJECT_BITS, events[0] & 2 * _RESOURCE - 1
+            size, ready = _pop(events, size), now
+            if slot >= _RESOURCE:
+                resource = slot - _RESOURCE
+                server = servers[resource]
+                slot, server.first = server.first, slots[server.first].next
+                to_check = begin(slot, now, to_check)
+                server.free = opening(resource, slots[slot].end)
+                if server.first != _NONE:
+                    size = _push(events, size, server.free, _RESOURCE + resource)
+                continue
+        else:
+            return
+        if ready == _NONE:
+            continue
+        resource = bookings[booked[slot]].resource
+        if resource == _NONE:
+            to_check = begin(slot, ready or now, to_check)
+            continue
+        server = servers[resource]
+        if ready > max(now, server.free):
+            size = _push(events, size, ready, slot)
+        elif server.first != _NONE:
+            _enqueue(slots, server, slot)
+        else:
+            server.free = opening(resource, max(now, server.free))
+            if server.free == now:
+                to_check = begin(slot, now, to_check)
+                server.free = opening(resource, slots[slot].end)
+            else:
+                server.first, server.last, slots[slot].next = slot, slot, _NONE
+                size = _push(events, size, server.free, _RESOURCE + resource)
+
+
+@inner_kernel
+def _enqueue(slots: NDArray[Any], server: Any, slot: int) -> None:
+    """Put `slot` in its place in a queue that is not empty."""
+    if slot < server.first:
+        slots[slot].next, server.first = server.first, slot
+        return
+    ahead = server.last
+    if slot > ahead:
+        server.last = slot
+    else:
+        ahead = server.first
+        while slots[ahead].next < slot:
+            ahead = slots[ahead].next
+    slots[slot].next, slots[ahead].next = slots[ahead].next, slot
+
+
+@inner_kernel
+def _push(heap: Integers, size: int, time: int, subject: int) -> int:
+    event, hole = time << _SUBJECT_BITS | subject, size
+    while hole and heap[hole - 1 >> 1] > event:
+        heap[hole], hole = heap[hole - 1 >> 1], hole - 1 >> 1
+    heap[hole] = event
+    return size + 1
+
+
+@inner_kernel
+def _pop(heap: Integers, size: int) -> int:
+    size -= 1
+    event, hole = heap[size], 0
+    heap[size] = _NO_EVENT
+    while 2 * hole + 1 < size:
+        child = 2 * hole + 1 + (heap[2 * hole + 2] < heap[2 * hole + 1])
+        if event < heap[child]:
+            break
+        heap[hole], hole = heap[child], child
+    if size:
+        heap[hole] = event
+    return size
+
+
+@inner_kernel
+def _window_after(windows: Windows, resource: int, time: int) -> int:
+    """The resource's first window that ends after `time`."""
+    low, high = windows.first[resource], windows.first[resource + 1]
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if windows.end[middle] > time else (middle + 1, high)
+    return int(low)
+
+
+@kernel
+def summarise(
+    bookings: NDArray[Any],
+    cases: int,
+    away: Windows,
+    needed: Needed,
+    starts: Integers,
+    durations: Integers,
+) -> Times:
+    """What the runs come to for each case and resource. `away` has the unavailable windows."""
+    runs = len(needed.first) - 1
+    done, longest_wait = np.zeros((runs, cases), np.int64), np.zeros((runs, cases), np.int64)
+    overtime = np.zeros((runs, len(away.first) - 1), np.int64)
+    waits, first_wait, count = np.empty(len(starts), np.int64), np.zeros(runs + 1, np.int64), 0
+    for run in range(runs):
+        for row in range(needed.first[run], needed.first[run + 1]):
+            booking, start = bookings[needed.booking[row]], starts[row]
+            case, resource = booking.case, booking.resource
+            end = min(start + durations[row], END_OF_TIME)
+            done[run, case] = max(done[run, case], end)
+            if resource == _NONE:
+                continue
+            waits[count] = start - booking.start
+            longest_wait[run, case] = max(longest_wait[run, case], waits[count])
+            count += 1
+            if away.first[resource] < away.first[resource + 1]:
+                window = _window_after(away, resource, start)
+                while window < away.first[resource + 1] and away.start[window] < end:
+                    inside = min(end, away.end[window]) - max(start, away.start[window])
+                    overtime[run, resource] += inside
+                    window += 1
+        first_wait[run + 1] = count
+    return Times(done.T, longest_wait.T, overtime.T, waits[:count], first_wait)
