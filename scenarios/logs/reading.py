@@ -18,7 +18,7 @@ from scenarios.logs.filters import apply_filters
 from scenarios.logs.formats import read_table
 from scenarios.logs.formats.packing import LOG_SUFFIXES
 from scenarios.logs.formats.table import TableOptions
-from scenarios.logs.lifecycle import Step, pair_steps, read_steps
+from scenarios.logs.lifecycle import pair_steps
 from scenarios.logs.notes import Notes
 from scenarios.logs.options import LogOptions
 from scenarios.logs.repairs.lengths import distrust_idle_time, distrust_zeros
@@ -27,6 +27,7 @@ from scenarios.logs.repairs.untimed import place_untimed
 from scenarios.logs.repairs.waits import find_waits
 from scenarios.logs.rows import typed_rows
 from scenarios.logs.ties import order_ties
+from scenarios.logs.transitions import Step, read_steps
 
 
 def read_log(source: PathLike | pd.DataFrame, options: LogOptions | None = None) -> EventLog:
@@ -56,7 +57,7 @@ def _with_durations(
     pieces: pd.DataFrame, options: LogOptions, notes: Notes
 ) -> tuple[pd.DataFrame, dict[str, int], tuple[Period, ...]]:
     """The events with their `seconds`, and the waits and working hours that they show."""
-    untimed = pieces["untimed"] & ~pieces["untimed"].all()
+    untimed = pieces["untimed"] & (not pieces["untimed"].all())
     events = estimate_durations(pieces[~untimed], notes)
     attendance, waits = Attendance(events), {}
     if options.repairs:

@@ -11,11 +11,11 @@ from scenarios.logs.dates import read_dates, with_blanks
 from scenarios.logs.duration_column import stated_seconds
 from scenarios.logs.formats.bpaf import states_as_transitions
 from scenarios.logs.formats.table import Table
-from scenarios.logs.lifecycle import holds_statuses, looks_like_lifecycle, split_transitions
 from scenarios.logs.notes import Notes
 from scenarios.logs.options import LogOptions
 from scenarios.logs.repairs.lengths import drop_instant_starts
 from scenarios.logs.repairs.untimed import keep_unknown, mark_untimed
+from scenarios.logs.transitions import holds_statuses, looks_like_lifecycle, split_transitions
 
 # What exports write for no resource. "NA" and "Nan" are not here: they can be somebody's name.
 _NOBODY = ["NOT_SET", "__INVALID__", "nan", "NaN", "null", "NULL", "None", "<NA>", "#N/A", "\\N"]

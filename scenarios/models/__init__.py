@@ -1,4 +1,4 @@
-"""Process models of other tools: PTML and block-structured BPMN."""
+"""Process models of other tools: PTML and BPMN."""
 
 from scenarios.models.ptml import write_ptml
 from scenarios.models.reading import read_model

@@ -36,6 +36,12 @@ def check_depth(depth: int) -> None:
         )
 
 
+def check_height(tree: Node) -> None:
+    level, depth = [tree], 1
+    while level := [child for node in level for child in node.children]:
+        check_depth(depth := depth + 1)
+
+
 def _all_of(operator: type[Sequence | Parallel], children: Iterable[Node]) -> Node:
     flat = tuple(
         part

@@ -1,129 +1,172 @@
-"""BPMN 2.0 diagrams as flow graphs. Whatever a tree cannot mean is refused by name."""
+"""BPMN 2.0 processes as flow graphs, and so as trees."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from scenarios.errors import InputError
-from scenarios.models.blocks import check_depth, choice, loop
+from scenarios.models.blocks import check_depth
+from scenarios.models.diagram import TASKS, Diagram, is_set, label
 from scenarios.models.flow_graph import FlowGraph, Gate
+from scenarios.models.folding import fold
+from scenarios.models.labels import Labels
+from scenarios.models.refusals import check_meaning, check_no_aborts, refusal
+from scenarios.models.repeats import Repeats
+from scenarios.models.state_elimination import count_tasks
+from scenarios.models.task_loops import looped
 from scenarios.tree import Activity, Node, Silent
 
-_TASKS = {"task", "callActivity", "subProcess"} | {
-    f"{kind}Task"
-    for kind in ("user", "manual", "service", "script", "send", "receive", "businessRule")
-}
 _EVENTS = {"startEvent", "endEvent", "intermediateCatchEvent", "intermediateThrowEvent"}
-_GATEWAYS = {"exclusiveGateway": False, "eventBasedGateway": False, "parallelGateway": True}
-_REFUSED = {
-    "inclusiveGateway": "an inclusive (OR) gateway",
-    "complexGateway": "a complex gateway",
-    "boundaryEvent": "a boundary event",
-    "adHocSubProcess": "an ad-hoc sub-process",
-    "transaction": "a transaction",
-    "multiInstanceLoopCharacteristics": "a multi-instance activity",
-    "linkEventDefinition": "a link event",
-    "compensateEventDefinition": "a compensation event",
-}
-# These end every running branch, which is a plain end only where nothing else can be running.
-_ABORTS = {"terminateEventDefinition", "errorEventDefinition", "cancelEventDefinition"}
+_GATEWAYS = {"exclusiveGateway", "eventBasedGateway", "parallelGateway"}
 
 
-def tree_from_bpmn(document: Element, spell: Callable[[str], str]) -> Node:
-    """The tree of the one process in a <definitions> element."""
-    processes = [p for p in document.findall("process") if any(e.tag in _TASKS for e in p)]
-    if len(processes) != 1:
-        names = "".join(f", {_name(process)}" for process in processes)
-        raise InputError(f"holds {len(processes)} processes with tasks{names}. Keep exactly one.")
-    return _process(processes[0], spell, depth=1)
+class _Gates(NamedTuple):
+    """The gates of one element, in the order in which a token passes them."""
+
+    entry: Gate
+    receive: Gate  # waits for messages too
+    send: Gate
+    leave: Gate
 
 
-def _process(process: Element, spell: Callable[[str], str], depth: int) -> Node:
-    check_depth(depth)
-    graph = FlowGraph()
-    flows = process.findall("sequenceFlow")
-    ends: dict[str | None, tuple[Gate, Gate]] = {}
-    for element in process:
-        _check_meaning(element)
+class ProcessReader:
+    def __init__(self, diagram: Diagram, labels: Labels) -> None:
+        self._diagram, self._labels = diagram, labels
+        self.repeats = Repeats()
+        self.timers: list[str] = []
+        self._called: dict[Element, Node] = {}
+
+    def read(self, processes: Sequence[Element], depth: int = 1) -> Node:
+        """The tree of `processes` that run side by side, and wait for each other's messages."""
+        check_depth(depth)
+        graph, start = FlowGraph(), Gate("the start", parallel=True)
+        gates: dict[Element | None, _Gates] = {}
+        for process in processes:
+            own = self._add_elements(process, graph, depth)
+            self._add_flows(process, graph, own)
+            graph.connect(start, self._start(process, graph, own), Silent())
+            gates |= own
+        for message in self._diagram.document.iter("messageFlow") if processes[1:] else ():
+            source, target = (
+                self._diagram.find(message, end) for end in ("sourceRef", "targetRef")
+            )
+            if source in gates and target in gates:
+                graph.connect(gates[source].send, gates[target].receive, Silent())
+        for process in processes if depth > 1 or graph.has_parallel_split() else ():
+            check_no_aborts(process, self._diagram)
+        graph.close(start)
+        return fold(graph, self.repeats)
+
+    def _inside(self, task: Element) -> Element | None:
+        """The process that stands for a task, unless the log knows only the task as a whole."""
+        called = self._diagram.find(task, "calledElement")
+        process = task if called is None else called
+        inner = [label(part) for part in process.iter() if part.tag in TASKS and part is not task]
+        if not inner or (self._labels.logged([label(task)]) and not self._labels.logged(inner)):
+            return None
+        return process
+
+    def _add_elements(
+        self, process: Element, graph: FlowGraph, depth: int
+    ) -> dict[Element | None, _Gates]:
+        gates: dict[Element | None, _Gates] = {}
+        for element in process:
+            check_meaning(element, self._diagram)
+            if element.tag not in TASKS | _EVENTS | _GATEWAYS:
+                continue
+            name = self._diagram.name(element)
+            if element.find("timerEventDefinition") is not None and element.tag != "startEvent":
+                self.timers.append(name)
+            # Without a gateway, any incoming flow starts an element.
+            kinds = element.tag == "parallelGateway", True, True, self._takes_all(element)
+            own = gates[element] = _Gates(*(Gate(name, parallel) for parallel in kinds))
+            graph.connect(own.entry, own.receive, Silent())
+            graph.connect(own.receive, own.send, self._work(element, depth))
+            graph.connect(own.send, own.leave, Silent())
+        return gates
+
+    def _add_flows(
+        self, process: Element, graph: FlowGraph, gates: dict[Element | None, _Gates]
+    ) -> None:
+        others: dict[Element, Gate] = {}  # where a task's flows part if its default is not taken
+        for flow in process.findall("sequenceFlow"):
+            source, target = (self._diagram.find(flow, end) for end in ("sourceRef", "targetRef"))
+            if source is None or source not in gates or target not in gates:
+                name = self._diagram.name(flow)
+                raise InputError(
+                    f"{name} has a loose end. Connect it within its pool, or remove it."
+                )
+            leave = gates[source].leave
+            if source.tag not in _GATEWAYS and self._default(source) not in (None, flow):
+                if source not in others:
+                    others[source] = Gate(leave.name, parallel=True)
+                    graph.connect(leave, others[source], Silent())
+                leave = others[source]
+            graph.connect(leave, gates[target].entry, Silent())
+        catches = {_link(event): event for event in process.findall("intermediateCatchEvent")}
+        for event in process.findall("intermediateThrowEvent"):
+            if (link := _link(event)) is not None:
+                if link not in catches:
+                    name = self._diagram.name(event)
+                    raise InputError(f"{name} is a link that no event catches. Name both alike.")
+                graph.connect(gates[event].leave, gates[catches[link]].entry, Silent())
+
+    def _default(self, element: Element) -> Element | None:
+        default = self._diagram.find(element, "default")
+        return default if default in self._diagram.outgoing[element] else None
+
+    def _takes_all(self, element: Element) -> bool:
+        """Whether all of an element's outgoing flows are taken, and not just one way."""
         if element.tag in _GATEWAYS:
-            joins = splits = _GATEWAYS[element.tag]
-        elif element.tag in _TASKS | _EVENTS:
-            # Without a gateway, any incoming flow starts a node, and all outgoing flows are taken.
-            joins, splits = False, not _chooses(element, flows)
+            every_event = element.get("eventGatewayType", "").lower() == "parallel"
+            return element.tag == "parallelGateway" or every_event
+        default = self._default(element)
+        others = [flow for flow in self._diagram.outgoing[element] if flow is not default]
+        if others[1:] and any(flow.find("conditionExpression") is not None for flow in others):
+            what = "left by conditional flows of which several may be taken"
+            raise refusal(self._diagram.name(element), what)
+        return default is None
+
+    def _work(self, element: Element, depth: int) -> Node:
+        if element.tag not in TASKS:
+            return Silent()
+        name = self._diagram.name(element)
+        if (process := self._inside(element)) is not None:
+            work = self._sub_process(process, name, depth + 1)
+        elif activity := self._labels.spell(element.get("name", "")):
+            work = Activity(activity)
         else:
-            continue
-        entry, leave = Gate(_name(element), joins), Gate(_name(element), splits)
-        graph.connect(entry, leave, _work(element, spell, depth))
-        ends[element.get("id")] = entry, leave
-    for flow in flows:
-        if flow.get("sourceRef") not in ends or flow.get("targetRef") not in ends:
-            raise InputError(f"the flow {_name(flow)} has a loose end. Connect or remove it.")
-        graph.connect(ends[flow.get("sourceRef")][1], ends[flow.get("targetRef")][0], Silent())
-    _check_aborts(process, depth, concurrent=graph.has_parallel_split())
-    return graph.reduce(_starts(process, ends, graph))
+            raise InputError(f"{name} has no name. Name it as the log does.")
+        marker = element.find("standardLoopCharacteristics")
+        return work if marker is None else looped(work, marker, name, self.repeats)
+
+    def _sub_process(self, process: Element, name: str, depth: int) -> Node:
+        if process not in self._called:
+            self._called[process] = self.read([process], depth)
+        elif count_tasks(self._called[process]) > self.repeats.room:
+            raise self.repeats.too_many(name, "Call its process less often.")
+        else:
+            self.repeats.add([], self._called[process])
+        return self._called[process]
+
+    def _start(
+        self, process: Element, graph: FlowGraph, gates: dict[Element | None, _Gates]
+    ) -> Gate:
+        """One gate before all. A case takes one start event or, if there is none, all firsts."""
+        firsts = [e for e in process if e in gates and not graph.incoming[gates[e].entry]]
+        if not firsts:
+            raise InputError(f"{self._diagram.name(process)} has no beginning. Add a start event.")
+        events = [e for e in process if e.tag == "startEvent" or is_set(e, "instantiate")]
+        start = Gate("the start", parallel=not events)
+        for element in firsts:
+            if events and element not in events:
+                name = self._diagram.name(element)
+                raise InputError(f"no flow leads to {name}. Connect or remove it.")
+            graph.connect(start, gates[element].entry, Silent())
+        return start
 
 
-def _name(element: Element) -> str:
-    return repr(" ".join(element.get("name", "").split()) or element.get("id"))
-
-
-def _refusal(element: Element, what: str) -> InputError:
-    return InputError(
-        f"{_name(element)} is {what}, whose meaning a scenario cannot keep. "
-        "Model it with tasks and exclusive or parallel gateways."
-    )
-
-
-def _check_meaning(element: Element) -> None:
-    for part in (element, *element):
-        if part.tag in _REFUSED:
-            raise _refusal(element, _REFUSED[part.tag])
-    if element.get("triggeredByEvent") == "true":
-        raise _refusal(element, "an event sub-process")
-
-
-def _check_aborts(process: Element, depth: int, concurrent: bool) -> None:
-    for event in process.findall("endEvent"):
-        if (concurrent or depth > 1) and any(part.tag in _ABORTS for part in event):
-            raise _refusal(event, "an end event that can stop other work")
-
-
-def _chooses(element: Element, flows: list[Element]) -> bool:
-    """Whether a node's outgoing flows are one condition and its default, so just one is taken."""
-    outgoing = [flow for flow in flows if flow.get("sourceRef") == element.get("id")]
-    conditions = sum(flow.find("conditionExpression") is not None for flow in outgoing)
-    if len(outgoing) < 2 or not conditions:
-        return False
-    if len(outgoing) == 2 and element.get("default"):
-        return True
-    raise _refusal(element, "left by conditional flows of which several may be taken")
-
-
-def _work(element: Element, spell: Callable[[str], str], depth: int) -> Node:
-    if element.tag not in _TASKS:
-        return Silent()
-    if any(part.tag in _TASKS for part in element):
-        work = _process(element, spell, depth + 1)
-    elif name := spell(element.get("name", "")):
-        work = Activity(name)
-    else:
-        raise InputError(f"the task {_name(element)} has no name. Name it as the log does.")
-    repeat = element.find("standardLoopCharacteristics")
-    if repeat is None:
-        return work
-    repeated = loop(work, Silent())
-    return choice([Silent(), repeated]) if repeat.get("testBefore") == "true" else repeated
-
-
-def _starts(process: Element, ends: dict[str | None, tuple[Gate, Gate]], graph: FlowGraph) -> Gate:
-    """One gate before everything. A case takes one start event or, if there is none, all firsts."""
-    events = [ends[event.get("id")][0] for event in process.findall("startEvent")]
-    firsts = [entry for entry, _ in ends.values() if not graph.incoming[entry]]
-    for gate in firsts:
-        if events and gate not in events:
-            raise InputError(f"no flow leads to {gate.name}. Connect or remove it.")
-    if not firsts:
-        raise InputError(f"the process {_name(process)} has no beginning. Add a start event.")
-    start = Gate("the start", parallel=not events)
-    for gate in firsts:
-        graph.connect(start, gate, Silent())
-    return start
+def _link(event: Element) -> str | None:
+    """The name that pairs a link's two events. Editors often leave it to their labels."""
+    link = event.find("linkEventDefinition")
+    return None if link is None else label(link) or label(event)

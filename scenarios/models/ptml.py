@@ -9,7 +9,7 @@ from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike, write_text
 from scenarios.logs.formats.xml import attribute
 from scenarios.models.blocks import check_depth, choice, loop, parallel, sequence
-from scenarios.tree import Activity, Loop, Node, Silent, kind
+from scenarios.tree import Activity, Loop, Node, Silent, activities, kind
 
 _TAGS = {
     "activity": "manualTask",
@@ -60,8 +60,10 @@ def _node(element: Element, children: list[Node], spell: Callable[[str], str]) -
         # The third child is the exit, which runs once after the last iteration.
         return sequence([loop(children[0], children[1]), *children[2:]])
     what = _REFUSED.get(tag, f"a <{tag}> with {len(children)} children")
+    below = ", ".join(map(repr, activities(sequence(children))[:3]))
+    place = f"above {below}" if below and not name else repr(name or element.get("id"))
     raise InputError(
-        f"the node {name or element.get('id')!r} is {what}, whose meaning a scenario cannot keep. "
+        f"the node {place} is {what}, whose meaning a scenario cannot keep. "
         "Model it with sequence, xor, and, or xorLoop of do, redo and exit."
     )
 

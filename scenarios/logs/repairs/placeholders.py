@@ -27,4 +27,5 @@ def placeholder_times(times: pd.Series) -> pd.Series:
     real = time[era == main]
     far = ~time.between(real.min() - _FAR, real.max() + _FAR)
     alone = (era.map(eras["size"]) == 1) & (far | (found["count"] >= _REPEATED))
-    return time[(era != main) & (alone | (era.map(eras["sum"]) == 0))]
+    false: pd.Series = time[(era != main) & (alone | (era.map(eras["sum"]) == 0))]
+    return false
