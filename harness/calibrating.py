@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from harness.progress import logger, silence
 from harness.request import Request
-from harness.solving import SolveOptions, solve_request
+from harness.solving import solve_request
 from scenarios.calibration import Attempt, Calibration
 from scenarios.compiled import working_time
 from scenarios.errors import NoScheduleFoundError, UnreachableError
@@ -20,7 +20,8 @@ from scenarios.tree import Node
 from simulator.backtest import backtest_traces, explain
 from simulator.options import SimulationOptions
 from simulator.worlds.traces import Traces
-from solvers.problem import Method
+from solvers.methods import METHODS
+from solvers.parameters import SolveParameters
 from solvers.solution import Solution
 
 _MOST_PROBES = 10
@@ -52,13 +53,13 @@ class RealCases(NamedTuple):
 
 def calibrate(
     request: Request,
-    method: Method,
-    options: SolveOptions,
+    method: str,
+    parameters: SolveParameters,
     real: RealCases,
-    judging: SimulationOptions,
+    simulation: SimulationOptions,
 ) -> tuple[Solution, Calibration | None]:
     """A solution that passes. After Ctrl-C it may be one that does not, without a calibration."""
-    search = _Search(request, method, options, real, judging)
+    search = _Search(request, method, parameters, real, simulation)
     interrupted = False
     try:
         search.run()
@@ -72,7 +73,7 @@ def calibrate(
     figures = {
         "target": request.target,
         "seconds": search.seconds,
-        "time_limit": options.time_limit,
+        "time_limit": parameters.time_limit,
         "interrupted": interrupted,
     }
     solution = Solution(
@@ -87,7 +88,7 @@ def calibrate(
         log=real.name,
         traces=real.size,
         target=request.target,
-        confidence=judging.confidence,
+        confidence=simulation.confidence,
         attempts=len(search.trials),
         before=plain.attempt,
         after=best.attempt,
@@ -98,16 +99,16 @@ class _Search:
     def __init__(
         self,
         request: Request,
-        method: Method,
-        options: SolveOptions,
+        method: str,
+        parameters: SolveParameters,
         real: RealCases,
-        judging: SimulationOptions,
+        simulation: SimulationOptions,
     ) -> None:
-        self.request, self.method, self.options = request, method, options
-        self.real, self.judging = real, judging
+        self.request, self.method, self.parameters = request, method, parameters
+        self.real, self.simulation = real, simulation
         self.trials: list[_Trial] = []
         self._began = working_time()
-        self._probe_seconds = _PROBE_SHARE * options.time_limit
+        self._probe_seconds = _PROBE_SHARE * parameters.time_limit
         self._backtest_seconds = 0.0  # of the latest one
 
     @property
@@ -120,33 +121,34 @@ class _Search:
 
     @property
     def _seconds_to_solve(self) -> float:
-        return self.options.time_limit - self.seconds - self._backtest_seconds
+        return self.parameters.time_limit - self.seconds - self._backtest_seconds
 
     def run(self) -> None:
         try:
             self._try(self.request.target, self._probe_seconds)
         except NoScheduleFoundError:  # tight deadlines take longer
-            self._probe_seconds = self.options.time_limit / 3
+            self._probe_seconds = self.parameters.time_limit / 3
             self._try(self.request.target, self._probe_seconds)
-        if self.method == "integrated":
-            self._steer()
-        if self.method != "integrated" or not self.passed:
-            self._close_in()
-            self._polish()
+        overbooks = METHODS[self.method].overbooks
+        if overbooks:
+            self._retarget()
+        if not overbooks or not self.passed:
+            self._bisect()
+            self._solve_at_length()
 
-    def _steer(self) -> None:
+    def _retarget(self) -> None:
         """Overlaps fare differently on real cases than a probe does, so each solve aims anew."""
-        can_rehearse = self._seconds_to_solve > 10 * self._backtest_seconds
-        for share in (0.2, 0.8, 1.0) if can_rehearse else (0.8, 1.0):
+        has_time_for_three = self._seconds_to_solve > 10 * self._backtest_seconds
+        for share in (0.2, 0.8, 1.0) if has_time_for_three else (0.8, 1.0):
             last, seconds = self.trials[-1], share * self._seconds_to_solve
             is_plain = last.attempt.model_target == self.request.target
             if is_plain and last.passes and last.solution.summary.optimal:
                 return
-            if seconds > _PROBE_SHARE * self.options.time_limit:
+            if seconds > _PROBE_SHARE * self.parameters.time_limit:
                 with suppress(UnreachableError, NoScheduleFoundError):
                     self._try(self._next_target(last.attempt), seconds)
 
-    def _close_in(self) -> None:
+    def _bisect(self) -> None:
         """Probe for the least model target that passes."""
         if self.trials[0].passes:
             return
@@ -157,7 +159,7 @@ class _Search:
             short = max(failed, key=lambda attempt: attempt.expected_feasible)
             if enough - short.expected_feasible <= _CLOSE_ENOUGH * (cases - enough) + 1e-6:
                 break
-            if self.passed and self.seconds > _PROBING_SHARE * self.options.time_limit:
+            if self.passed and self.seconds > _PROBING_SHARE * self.parameters.time_limit:
                 break
             aim = self._next_target(short)
             aim = aim if aim < enough else (short.expected_feasible + enough) / 2
@@ -173,7 +175,7 @@ class _Search:
                 f"Lower `target`, or give a longer log.{obstacle}"
             )
 
-    def _polish(self) -> None:
+    def _solve_at_length(self) -> None:
         """Spend the time left on the least model target that has passed."""
         trial = min(self.passed, key=lambda trial: trial.attempt.model_target)
         seconds = self._seconds_to_solve
@@ -194,10 +196,12 @@ class _Search:
     def _try(self, model_target: float, seconds: float) -> _Trial:
         with silence():  # they may be about a schedule that is not kept
             raised = replace(self.request, target=model_target)
-            solution = solve_request(raised, self.method, replace(self.options, time_limit=seconds))
+            solution = solve_request(
+                raised, self.method, replace(self.parameters, time_limit=seconds)
+            )
             schedule, summary = solution.schedule, solution.summary
             solved = working_time()
-            backtest = backtest_traces(schedule, summary.bound, self.real.traces, self.judging)
+            backtest = backtest_traces(schedule, summary.bound, self.real.traces, self.simulation)
         self._backtest_seconds = working_time() - solved
         found, least = backtest.simulated, self.request.target - TARGET_TOLERANCE
         logger.info(f"Aiming at {model_target:.4g} gives at least {found.low:.4g} on the log")

@@ -1,24 +1,24 @@
 """What the commands accept in place of a scenario, a schedule or a log."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any, TypeAlias, TypedDict
+from typing import Any, TypeAlias
 
 from pandas import DataFrame
 
+from harness.options import options_from
 from harness.results.discovery import Discovery
 from harness.results.solution import Solution
 from scenarios import logs
-from scenarios.discovery import DiscoveryOptions
-from scenarios.discovery.options import Miner
-from scenarios.errors import InputError, located, suggest
+from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
 from scenarios.files.documents import kind_of, read_json
 from scenarios.files.scenario_file import BUILT_IN, read_scenario
 from scenarios.files.schedule_file import read_schedule, schedule_from_json
-from scenarios.scenario import Scenario, TimeUnit
+from scenarios.scenario import Scenario
 from scenarios.schedule import Schedule
 
 ScenarioSource: TypeAlias = PathLike | Scenario | Discovery
@@ -26,40 +26,27 @@ ScheduleSource: TypeAlias = PathLike | Schedule | Solution
 LogSource: TypeAlias = PathLike | DataFrame
 
 
-class LogFlags(TypedDict, total=False):
-    """How to read a log. What is left out is found from the log itself."""
+@dataclass(frozen=True, kw_only=True)
+class LogFlags:
+    """`LogOptions` as users give them. What is left out is found from the log itself."""
 
-    case_column: str
-    activity_column: str
-    resource_column: str
-    start_column: str
-    end_column: str
-    lifecycle_column: str
-    day_first: bool
-    encoding: str
-    sheet: str
-    keep_activity: str | Sequence[str]
-    drop_activity: str | Sequence[str]
-    since: date | str
-    until: date | str
-    repairs: bool
-
-
-class DiscoveryFlags(LogFlags, total=False):
-    """How to read a log and learn from it."""
-
-    miner: Miner
-    calendar: bool
-    noise: float
-    model: PathLike
-    resources: str
-    min_observations: int
-    time_unit: TimeUnit
-    name: str
-    source: str
+    case_column: str | None = None
+    activity_column: str | None = None
+    resource_column: str | None = None
+    start_column: str | None = None
+    end_column: str | None = None
+    lifecycle_column: str | None = None
+    day_first: bool | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    keep_activity: str | Sequence[str] | None = None
+    drop_activity: str | Sequence[str] | None = None
+    since: date | str | None = None
+    until: date | str | None = None
+    repairs: bool = logs.LogOptions().repairs
 
 
-def as_scenario(source: ScenarioSource) -> Scenario:
+def as_scenario(source: ScenarioSource | LogSource) -> Scenario:
     if isinstance(source, Scenario):
         return source
     if isinstance(source, Discovery):
@@ -108,31 +95,18 @@ def is_log(source: object) -> bool:
     return isinstance(source, DataFrame)
 
 
-def as_log(source: LogSource, flags: Mapping[str, Any]) -> logs.EventLog:
-    """Read a log with those of `flags` that are `LogFlags`."""
-    given = {key: value for key, value in flags.items() if key in LogFlags.__annotations__}
-    options = logs.LogOptions(
-        keep_activities=several(given.pop("keep_activity", None)),
-        drop_activities=several(given.pop("drop_activity", None)),
-        since=_day("`since`", given.pop("since", None)),
-        until=_day("`until`", given.pop("until", None)),
-        **given,
+def as_log(source: LogSource | ScenarioSource, flags: LogFlags) -> logs.EventLog:
+    options = options_from(
+        logs.LogOptions,
+        flags,
+        keep_activities=several(flags.keep_activity),
+        drop_activities=several(flags.drop_activity),
+        since=_day("`since`", flags.since),
+        until=_day("`until`", flags.until),
     )
     return logs.read_log(
         source if isinstance(source, DataFrame) else _path(source, "a log"), options
     )
-
-
-def discovery_options(flags: Mapping[str, Any]) -> DiscoveryOptions:
-    """Those of `flags` that are about learning from a log, and not about reading it."""
-    own = {key: value for key, value in flags.items() if key not in LogFlags.__annotations__}
-    return DiscoveryOptions(**own)
-
-
-def check_keywords(flags: Mapping[str, object], known: Iterable[str]) -> None:
-    """Python lets any keyword into `**flags`."""
-    for key in flags.keys() - set(known):
-        raise TypeError(f"unexpected keyword argument {key!r}. {suggest(key, known)}")
 
 
 def refuse_unused(keys: Iterable[str], reason: str) -> None:

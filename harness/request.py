@@ -1,30 +1,32 @@
 """What the user asks to have booked, whichever method is to book it."""
 
-import os
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
-from numbers import Integral
 from pathlib import Path
 
 from pandas import DataFrame
 
-from harness.progress import logger
+from harness.case_types import check_types, warn_of_inherited_quantiles, with_types_dealt
+from harness.options import RequestOptions
+from harness.progress import logger, silence
 from scenarios.cases.case_file import read_cases
 from scenarios.clock import Clock, parse_moment, zone
 from scenarios.errors import InputError, UnreachableError, located
 from scenarios.files.atomic import PathLike
 from scenarios.limits import MAX_CASES
-from scenarios.scenario import Scenario
+from scenarios.pools import with_pools_expanded
+from scenarios.scenario import Scenario, TimeUnit
 from scenarios.schedule import CaseRequest
-
-DEFAULT_CASES = 10
-DEFAULT_TARGET = "80%"
+from scenarios.tree import Silent
 
 
 @dataclass(frozen=True)
 class Request:
-    """Cases in priority order and a target in cases. The scenario may still have a calendar."""
+    """Cases in priority order and a target in cases.
+
+    The scenario has its pools expanded, but may still have a calendar.
+    """
 
     scenario: Scenario
     cases: tuple[CaseRequest, ...]
@@ -32,34 +34,34 @@ class Request:
     clock: Clock | None = None
 
 
-def make_request(
-    scenario: Scenario,
-    *,
-    cases: int | PathLike | DataFrame = DEFAULT_CASES,
-    target: float | str = DEFAULT_TARGET,
-    min_case_feasibility: float = 0.0,
-    start: datetime | str | None = None,
-    time_zone: str | None = None,
-) -> Request:
+def make_request(scenario: Scenario, options: RequestOptions) -> Request:
     """Check and combine the flags that say what to book."""
-    if not 0 <= min_case_feasibility <= 1:
-        raise InputError(
-            f"`min_case_feasibility` is {min_case_feasibility}. Use a probability such as 0.5."
+    clock = _clock(scenario, options.start, options.time_zone)
+    cases = _cases(options.cases, clock)
+    if _count(options.cases) is None:
+        with located("the cases" if isinstance(options.cases, DataFrame) else options.cases):
+            check_types(cases, scenario)
+    else:
+        cases = with_types_dealt(cases, scenario)
+    warn_of_inherited_quantiles(scenario)
+    if floor := options.min_case_feasibility:
+        cases = tuple(
+            replace(case, min_feasibility=max(case.min_feasibility or 0.0, floor)) for case in cases
         )
-    clock = _clock(scenario, start, time_zone)
-    listed = _cases(cases, clock)
-    if min_case_feasibility:
-        listed = tuple(
-            replace(case, min_feasibility=max(case.min_feasibility or 0.0, min_case_feasibility))
-            for case in listed
-        )
-    wanted = parse_target(target, len(listed))
-    if 0 < wanted < 1 < len(listed) and "%" not in str(target):
+    target = parse_target(options.target, len(cases))
+    if 0 < target < 1 < len(cases) and "%" not in str(options.target):
         logger.warning(
-            f"`target={target!r}` asks for less than one of the {len(listed)} cases. "
-            f"For a share, write `target='{100 * wanted:g}%'`."
+            f"`target={options.target!r}` asks for less than one of the {len(cases)} cases. "
+            f"For a share, write `target='{100 * target:g}%'`."
         )
-    return Request(scenario, listed, wanted, clock)
+    return Request(with_pools_expanded(scenario), cases, target, clock)
+
+
+def check_request(options: RequestOptions, time_unit: TimeUnit) -> None:
+    """Raise the errors that can be told before there is a scenario. Warnings wait until then."""
+    with silence():
+        clock = _clock(Scenario("log", time_unit, Silent(), {}), options.start, options.time_zone)
+        parse_target(options.target, len(_cases(options.cases, clock)))
 
 
 def numbered_cases(count: int) -> tuple[CaseRequest, ...]:
@@ -104,18 +106,22 @@ def _amount(given: float | str, whole: int) -> float | None:
     return float(amount) if amount.is_finite() else None
 
 
-def _cases(cases: int | PathLike | DataFrame, clock: Clock | None) -> tuple[CaseRequest, ...]:
-    if isinstance(cases, int | Integral):
-        return numbered_cases(int(cases))
+def _count(cases: int | PathLike | DataFrame) -> int | None:
+    """The number that `cases` is, if it is one."""
     if isinstance(cases, str) and cases.strip().removeprefix("-").isdecimal() and len(cases) < 20:
-        return numbered_cases(int(cases))
-    is_file = isinstance(cases, str | os.PathLike) and Path(cases).exists()
-    if not (is_file or isinstance(cases, DataFrame)):
-        raise InputError(f"`cases` is '{cases}'. Use a whole number, or a case file that exists.")
-    return read_cases(cases, clock)
+        return int(cases)
+    return cases if isinstance(cases, int) else None
 
 
-def _clock(scenario: Scenario, start: datetime | str | None, time_zone: str | None) -> Clock | None:
+def _cases(cases: int | PathLike | DataFrame, clock: Clock | None) -> tuple[CaseRequest, ...]:
+    if (count := _count(cases)) is not None:
+        return numbered_cases(count)
+    if isinstance(cases, DataFrame) or (not isinstance(cases, int) and Path(cases).exists()):
+        return read_cases(cases, clock)
+    raise InputError(f"`cases` is '{cases}'. Use a whole number, or a case file that exists.")
+
+
+def _clock(scenario: Scenario, start: date | str | None, time_zone: str | None) -> Clock | None:
     if start is None:
         if scenario.calendar is not None or time_zone is not None:
             cause = "`time_zone` is given" if time_zone else f"{scenario.name!r} uses clock times"

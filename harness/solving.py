@@ -8,43 +8,33 @@ from scenarios.calendars.horizon import first_horizon, horizon_after
 from scenarios.calendars.windows import expand
 from scenarios.checks import check_schedule
 from scenarios.clock import Clock
-from scenarios.errors import InputError, suggest
 from scenarios.scenario import Scenario
-from solvers import methods
-from solvers.parameters import SolveParameters as SolveOptions
-from solvers.problem import Method, Problem
+from solvers.parameters import SolveParameters
+from solvers.problem import Problem
 from solvers.solution import Solution
 from solvers.solve import solve
 
-METHODS = tuple(methods.METHODS)
-DEFAULT_TIME_LIMIT = SolveOptions.time_limit
-
-
-def check_method(method: str) -> None:
-    if method not in METHODS:
-        raise InputError(f"`method` is {method!r}. {suggest(method, METHODS)}")
-
 
 def solve_request(
-    request: Request, method: Method, options: SolveOptions, start: Solution | None = None
+    request: Request, method: str, parameters: SolveParameters, start: Solution | None = None
 ) -> Solution:
-    """Book the request's cases. `integrated` may `start` from a decomposed solution for it."""
-    check_method(method)
+    """Book the request's cases. `start` is by the method that this one `starts_from`."""
     if request.clock is not None and request.scenario.calendar is not None:
-        return _solve_in_working_hours(request, request.clock, method, options, start)
-    return _solve(request, request.scenario, method, options, start)
+        return _solve_in_working_hours(request, request.clock, method, parameters, start)
+    return _solve(request, request.scenario, method, parameters, start)
 
 
 def _solve_in_working_hours(
-    request: Request, clock: Clock, method: Method, options: SolveOptions, start: Solution | None
+    request: Request, clock: Clock, method: str, parameters: SolveParameters, start: Solution | None
 ) -> Solution:
     """Weekly hours never end, but windows must. Only a schedule that ends within them is kept."""
-    latest_release = max(case.release for case in request.cases)
-    horizon = first_horizon(request.scenario, clock, len(request.cases), latest_release)
+    horizon = first_horizon(request.scenario, clock, request.cases)
     if start is not None:
         horizon = max(horizon, start.schedule.makespan)
     while True:
-        solution = _solve(request, expand(request.scenario, clock, horizon), method, options, start)
+        solution = _solve(
+            request, expand(request.scenario, clock, horizon), method, parameters, start
+        )
         reached, horizon = horizon, horizon_after(solution.schedule.makespan, clock)
         if solution.schedule.makespan <= reached:
             return _with_scenario(solution, expand(request.scenario, clock, horizon))
@@ -56,12 +46,12 @@ def _solve_in_working_hours(
 def _solve(
     request: Request,
     scenario: Scenario,
-    method: Method,
-    options: SolveOptions,
+    method: str,
+    parameters: SolveParameters,
     start: Solution | None,
 ) -> Solution:
     problem = Problem(scenario, request.cases, request.target)
-    solution = solve(problem, method, options, start and _with_scenario(start, scenario))
+    solution = solve(problem, method, parameters, start and _with_scenario(start, scenario))
     if request.clock is None:
         return solution
     schedule = replace(solution.schedule, clock=request.clock)

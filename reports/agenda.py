@@ -56,7 +56,7 @@ def agendas(schedule: Schedule, window: Window) -> list[Agenda]:
     booked: dict[str, list[Entry]] = {resource: [] for resource in schedule.scenario.resources}
     for position, (case, plan) in enumerate(zip(schedule.cases, schedule.unrolled, strict=True)):
         for number, (slot, need) in enumerate(zip(case.slots, plan.need, strict=True)):
-            if slot.start < end and start < slot.end:
+            if slot.resource is not None and slot.start < end and start < slot.end:
                 booked[slot.resource].append(Entry(slot.start, slot.end, position, number, need))
     found = []
     for resource, entries in booked.items():

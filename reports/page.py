@@ -8,7 +8,9 @@ from markupsafe import Markup
 
 from reports import quantities, text
 from reports.figures.canvas import inline_svg
-from reports.figures.style import METHOD_COLOURS
+from reports.figures.style import method_colour
+from reports.methods import ignores_target
+from solvers.methods import METHODS
 
 
 def render_page(template: str, **context: object) -> str:
@@ -26,7 +28,9 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals["method_colours"] = METHOD_COLOURS
+    environment.globals.update(
+        known_methods=METHODS, ignores_target=ignores_target, method_colour=method_colour
+    )
     environment.filters.update(
         brief=quantities.brief,
         counted=quantities.counted,

@@ -1,13 +1,17 @@
 """What the simulator is asked for. Bad values are refused on construction."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from math import inf
 from numbers import Real
-from typing import Any, ClassVar, Literal, get_args
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, get_args
 
 from scenarios.errors import InputError, suggest
 from scenarios.limits import MAX_RUNS, MAX_STRESS_LEVEL, MAX_STRESS_RUNS
-from scenarios.scenario import Scenario, Window
+
+if TYPE_CHECKING:  # the command line reads the defaults for its help, so nothing slow is imported
+    from scenarios.scenario import Scenario, Window
 
 Policy = Literal["release", "hold"]
 EngineName = Literal["fast", "simpy"]

@@ -9,7 +9,7 @@ from scenarios.errors import InputError, suggest
 from solvers.methods import PlanKind
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class SolveParameters:
     """Each field is a keyword of `solve` and `run`."""
 

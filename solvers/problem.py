@@ -6,9 +6,6 @@ from math import fsum
 
 from scenarios.scenario import Scenario
 from scenarios.schedule import TARGET_TOLERANCE, CaseRequest
-from solvers.methods import PlanKind as PlanKind
-
-Method = str
 
 
 @dataclass(frozen=True)

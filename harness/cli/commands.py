@@ -1,7 +1,7 @@
 """The commands, with their help pages and the functions that they call."""
 
 from importlib import import_module
-from typing import Any
+from typing import Any, get_args
 
 import click
 
@@ -9,6 +9,8 @@ from harness.cli import flags
 from harness.cli.flags import Flag
 from harness.cli.terminal import carry_out
 from harness.progress import logger
+from simulator.options import StressKind
+from solvers.methods import METHODS
 
 
 class Command(click.Command):
@@ -68,7 +70,7 @@ RUN = Command(
     {
         "The job": [
             _output("DIR", "The folder for the schedules, the results and report.html."),
-            Flag("--method", flags.METHODS, "Repeatable (default: all three).", multiple=True),
+            Flag("--method", list(METHODS), "Repeatable (default: all).", multiple=True),
             Flag(
                 "--holdout",
                 "SHARE",
@@ -105,12 +107,7 @@ SOLVE = Command(
     {
         "What to book": [_result_file("schedule"), *flags.CASES],
         "Solving": [
-            Flag(
-                "--method",
-                flags.METHODS,
-                "baseline books the likeliest path and ignores the target; decomposed reaches it "
-                "without overbooking; integrated (default) overbooks unlikely slots.",
-            ),
+            flags.METHOD,
             *flags.SOLVING,
             flags.CONFIDENCE,
         ],
@@ -144,7 +141,7 @@ STRESS = Command(
         "Stresses": [
             Flag(
                 "--stress",
-                ["loops", "branches", "probabilities", "durations", "outage", "recovery"],
+                list(get_args(StressKind)),
                 "Only this kind of stress. Repeatable.",
                 multiple=True,
             ),

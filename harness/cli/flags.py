@@ -1,11 +1,17 @@
 """The flags that several commands share, in the groups that `--help` shows.
 
-No flag has a default here: one that is not given is not passed on, so the function's holds.
+No flag has a default here: one that is not given is not passed on, so the function's holds. The
+help quotes it from the options that own it.
 """
 
-from typing import Any
+from typing import Any, get_args
 
 import click
+
+from harness.options import RequestOptions
+from simulator.options import EngineName, Policy, SimulationOptions, ValidationOptions
+from solvers.methods import DEFAULT_METHOD, METHODS, PlanKind
+from solvers.parameters import SolveParameters
 
 
 class Flag(click.Option):
@@ -23,25 +29,35 @@ class Flag(click.Option):
         super().__init__(names.split(), help=text, **settings)
 
 
-METHODS = ["baseline", "decomposed", "integrated"]
+METHOD = Flag(
+    "--method",
+    list(METHODS),
+    "; ".join(
+        f"{name}{' (default)' * (name == DEFAULT_METHOD)} {method.description}"
+        for name, method in METHODS.items()
+    )
+    + ".",
+)
+_PLANS = (f"{method.plan} for {name}" for name, method in METHODS.items() if method.aims_at_target)
 
 CASES = [
     Flag(
         "--cases",
         "N|FILE",
-        "How many cases to book (default 10), or a CSV or xlsx file of them in priority order, "
-        "with the columns id and optionally release, deadline and min_feasibility.",
+        f"How many cases to book (default {RequestOptions.cases}), or a CSV or xlsx file of them "
+        "in priority order, with the columns id and optionally release, deadline, min_feasibility "
+        "and type.",
     ),
     Flag(
         "--target",
         "E",
         "How many cases must be expected to get through as booked: a number such as 8, "
-        "or a share (default 80%).",
+        f"or a share (default {RequestOptions.target}).",
     ),
     Flag(
         "--min-case-feasibility",
         ("P", float),
-        "The least chance that each case must get (default 0).",
+        f"The least chance for each case (default {RequestOptions.min_case_feasibility:g}).",
     ),
     Flag("--start", "TIME", "When time 0 is, such as 2027-01-11T08:00. Turns on clock times."),
     Flag(
@@ -55,15 +71,19 @@ CASES = [
 SOLVING = [
     Flag(
         "--plan",
-        ["uniform", "per-case", "per-iteration"],
-        "How far plans may differ (default: uniform for decomposed, per-iteration for integrated).",
+        list(get_args(PlanKind)),
+        f"How far plans may differ (default: {', '.join(_PLANS)}).",
     ),
     Flag(
         "--max-iterations",
         ("R", int),
         "The most iterations to book for a loop (default: as many as help).",
     ),
-    Flag("--time-limit", ("S", float), "Seconds for each method's search (default 10)."),
+    Flag(
+        "--time-limit",
+        ("S", float),
+        f"Seconds for each method's search (default {SolveParameters.time_limit:g}).",
+    ),
     Flag(
         "--calibrate",
         "LOG",
@@ -74,11 +94,15 @@ SOLVING = [
 
 POLICY = Flag(
     "--policy",
-    ["release", "hold"],
-    "Whether a failed case frees its later slots (release, the default) or keeps them, "
-    "as the bound assumes.",
+    list(get_args(Policy)),
+    "Whether a failed case frees its later slots (release) or keeps them, as the bound assumes "
+    f"(default {SimulationOptions.policy}).",
 )
-CONFIDENCE = Flag("--confidence", ("C", float), "The level of all intervals (default 0.95).")
+CONFIDENCE = Flag(
+    "--confidence",
+    ("C", float),
+    f"The level of all intervals (default {SimulationOptions.confidence}).",
+)
 
 SIMULATION = [
     Flag("--runs", ("R", int), "How many runs to simulate (default: suits the schedule's size)."),
@@ -93,7 +117,11 @@ VALIDATION = [
         ("W", float),
         "Instead of --runs: simulate until the interval is within W cases of the mean.",
     ),
-    Flag("--engine", ["fast", "simpy"], "The simulator (default fast). Both keep the same rules."),
+    Flag(
+        "--engine",
+        list(get_args(EngineName)),
+        f"The simulator (default {ValidationOptions.engine}). Both keep the same rules.",
+    ),
 ]
 
 DISCOVERY = [
@@ -154,7 +182,9 @@ LOG = [
     ),
 ]
 
-SEED = Flag("--seed", ("N", int), "The seed of all random numbers (default 0).")
+SEED = Flag(
+    "--seed", ("N", int), f"The seed of all random numbers (default {SolveParameters.seed})."
+)
 # For commands that draw no random numbers, so that a script can pass one seed to every command.
 UNUSED_SEED = Flag("--seed", ("N", int), "", hidden=True, expose_value=False)
 WORKERS = Flag("--workers", ("K", int), "How many cores to use (default all).")

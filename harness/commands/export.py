@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from harness.arguments import checked
 from harness.exports.runs import write_runs
 from harness.exports.tables import write_csv, write_xlsx
 from harness.inputs import ScenarioSource, ScheduleSource, as_either, as_schedule, refuse_unused
@@ -17,13 +18,14 @@ from simulator.options import Policy, SimulationOptions
 _LOG_ENDINGS = (".xes", ".xes.gz", ".csv.gz")
 
 
+@checked
 def export(
     subject: ScheduleSource | ScenarioSource,
     output: PathLike,
     *,
     runs: int | None = None,
     policy: Policy | None = None,
-    seed: int = 0,
+    seed: int = SimulationOptions.seed,
 ) -> Export:
     """Write `subject` in the format that the ending of `output` names.
 
@@ -36,7 +38,7 @@ def export(
     if not name.endswith((".csv", ".xlsx", ".ptml", *_LOG_ENDINGS)):
         raise InputError(f"{output}: the ending picks the format. Use .csv, .xlsx, .xes or .ptml.")
     if name.endswith(_LOG_ENDINGS) or (name.endswith(".csv") and runs is not None):
-        options = SimulationOptions(runs=runs, policy=policy or "release", seed=seed)
+        options = SimulationOptions(runs=runs, policy=policy or SimulationOptions.policy, seed=seed)
         count = write_runs(as_schedule(subject), options, output)
         return Export(content="events", count=count, output=path)
     given = [flag for flag, value in {"runs": runs, "policy": policy}.items() if value is not None]

@@ -1,25 +1,30 @@
 """The command `report`."""
 
+from harness.arguments import checked
+from harness.job.folder import RunFolder
 from harness.job.reporting import draw_report
-from harness.job.store import Store
+from harness.locking import locked
 from harness.outputs import check_output
 from harness.results.run import Run
+from harness.sweep.folder import is_sweep_folder
 from harness.sweep.result import Sweep
-from harness.sweep.store import is_sweep_folder
 from scenarios.errors import InputError
 from scenarios.files.atomic import PathLike
 
 
+@checked
 def report(folder: PathLike) -> Run | Sweep:
     """Draw the report on a run or a sweep again, from the results stored in its `folder`."""
     if is_sweep_folder(folder):
         from harness.sweep.run import redraw  # loads Dask
 
         return redraw(folder)
-    store = Store(folder)
-    store.load()
-    check_output(store.report, [])
-    run = draw_report(store)
+    stored = RunFolder(folder)
+    stored.require_results()
+    check_output(stored.report, [])
+    with locked(stored.path):
+        stored.load()
+        run = draw_report(stored)
     if run.report is None:
         raise InputError(
             f"{folder}: holds no validated schedule. Validate one into it with `output`."

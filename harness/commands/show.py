@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
+from harness.arguments import checked
 from harness.inputs import ScenarioSource, ScheduleSource, as_either, refuse_unused, several
 from harness.results.description import Description
 from scenarios.errors import InputError, suggest
 from scenarios.schedule import Schedule
 
 
+@checked
 def show(
     subject: ScenarioSource | ScheduleSource, *, case: str | Sequence[str] | None = None
 ) -> Description:

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+from harness.arguments import checked
 from harness.inputs import ScenarioSource, ScheduleSource, as_scenario, as_schedule, several
-from harness.keeping import keeper_for
 from harness.results.stress import Stress
+from harness.saving import saver_for
 from scenarios.cases.cells import TimeReader
 from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
@@ -13,6 +14,7 @@ from simulator.options import Outage, Policy, StressKind, StressOptions
 from simulator.stress import stress as apply_stresses
 
 
+@checked
 def stress(
     schedule: ScheduleSource,
     output: PathLike | None = None,
@@ -23,9 +25,9 @@ def stress(
     outage: str | Sequence[str] | None = None,
     world: ScenarioSource | None = None,
     runs: int | None = None,
-    policy: Policy = "release",
-    confidence: float = 0.95,
-    seed: int = 0,
+    policy: Policy = StressOptions.policy,
+    confidence: float = StressOptions.confidence,
+    seed: int = StressOptions.seed,
     workers: int | None = None,
 ) -> Stress:
     """Try a schedule in worlds that differ from its model; by default, in a standard set.
@@ -47,9 +49,9 @@ def stress(
         seed=seed,
         workers=workers,
     )
-    keep = keeper_for(output, booked, [schedule, world])
+    save = saver_for(output, booked, [schedule, world])
     found = apply_stresses(booked, options)
-    written = keep("stress", found, options)
+    written = save("stress", found, options)
     return Stress(**dict(found), schedule=booked, output=written)
 
 

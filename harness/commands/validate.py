@@ -1,26 +1,28 @@
 """The command `validate`."""
 
+from harness.arguments import checked
+from harness.bounds import bound_for
 from harness.inputs import ScheduleSource, as_schedule
-from harness.judging import bound_for
-from harness.keeping import keeper_for
 from harness.progress import logger
 from harness.results.validation import Validation
+from harness.saving import saver_for
 from scenarios.files.atomic import PathLike
 from simulator import validation
 from simulator.options import EngineName, Policy, ValidationOptions
 
 
+@checked
 def validate(
     schedule: ScheduleSource,
     output: PathLike | None = None,
     *,
     runs: int | None = None,
     half_width: float | None = None,
-    policy: Policy = "release",
-    engine: EngineName = "fast",
-    confidence: float = 0.95,
+    policy: Policy = ValidationOptions.policy,
+    engine: EngineName = ValidationOptions.engine,
+    confidence: float = ValidationOptions.confidence,
     effort: float | None = None,
-    seed: int = 0,
+    seed: int = ValidationOptions.seed,
     workers: int | None = None,
 ) -> Validation:
     """Test a schedule's promise by simulation. A refuted one is a `verdict`, not an error.
@@ -39,9 +41,9 @@ def validate(
         workers=workers,
     )
     booked = as_schedule(schedule)
-    keep = keeper_for(output, booked, [schedule])
+    save = saver_for(output, booked, [schedule])
     bound = bound_for(schedule, booked, effort, workers)
     logger.info("Simulating")
     found = validation.validate(booked, bound, options)
-    written = keep("validation", found, options)
+    written = save("validation", found, options)
     return Validation(**dict(found), schedule=booked, output=written)

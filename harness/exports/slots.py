@@ -38,7 +38,8 @@ def _overlaps(schedule: Schedule) -> dict[_Place, str]:
     booked: dict[str, list[tuple[int, int, _Place]]] = defaultdict(list)
     for position, case in enumerate(schedule.cases):
         for number, slot in enumerate(case.slots):
-            booked[slot.resource].append((slot.start, slot.end, (position, number)))
+            if slot.resource is not None:
+                booked[slot.resource].append((slot.start, slot.end, (position, number)))
     found = {}
     for slots in booked.values():
         slots.sort()

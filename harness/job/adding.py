@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+from harness.bounds import bound_for
+from harness.job.folder import UNNAMED, RunFolder
 from harness.job.reporting import draw_report
-from harness.job.store import Name, Overlaps, Store
-from harness.judging import bound_for, usual_runs
+from harness.locking import locked
+from harness.options import options_from
 from harness.outputs import check_output, is_same_file
 from scenarios.errors import InputError
 from scenarios.files.atomic import PathLike
@@ -15,45 +17,53 @@ from simulator.validation import validate
 from solvers.feasibility.overlaps import price_overlaps
 
 
-class FolderKeeper:
+class FolderSaver:
     """Checks a folder when it is made, so that it can be refused before the work.
 
     A folder that holds this very schedule already, such as that of `run`, gains the result.
     """
 
-    def __init__(self, folder: PathLike, schedule: Schedule, inputs: list[object]) -> None:
-        self._store, self._schedule = Store(folder), schedule
+    def __init__(self, path: PathLike, schedule: Schedule, inputs: list[object]) -> None:
+        self._path, self._schedule, self._inputs = Path(path), schedule, inputs
         self._source = inputs[0]  # where the schedule came from
-        check_output(self._store.report, inputs)
-        if self._store.index_file.is_file():
-            self._store.load()
-        self._name = self._find(self._store)
-        if self._name is None:
-            self._store.check(["schedule"], inputs)
+        folder = RunFolder(path)
+        check_output(folder.report, inputs)
+        if folder.index_file.is_file():
+            with locked(self._path):
+                self._open()
+        else:
+            folder.check([UNNAMED], inputs)
 
-    def _find(self, store: Store) -> Name | None:
-        same = [name for name, found in store.findings.items() if found.schedule == self._schedule]
-        if not same and any(found.solve for found in store.findings.values()):
-            raise InputError(
-                f"{store.folder}: holds a run with other schedules, which would be lost. "
-                "Choose another folder."
-            )
-        # Two methods may have found the same schedule.
-        named = [name for name in same if is_same_file(store.file(name, "schedule"), self._source)]
-        return next(iter(named or same), None)
-
-    def keep(self, part: str, record: Record, options: SimulationOptions) -> Path:
+    def save(self, part: str, record: Record, options: SimulationOptions) -> Path:
         """Store `record`, and give the path of the report."""
-        store, schedule, name = self._store, self._schedule, self._name or "schedule"
-        if self._name is None:
-            store.begin()
-            store.add_schedule(name, schedule)
-        store.add(name, **{part: record})
-        if store.findings[name].validation is None:  # no report is made without one
-            checking = ValidationOptions(**vars(usual_runs(options)))
-            bound = bound_for(self._source, schedule, workers=options.workers)
-            store.add(name, validation=validate(schedule, bound, checking))
-        if store.findings[name].overlaps is None:
-            store.add(name, overlaps=Overlaps.of(price_overlaps(schedule)))
-        draw_report(store)
-        return store.report
+        with locked(self._path):
+            folder, name = self._open()  # anew, since another command may have written meanwhile
+            if name is None:
+                folder.begin()
+                folder.add_schedule(name := UNNAMED, self._schedule)
+            folder.add(name, **{part: record})
+            if folder.results[name].validation is None:  # no report is made without one
+                checking = options_from(ValidationOptions, options, runs=None)
+                bound = bound_for(self._source, self._schedule, workers=options.workers)
+                folder.add(name, validation=validate(self._schedule, bound, checking))
+            if not folder.file(name, "overlaps").exists():
+                folder.add_overlaps(name, price_overlaps(self._schedule))
+            draw_report(folder)
+        return folder.report
+
+    def _open(self) -> tuple[RunFolder, str | None]:
+        """The folder as it is now, and the name that the schedule has in it, if any."""
+        folder = RunFolder(self._path)
+        if folder.index_file.is_file():
+            folder.load()
+        same = [name for name, found in folder.results.items() if found.schedule == self._schedule]
+        if not same:
+            if any(found.summary for found in folder.results.values()):
+                raise InputError(
+                    f"{folder.path}: holds a run with other schedules, which would be lost. "
+                    "Choose another folder."
+                )
+            folder.check([UNNAMED], self._inputs)
+        # Two methods may have found the same schedule.
+        named = [name for name in same if is_same_file(folder.file(name, "schedule"), self._source)]
+        return folder, next(iter(named or same), None)

@@ -1,19 +1,21 @@
-"""The main job once there is a scenario: solve with each method, judge, store and report."""
+"""The main job once there is a scenario: solve with each method, validate, store and report."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from harness.calibrating import RealCases, calibrate
-from harness.job.material import Material
-from harness.job.reporting import draw_report, gather
-from harness.job.store import Overlaps, Store
-from harness.judging import usual_runs
+from harness.job.folder import RunFolder
+from harness.job.inputs import JobInputs
+from harness.job.reporting import draw_report, stored_run
+from harness.locking import locked
+from harness.methods import solving_order
+from harness.options import options_from
 from harness.progress import logger, stage
 from harness.results.run import Run
 from harness.results.text import length
-from harness.solving import METHODS, SolveOptions, solve_request
+from harness.solving import solve_request
 from scenarios.calibration import Calibration
 from scenarios.errors import InputError, NoScheduleFoundError, OverbookError, UnreachableError
 from scenarios.files.scenario_file import write_scenario
@@ -23,138 +25,147 @@ from simulator.options import SimulationOptions, StressOptions, ValidationOption
 from simulator.stress import stress
 from simulator.validation import validate
 from solvers.feasibility.overlaps import price_overlaps
-from solvers.problem import Method
+from solvers.methods import METHODS
+from solvers.parameters import SolveParameters
 from solvers.solution import Solution
-
-# The baseline comes last, so that a target out of reach is told at once.
-_ORDER: tuple[Method, ...] = ("decomposed", "integrated", "baseline")
 
 
 @dataclass(frozen=True)
 class Job:
     """All that `run` was asked for. If it `keeps_scenario`, the folder's scenario file stays."""
 
-    material: Material
-    methods: tuple[Method, ...]
-    solving: SolveOptions
+    inputs: JobInputs
+    methods: tuple[str, ...]
+    parameters: SolveParameters
     validation: ValidationOptions
     stress: bool
-    store: Store
+    folder: RunFolder
     keeps_scenario: bool
+    _lock: ExitStack = field(default_factory=ExitStack, init=False)  # held from the first write
 
     def carry_out(self) -> Run:
         """After Ctrl-C, the run is as much as has been stored."""
         try:
             solutions = self._solve_all()
             if any(solution.summary.interrupted for solution in solutions.values()):
-                return gather(self.store, interrupted=True)
+                return stored_run(self.folder, interrupted=True)
             self._compare(solutions)
             with _optional("The backtest"):
                 self._backtest(solutions)
             if self.stress:
                 self._stress_all(solutions)
-            return draw_report(self.store)
+            return draw_report(self.folder)
         except KeyboardInterrupt:
-            if not any(found.solve for found in self.store.findings.values()):
+            if not any(found.summary for found in self.folder.results.values()):
                 raise
-            return gather(self.store, interrupted=True)
+            return stored_run(self.folder, interrupted=True)
+        finally:
+            self._lock.close()
 
     @cached_property
     def _simulation(self) -> SimulationOptions:
         """Every simulation of the job draws the validation's random numbers."""
-        return usual_runs(self.validation)
+        return options_from(SimulationOptions, self.validation, runs=None)
 
     @cached_property
     def _real_cases(self) -> RealCases | None:
-        log = self.material.calibration_log
-        return None if log is None else RealCases.of(log, self.material.request.scenario.tree)
+        log = self.inputs.calibration_log
+        return None if log is None else RealCases.of(log, self.inputs.request.scenario.tree)
 
-    def _solve_all(self) -> dict[Method, Solution]:
+    def _solve_all(self) -> dict[str, Solution]:
         """A method that finds nothing is noted, unless no method at all reaches the target."""
-        solutions: dict[Method, Solution] = {}
-        failures: dict[Method, OverbookError] = {}
-        for method in sorted(set(self.methods), key=_ORDER.index):
-            if method == "baseline" and failures and not solutions:
+        solutions: dict[str, Solution] = {}
+        failures: dict[str, OverbookError] = {}
+        for method in solving_order(self.methods):
+            if not METHODS[method].aims_at_target and failures and not solutions:
                 break
             try:
-                solution, calibration = self._solve(method, solutions.get("decomposed"))
+                solution, calibration = self._solve(method, solutions)
             except (UnreachableError, NoScheduleFoundError) as error:
                 failures[method] = error
                 continue
             if not solutions:
                 self._begin()
             solutions[method] = solution
-            self.store.add_schedule(method, solution.schedule)
-            self.store.add(method, solve=solution.summary, calibration=calibration)
+            self.folder.add_schedule(method, solution.schedule)
+            self.folder.add(method, summary=solution.summary, calibration=calibration)
             if solution.summary.interrupted:
                 break
             self._validate(method, solution)
         if not solutions:
             raise list(failures.values())[-1]  # that of the method with the most freedom
-        self.store.note(unsolved={method: str(error) for method, error in failures.items()})
+        self.folder.update_index(
+            unsolved={method: str(error) for method, error in failures.items()}
+        )
         return solutions
 
     def _solve(
-        self, method: Method, decomposed: Solution | None
+        self, method: str, earlier: dict[str, Solution]
     ) -> tuple[Solution, Calibration | None]:
-        request = self.material.request
-        with stage(f"Solving for up to {self.solving.time_limit:g} s ({method})"):
-            if method != "baseline" and self._real_cases:
-                return calibrate(request, method, self.solving, self._real_cases, self._simulation)
-            start = decomposed if method == "integrated" else None
-            return solve_request(request, method, self.solving, start), None
+        request, row = self.inputs.request, METHODS[method]
+        with stage(f"Solving for up to {self.parameters.time_limit:g} s ({method})"):
+            if row.aims_at_target and self._real_cases:
+                return calibrate(
+                    request, method, self.parameters, self._real_cases, self._simulation
+                )
+            start = earlier.get(row.starts_from) if row.starts_from else None
+            return solve_request(request, method, self.parameters, start), None
 
     def _begin(self) -> None:
         """Only now that there is a new schedule do an earlier run's results go."""
-        self.store.begin(self.material.discovery)
+        self._lock.enter_context(locked(self.folder.path))
+        self.folder.check(self.methods, [])  # another command may have written meanwhile
+        self.folder.begin(self.inputs.discovery)
         if not self.keeps_scenario:
-            write_scenario(self.material.request.scenario, self.store.scenario_file)
+            write_scenario(self.inputs.scenario, self.folder.scenario_file)
 
-    def _validate(self, method: Method, solution: Solution) -> None:
+    def _validate(self, method: str, solution: Solution) -> None:
         schedule, summary = solution.schedule, solution.summary
         with stage(f"Validating the {method} schedule of {length(summary.makespan, schedule)}"):
-            overlaps = Overlaps.of(price_overlaps(schedule))
+            overlaps = price_overlaps(schedule)
             validation = validate(schedule, summary.bound, self.validation)
-        self.store.add(method, overlaps=overlaps, validation=validation)
+        self.folder.add_overlaps(method, overlaps)
+        self.folder.add(method, validation=validation)
 
-    def _compare(self, solutions: dict[Method, Solution]) -> None:
+    def _compare(self, solutions: dict[str, Solution]) -> None:
         if len(solutions) > 1:
-            schedules = {str(m): solutions[m].schedule for m in METHODS if m in solutions}
+            schedules = {m: solutions[m].schedule for m in METHODS if m in solutions}
             runs = self.validation.runs if self.validation.engine == "fast" else None
             with stage("Comparing the schedules on the same draws"):
                 comparison = compare(schedules, replace(self._simulation, runs=runs))
-            self.store.note(comparison=comparison)
+            self.folder.update_index(comparison=comparison)
 
-    def _backtest(self, solutions: dict[Method, Solution]) -> None:
-        log, in_sample = self.material.backtest_log, self.material.in_sample
+    def _backtest(self, solutions: dict[str, Solution]) -> None:
+        log, in_sample = self.inputs.backtest_log, self.inputs.in_sample
         if log is None:
             return
         with stage(f"Backtesting on {len(log.traces):,} real cases"):
-            traces = explain(self.material.request.scenario.tree, log)
+            traces = explain(self.inputs.request.scenario.tree, log)
             for method, solution in solutions.items():
                 schedule, bound = solution.schedule, solution.summary.bound
                 found = backtest_traces(
                     schedule, bound, traces, self._simulation, in_sample=in_sample
                 )
-                self.store.add(method, backtest=found)
+                self.folder.add(method, backtest=found)
 
-    def _stress_all(self, solutions: dict[Method, Solution]) -> None:
-        """Beside other methods, the baseline has no target to lose: it gets the cost of failure."""
-        standard = StressOptions(**vars(self._simulation))
-        aiming = [method for method in solutions if method != "baseline"]
+    def _stress_all(self, solutions: dict[str, Solution]) -> None:
+        """Beside others, a method that has no target to lose gets only the cost of failure."""
+        standard = options_from(StressOptions, self._simulation)
+        aiming = [method for method in solutions if METHODS[method].aims_at_target]
         for method in aiming or solutions:
             self._stress(method, standard)
-        done = (found.stress for found in self.store.findings.values() if found.stress)
+        done = (found.stress for found in self.folder.results.values() if found.stress)
         runs = [found.recovery.runs for found in done if found.recovery]
-        if aiming and runs and "baseline" in solutions:
-            self._stress("baseline", replace(standard, stresses=("recovery",), runs=min(runs)))
+        if aiming and runs:
+            for method in (method for method in solutions if method not in aiming):
+                self._stress(method, replace(standard, stresses=("recovery",), runs=min(runs)))
 
-    def _stress(self, method: Method, options: StressOptions) -> None:
+    def _stress(self, method: str, options: StressOptions) -> None:
         with (
             _optional(f"The stress test of {method}"),
             stage(f"Stressing the {method} schedule (`stress=False` skips this)"),
         ):
-            self.store.add(method, stress=stress(self.store.findings[method].schedule, options))
+            self.folder.add(method, stress=stress(self.folder.results[method].schedule, options))
 
 
 @contextmanager

@@ -72,7 +72,7 @@ class Description(Result):
             ["case", "activity", "resource", "start", "end", "needed"],
             (
                 [
-                    *(case.id, slot.activity, slot.resource),
+                    *(case.id, slot.activity, slot.resource or ""),
                     *(moment(slot.start, schedule), moment(slot.end, schedule), percent(need)),
                 ]
                 for case, plan in zip(schedule.cases, schedule.unrolled, strict=True)
@@ -150,6 +150,8 @@ def _schedule(schedule: Schedule) -> Iterator[str]:
     slots, booked, work = Counter[str](), Counter[str](), dict[str, float]()
     for case, plan in zip(cases, schedule.unrolled, strict=True):
         for slot, need in zip(case.slots, plan.need, strict=True):
+            if slot.resource is None:
+                continue
             slots[slot.resource] += 1
             booked[slot.resource] += slot.end - slot.start
             work[slot.resource] = work.get(slot.resource, 0) + need * (slot.end - slot.start)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from pandas import DataFrame
 
@@ -17,16 +18,18 @@ from harness.results.stress import Stress
 from harness.results.text import interval, length, moment, table
 from harness.results.validation import Validation
 from reports.quantities import brief, counted, number, percent
+from reports.run import MethodResult, RunResults
 from reports.text import listing, printable
-from scenarios.discovery import DiscoverySummary
-from simulator.results.validation import Comparison
+from scenarios.files.fields import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_Result = TypeVar("_Result", bound=Result)
 
-@dataclass(frozen=True, repr=False)
-class Run:
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Run(RunResults):
     """A folder's results by method. `best` has the shortest schedule that meets the target.
 
     `unsolved` gives the reason for each method without a schedule. An interrupted run may have
@@ -34,16 +37,34 @@ class Run:
     """
 
     folder: Path
-    report: Path | None
-    best: str | None
-    solutions: Mapping[str, Solution]
-    validations: Mapping[str, Validation]
-    stresses: Mapping[str, Stress]
-    backtests: Mapping[str, Backtest]
-    unsolved: Mapping[str, str]
-    discovery: DiscoverySummary | None
-    comparison: Comparison | None
-    interrupted: bool
+    report: Path | None = None
+    interrupted: bool = False
+
+    @cached_property
+    def solutions(self) -> Mapping[str, Solution]:
+        return {
+            r.name: Solution(**dict(r.summary), schedule=r.schedule, calibration=r.calibration)
+            for r in self.methods
+            if r.summary
+        }
+
+    @cached_property
+    def validations(self) -> Mapping[str, Validation]:
+        return self._with_schedules(Validation, lambda result: result.validation)
+
+    @cached_property
+    def stresses(self) -> Mapping[str, Stress]:
+        return self._with_schedules(Stress, lambda result: result.stress)
+
+    @cached_property
+    def backtests(self) -> Mapping[str, Backtest]:
+        return self._with_schedules(Backtest, lambda result: result.backtest)
+
+    def _with_schedules(
+        self, kind: Callable[..., _Result], part: Callable[[MethodResult], Record | None]
+    ) -> dict[str, _Result]:
+        found = ((result, part(result)) for result in self.methods)
+        return {r.name: kind(**dict(record), schedule=r.schedule) for r, record in found if record}
 
     @property
     def refuted(self) -> bool:

@@ -8,13 +8,13 @@ from typing import Annotated, Any
 from anyascii import anyascii
 from pydantic import Field
 
+from harness.methods import MethodName
 from harness.sweep.experiment import Settings
 from scenarios.files.fields import Record
 from scenarios.files.scenario_file import scenario_to_json
 from scenarios.limits import MAX_CELLS
 from scenarios.scenario import Scenario, TimeUnit
 from simulator.options import ValidationOptions
-from solvers.problem import Method
 
 # A sweep as a whole wrongly refutes no more often than a single validation does. Each cell gets
 # the share that it would have in the largest grid allowed, so a stored verdict stays right
@@ -33,7 +33,7 @@ class Cell(Record):
     time_unit: TimeUnit
     cases: int
     target: float
-    method: Method
+    method: MethodName
     seed: int
     key: Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_.-]*$")]
 
@@ -44,7 +44,7 @@ class Cell(Record):
 
 
 def cell_key(
-    scenario: str, cases: int, target: float, method: Method, seed: int, settings: Settings
+    scenario: str, cases: int, target: float, method: str, seed: int, settings: Settings
 ) -> str:
     """Such as "shop-n5-e4-decomposed-s0-1f0c9a7be2d4-5b8e01c7", from a `scenario_key`."""
     # Settings at None are left out, so that a setting added later keeps the old keys valid.

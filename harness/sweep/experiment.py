@@ -9,15 +9,16 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field
 
-from harness.request import DEFAULT_CASES, DEFAULT_TARGET
-from harness.solving import DEFAULT_TIME_LIMIT, METHODS
+from harness.methods import DEFAULT_METHODS, MethodName
+from harness.options import DEFAULT_CASES, RequestOptions
 from scenarios.errors import InputError, suggest
 from scenarios.files.documents import body, header
 from scenarios.files.fields import Count, Name, Record, parse
 from scenarios.files.text import read_text
 from scenarios.limits import MAX_CASES, MAX_CELLS, MAX_RUNS
-from simulator.options import Policy
-from solvers.problem import Method, PlanKind
+from simulator.options import Policy, SimulationOptions
+from solvers.methods import PlanKind
+from solvers.parameters import SolveParameters
 
 PAPER = "paper"
 PAPER_FILE = Path(__file__).with_name("paper.toml")
@@ -58,15 +59,15 @@ Axis = Annotated[tuple[Item, ...], BeforeValidator(_listed)]
 class Settings(Record):
     """What all the cells of a sweep have in common. Each is the flag of the same name."""
 
-    time_limit: Annotated[Number, Field(gt=0)] = DEFAULT_TIME_LIMIT
+    time_limit: Annotated[Number, Field(gt=0)] = SolveParameters.time_limit
     plan: Annotated[PlanKind | None, BeforeValidator(_word)] = None
-    min_case_feasibility: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    min_case_feasibility: Annotated[Number, Field(ge=0, le=1)] = RequestOptions.min_case_feasibility
     max_iterations: Annotated[Whole, Field(ge=1)] | None = None
     start: Annotated[Name | None, BeforeValidator(_moment)] = None
     time_zone: Name | None = None
     runs: Annotated[Whole, Field(ge=1, le=MAX_RUNS)] | None = None
-    policy: Annotated[Policy, BeforeValidator(_word)] = "release"
-    confidence: Annotated[Number, Field(gt=0, lt=1)] = 0.95
+    policy: Annotated[Policy, BeforeValidator(_word)] = SimulationOptions.policy
+    confidence: Annotated[Number, Field(gt=0, lt=1)] = SimulationOptions.confidence
 
 
 class Experiment(Settings):
@@ -75,9 +76,9 @@ class Experiment(Settings):
     name: Name
     scenarios: Axis[Name]
     cases: Axis[Annotated[Whole, Field(ge=1, le=MAX_CASES)]] = (DEFAULT_CASES,)
-    targets: Axis[Annotated[str, BeforeValidator(_target)]] = (DEFAULT_TARGET,)
-    methods: Axis[Annotated[Method, BeforeValidator(_word)]] = METHODS
-    seeds: Axis[Annotated[Whole, Field(lt=2**63)]] = (0,)
+    targets: Axis[Annotated[str, BeforeValidator(_target)]] = (str(RequestOptions.target),)
+    methods: Axis[Annotated[MethodName, BeforeValidator(_word)]] = DEFAULT_METHODS
+    seeds: Axis[Annotated[Whole, Field(lt=2**63)]] = (SolveParameters.seed,)
 
     @property
     def settings(self) -> Settings:

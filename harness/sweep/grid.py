@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from harness.options import RequestOptions, options_from
 from harness.progress import logger
 from harness.request import make_request, parse_target
 from harness.sweep.cell import Cell, cell_key, scenario_key
@@ -119,7 +120,7 @@ def _read_scenarios(experiment: Experiment, folder: Path | None) -> dict[str, Sc
                 raise InputError(
                     f'{source} uses clock times. Say when time 0 is: start = "2027-01-11T08:00".'
                 )
-        make_request(scenario, start=experiment.start, time_zone=experiment.time_zone)
+        make_request(scenario, options_from(RequestOptions, experiment.settings))
         by_source[source] = scenario
     # Variants of one scenario often keep its name. Their files then tell them apart.
     names = Counter(scenario.name for scenario in by_source.values())

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from harness.cli.spelling import for_command_line
 from harness.progress import logger
 from harness.sweep.cell import CELL_ERROR_RATE, SWEEP_ERROR_RATE, Cell
+from harness.sweep.folder import SweepFolder
 from harness.sweep.grid import Grid
-from harness.sweep.store import Store
 from harness.sweep.work import Results
 from reports.evaluation.cells import CellResult, Evaluation, Outcome
 from reports.evaluation.documents import documents
 from scenarios.files.atomic import replacing
 
 
-class Ledger:
+class DoneCells:
     """The few figures of each finished cell that the report needs. Schedules are not kept."""
 
     def __init__(self) -> None:
@@ -26,23 +26,23 @@ class Ledger:
             self.versions.setdefault(name, set()).add(version)
 
 
-def publish(store: Store, grid: Grid, ledger: Ledger) -> Evaluation:
+def publish(folder: SweepFolder, grid: Grid, done: DoneCells) -> Evaluation:
     """Write the tables, the figures and the page."""
     logger.info("Drawing the report")
     evaluation = Evaluation(
         name=grid.name,
-        cells=tuple(cell_result(store, cell, ledger.outcomes.get(cell)) for cell in grid.cells),
+        cells=tuple(cell_result(folder, cell, done.outcomes.get(cell)) for cell in grid.cells),
         time_limit=grid.settings.time_limit,
         policy=grid.settings.policy,
         confidence=grid.settings.confidence,
         error_rate=SWEEP_ERROR_RATE,
-        settings=_settings(grid, ledger.versions),
+        settings=_settings(grid, done.versions),
     )
-    stale = store.report_files()
+    stale = folder.report_files()
     for name, content in documents(evaluation):
-        with replacing(store.folder / name) as draft:
+        with replacing(folder.path / name) as draft:
             draft.write_bytes(content)
-        stale.discard(store.folder / name)
+        stale.discard(folder.path / name)
     for path in stale:
         path.unlink(missing_ok=True)
     return evaluation
@@ -57,15 +57,15 @@ def _settings(grid: Grid, versions: Mapping[str, set[str]]) -> tuple[tuple[str, 
     )
 
 
-def cell_result(store: Store, cell: Cell, outcome: Outcome | None) -> CellResult:
+def cell_result(folder: SweepFolder, cell: Cell, outcome: Outcome | None) -> CellResult:
     """A cell as the report sees it."""
-    failure = None if outcome else store.read_failure(cell)
-    page = store.page(cell)
+    failure = None if outcome else folder.read_failure(cell)
+    page = folder.page(cell)
     return CellResult(
         **cell.model_dump(exclude={"key"}),
         outcome=outcome,
         error=for_command_line(failure.reason) if failure else None,
-        detail=page.relative_to(store.folder).as_posix() if outcome and page.exists() else None,
+        detail=page.relative_to(folder.path).as_posix() if outcome and page.exists() else None,
     )
 
 

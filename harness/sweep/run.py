@@ -3,21 +3,25 @@
 from importlib.metadata import version
 from pathlib import Path
 
+from harness.arguments import checked
+from harness.methods import depth
 from harness.progress import logger
 from harness.sweep.cell import Cell
 from harness.sweep.cluster import Cluster, local_workers, open_cluster
+from harness.sweep.folder import SweepFolder
 from harness.sweep.grid import Grid, Study, read_study
 from harness.sweep.pages import draw_pages
 from harness.sweep.progress import Progress
-from harness.sweep.publish import Ledger, cell_result, publish
+from harness.sweep.publish import DoneCells, cell_result, publish
 from harness.sweep.result import Sweep
-from harness.sweep.store import Store
 from harness.sweep.work import Failure, Finished, Task, run_cell
 from reports.evaluation.cells import CellResult
 from reports.evaluation.documents import PAGE
 from scenarios.files.atomic import PathLike
+from solvers.methods import METHODS
 
 
+@checked
 def sweep(
     experiment: PathLike,
     output: PathLike,
@@ -38,48 +42,48 @@ def sweep(
     if scheduler is not None and workers is not None:
         logger.warning("`workers` is ignored with a `scheduler`: the cluster has its own.")
     at_once = local_workers(None if scheduler else workers)
-    grid, store = study.grid, Store(Path(output))
-    with store.sweeping():
-        ledger = _take_stock(store, grid)
-        _warn_of_other_versions(ledger)
-        reused, interrupted = len(ledger.outcomes), False
-        missing = [cell for cell in grid.cells if cell not in ledger.outcomes]
+    grid, folder = study.grid, SweepFolder(Path(output))
+    with folder.sweeping():
+        done = _read_done_cells(folder, grid)
+        _warn_of_other_versions(done)
+        reused, interrupted = len(done.outcomes), False
+        missing = [cell for cell in grid.cells if cell not in done.outcomes]
         if missing:
             logger.info(f"{reused}/{len(grid.cells)} cells done. Connecting to Dask")
             with open_cluster(scheduler, min(at_once, len(missing))) as cluster:
-                store.write_grid(grid)
+                folder.write_grid(grid)
                 try:
-                    _run_cells(cluster, store, study, missing, ledger)
+                    _run_cells(cluster, folder, study, missing, done)
                 except KeyboardInterrupt:
                     interrupted = True
         else:
-            store.write_grid(grid)
-        with store.drawing():
-            draw_pages(store, [cell for cell in ledger.outcomes if not store.page(cell).exists()])
-            evaluation = publish(store, grid, ledger)
-    return Sweep(evaluation, store.folder / PAGE, len(ledger.outcomes) - reused, interrupted)
+            folder.write_grid(grid)
+        with folder.drawing():
+            draw_pages(folder, [cell for cell in done.outcomes if not folder.page(cell).exists()])
+            evaluation = publish(folder, grid, done)
+    return Sweep(evaluation, folder.path / PAGE, len(done.outcomes) - reused, interrupted)
 
 
-def redraw(folder: PathLike) -> Sweep:
+def redraw(path: PathLike) -> Sweep:
     """Draw every page, table and figure of a sweep again, from the cells it has stored so far."""
-    store = Store(Path(folder))
-    with store.drawing():
-        grid = store.read_grid()
-        ledger = _take_stock(store, grid)
-        draw_pages(store, list(ledger.outcomes))
-        return Sweep(publish(store, grid, ledger), store.folder / PAGE)
+    folder = SweepFolder(Path(path))
+    with folder.drawing():
+        grid = folder.read_grid()
+        done = _read_done_cells(folder, grid)
+        draw_pages(folder, list(done.outcomes))
+        return Sweep(publish(folder, grid, done), folder.path / PAGE)
 
 
-def _take_stock(store: Store, grid: Grid) -> Ledger:
-    ledger = Ledger()
+def _read_done_cells(folder: SweepFolder, grid: Grid) -> DoneCells:
+    done = DoneCells()
     for cell in grid.cells:
-        if results := store.read(cell):
-            ledger.add(cell, results)
-    return ledger
+        if results := folder.read(cell):
+            done.add(cell, results)
+    return done
 
 
-def _warn_of_other_versions(ledger: Ledger) -> None:
-    if others := ledger.versions.get("overbook", set()) - {version("overbook")}:
+def _warn_of_other_versions(done: DoneCells) -> None:
+    if others := done.versions.get("overbook", set()) - {version("overbook")}:
         logger.warning(
             f"Reusing cells that Overbook {' and '.join(sorted(others))} solved. "
             "To have this version solve them, sweep into a new folder."
@@ -94,37 +98,38 @@ def _warn_of_trouble(result: CellResult) -> None:
 
 
 def _run_cells(
-    cluster: Cluster, store: Store, study: Study, missing: list[Cell], ledger: Ledger
+    cluster: Cluster, folder: SweepFolder, study: Study, missing: list[Cell], done: DoneCells
 ) -> None:
     progress = Progress(missing, len(study.grid.cells), study.grid.settings.time_limit)
     logger.info(progress.line(cluster.threads()))
-    # Integrated cells go last, to start from the decomposed schedules as in `overbook run`.
-    for last in (False, True):
-        cells = [cell for cell in missing if (cell.method == "integrated") == last]
-        for task, answer in cluster.run(run_cell, _tasks(store, study, cells, ledger)):
+    # A cell waits for the one whose schedule it starts from, as in `overbook run`.
+    for level in sorted({depth(cell.method) for cell in missing}):
+        cells = [cell for cell in missing if depth(cell.method) == level]
+        for task, answer in cluster.run(run_cell, _tasks(folder, study, cells, done)):
             cell = task.cell
             if isinstance(answer, Finished):
-                store.write(cell, answer)
-                ledger.add(cell, answer.results)
+                folder.write(cell, answer)
+                done.add(cell, answer.results)
                 progress.finished(cell, answer.seconds)
             else:
-                store.write_failure(cell, Failure(reason=answer.reason))
+                folder.write_failure(cell, Failure(reason=answer.reason))
                 progress.finished(cell, None)
-            _warn_of_trouble(cell_result(store, cell, ledger.outcomes.get(cell)))
+            _warn_of_trouble(cell_result(folder, cell, done.outcomes.get(cell)))
             logger.info(progress.line(cluster.threads()))
 
 
-def _tasks(store: Store, study: Study, cells: list[Cell], ledger: Ledger) -> list[Task]:
-    decomposed = {cell.setting: cell for cell in ledger.outcomes if cell.method == "decomposed"}
+def _tasks(folder: SweepFolder, study: Study, cells: list[Cell], done: DoneCells) -> list[Task]:
+    solved = {(cell.setting, cell.method): cell for cell in done.outcomes}
 
     def task(cell: Cell) -> Task:
-        rival = decomposed.get(cell.setting) if cell.method == "integrated" else None
-        start = store.read(rival) if rival else None
+        method = METHODS[cell.method].starts_from
+        earlier = solved.get((cell.setting, method)) if method else None
+        start = folder.read(earlier) if earlier else None
         return Task(
             cell,
             study.grid.settings,
             study.scenarios[cell.scenario],
-            solution=store.solution(cell),
+            solution=folder.solution(cell),
             start=start.solution if start else None,
         )
 

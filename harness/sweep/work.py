@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from importlib.metadata import version
 
 from harness.cli.spelling import for_command_line
+from harness.options import RequestOptions, options_from
 from harness.request import make_request
-from harness.solving import SolveOptions, solve_request
+from harness.solving import solve_request
 from harness.sweep.cell import CELL_ERROR_RATE, Cell
 from harness.sweep.experiment import Settings
 from reports.evaluation.documents import PAGE
-from reports.run import MethodResult, RunReport, render
+from reports.run import MethodResult, RunResults, render
 from scenarios.compiled import working_time
 from scenarios.errors import OverbookError
 from scenarios.files.fields import Record
@@ -20,6 +21,7 @@ from simulator.options import ValidationOptions
 from simulator.results.validation import Validation
 from simulator.validation import validate
 from solvers.feasibility.overlaps import price_overlaps
+from solvers.parameters import SolveParameters
 from solvers.solution import Solution
 
 # Matplotlib's settings are global, and a user's workers may run several cells in one process.
@@ -50,7 +52,7 @@ class Task:
     settings: Settings
     scenario: Scenario
     solution: Solution | None = None  # if given, only the validation is left to do
-    start: Solution | None = None  # a decomposed solution to improve on
+    start: Solution | None = None  # by the method that the cell's starts from
 
 
 @dataclass(frozen=True)
@@ -79,13 +81,8 @@ def run_cell(task: Task) -> Finished | Failure:
     settings = task.settings
     try:
         solution = task.solution or _solve(task)
-        options = ValidationOptions(
-            runs=settings.runs,
-            policy=settings.policy,
-            confidence=settings.confidence,
-            seed=task.cell.seed,
-            workers=1,
-            error_rate=CELL_ERROR_RATE,
+        options = options_from(
+            ValidationOptions, settings, seed=task.cell.seed, workers=1, error_rate=CELL_ERROR_RATE
         )
         validation = validate(solution.schedule, solution.summary.bound, options)
     except OverbookError as error:
@@ -109,19 +106,13 @@ def _render(results: Results) -> str:
         summary.method, schedule, results.validation, summary, price_overlaps(schedule)
     )
     back_link = (f"../../{PAGE}", "All cells of the sweep")
+    run = RunResults(methods=(method,), best=method.name, versions=results.origin.versions)
     with _drawing:
-        return render(
-            RunReport(
-                (method,),
-                versions=results.origin.versions,
-                back_link=back_link,
-                spell=for_command_line,
-            )
-        )
+        return render(run, spell=for_command_line, back_link=back_link)
 
 
 def _warm_up(task: Task) -> None:
-    """Rehearse each method once a process, or its first cell would pay for loading the solver."""
+    """Run each method once a process, or its first cell would pay for loading the solver."""
     if task.cell.method in _warm:
         return
     _warm.add(task.cell.method)
@@ -133,19 +124,6 @@ def _warm_up(task: Task) -> None:
 
 def _solve(task: Task) -> Solution:
     cell, settings = task.cell, task.settings
-    request = make_request(
-        task.scenario,
-        cases=cell.cases,
-        target=cell.target,
-        min_case_feasibility=settings.min_case_feasibility,
-        start=settings.start,
-        time_zone=settings.time_zone,
-    )
-    options = SolveOptions(
-        plan=settings.plan,
-        max_iterations=settings.max_iterations,
-        time_limit=settings.time_limit,
-        workers=1,
-        seed=cell.seed,
-    )
-    return solve_request(request, cell.method, options, task.start)
+    asked = options_from(RequestOptions, settings, cases=cell.cases, target=cell.target)
+    parameters = options_from(SolveParameters, settings, workers=1, seed=cell.seed)
+    return solve_request(make_request(task.scenario, asked), cell.method, parameters, task.start)

@@ -5,13 +5,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
+from reports.methods import starts_from
 from reports.quantities import counted
 
 Item = TypeVar("Item")
 Key = TypeVar("Key")
-
-# The method that ignores the target, and so is no rival to the others.
-BASELINE = "baseline"
 
 
 @dataclass(frozen=True)
@@ -95,6 +93,12 @@ class Evaluation:
     @property
     def methods(self) -> list[str]:
         return list(dict.fromkeys(cell.method for cell in self.cells))
+
+    @property
+    def improvements(self) -> list[tuple[str, str]]:
+        """Each method that starts from another of the sweep's, with that one."""
+        pairs = ((method, starts_from(method)) for method in self.methods)
+        return [(method, first) for method, first in pairs if first and first in self.methods]
 
     @property
     def has_several_seeds(self) -> bool:

@@ -2,29 +2,35 @@
 
 from statistics import median
 
-from reports.evaluation.cells import BASELINE, Evaluation, grouped
+from reports.evaluation.cells import Evaluation, grouped
+from reports.methods import ignores_target
 from reports.quantities import counted, percent
+from solvers.methods import METHODS
 
 
 def findings(evaluation: Evaluation) -> list[str]:
     """One sentence for each comparison that the finished cells allow."""
-    sentences = (_gain(evaluation), _baseline(evaluation), _sacrifices(evaluation))
+    sentences = (
+        *(_gain(evaluation, *pair) for pair in evaluation.improvements),
+        *(_misses(evaluation, method) for method in filter(ignores_target, evaluation.methods)),
+        _sacrifices(evaluation),
+    )
     return list(filter(None, sentences))
 
 
-def _gain(evaluation: Evaluation) -> str | None:
+def _gain(evaluation: Evaluation, method: str, first: str) -> str | None:
     trusted = [(cell, outcome) for cell, outcome in evaluation.done if not cell.refuted]
     savings = []
     for rivals in grouped(trusted, lambda done: done[0].setting).values():
         makespan = {cell.method: outcome.makespan for cell, outcome in rivals}
-        if makespan.get("decomposed") and "integrated" in makespan:
-            savings.append(1 - makespan["integrated"] / makespan["decomposed"])
+        if makespan.get(first) and method in makespan:
+            savings.append(1 - makespan[method] / makespan[first])
     if not savings:
         return None
     shorter = [saving for saving in savings if saving > 0]
     longer = sum(saving < 0 for saving in savings)
     sentence = (
-        f"The integrated schedule is shorter than the decomposed one in {len(shorter)} of "
+        f"The {method} schedule is shorter than the {first} one in {len(shorter)} of "
         f"{counted(len(savings), 'setting')}"
     )
     if len(shorter) == 1:
@@ -35,14 +41,14 @@ def _gain(evaluation: Evaluation) -> str | None:
     return sentence + (f"; it is longer in {longer}." if longer else ".")
 
 
-def _baseline(evaluation: Evaluation) -> str | None:
+def _misses(evaluation: Evaluation, method: str) -> str | None:
     verdicts = [
-        outcome.target_verdict for cell, outcome in evaluation.done if cell.method == BASELINE
+        outcome.target_verdict for cell, outcome in evaluation.done if cell.method == method
     ]
     if not verdicts:
         return None
     return (
-        f"The baseline books only the likeliest path, and misses the target in "
+        f"The {method} {METHODS[method].description}. It misses the target in "
         f"{verdicts.count('missed')} of {counted(len(verdicts), 'setting')}."
     )
 

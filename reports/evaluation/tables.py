@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from math import ceil, floor
 from typing import Literal
 
-from reports.evaluation.cells import BASELINE, CellResult, Evaluation, Outcome, grouped
+from reports.evaluation.cells import CellResult, Evaluation, Outcome, grouped
+from reports.methods import ignores_target
 from reports.quantities import number, percent
 
 Mark = Literal["best", "matches", "alarm"]
@@ -69,8 +70,8 @@ def comparison_table(evaluation: Evaluation) -> Table:
         f"N: cases; E: target; {BOUND}: expected feasible cases, a proven lower bound; "
         "MS: makespan; SA: scheduled activities (slots); Time: seconds to solve; "
         f"Opt: {PROVEN} if proven optimal. Bold: best among the methods that heed the target "
-        f"({BOUND} closest to E, least MS, fewest SA). Underlined: the baseline, which ignores "
-        "the target, matches or beats that best.",
+        f"({BOUND} closest to E, least MS, fewest SA). Underlined: a method that ignores "
+        "the target matches or beats that best.",
         {"Setting": list(_setting(evaluation, evaluation.cells[0]))}
         | {method.capitalize(): _COMPARED for method in evaluation.methods},
         _sections(evaluation, rows),
@@ -163,10 +164,10 @@ def _mark(cell: CellResult, rivals: list[CellResult], column: str) -> Mark | Non
     field = [
         figure(rival.outcome)
         for rival in rivals
-        if rival.outcome and rival.method != BASELINE and not rival.refuted
+        if rival.outcome and not ignores_target(rival.method) and not rival.refuted
     ]
     if not field or figure(cell.outcome) > min(field):
         return None
-    if cell.method != BASELINE:
+    if not ignores_target(cell.method):
         return "best"
     return None if column == BOUND else "matches"

@@ -9,6 +9,8 @@ import matplotlib
 import seaborn as sns
 from matplotlib.font_manager import fontManager
 
+from reports.methods import from_cycle
+
 INK = "#1d2733"
 MUTED = "#5d6b7a"
 FAINT = "#c5cdd6"
@@ -17,7 +19,10 @@ ACCENT = "#1f5fa8"
 ALARM = "#c62f2f"
 OVERLAP = "#e8710a"
 UNAVAILABLE = "#d9d6d0"
-METHOD_COLOURS = {"baseline": "#7d8894", "decomposed": "#2f77c4", "integrated": "#0d8f72"}
+_METHOD_COLOURS = (
+    *("#7d8894", "#2f77c4", "#0d8f72", "#8552b8", "#a8770f"),
+    *("#c2528b", "#1a8fa8", "#7a5548", "#66801c", "#4a4fb5"),
+)
 TARGET_LINE: dict[str, Any] = {"color": INK, "ls": "--", "lw": 1, "label": "target"}
 
 # A slot's shade is the first whose chance of being needed it reaches.
@@ -50,8 +55,8 @@ _FALLBACK_FONTS = (
 
 
 def method_colour(name: str) -> str:
-    """The colour of a method, or of a schedule that none of ours made."""
-    return METHOD_COLOURS.get(name, ACCENT)
+    """The colour of a method, or of a schedule from a file."""
+    return ACCENT if name == "schedule" else from_cycle(_METHOD_COLOURS, name)
 
 
 def need_shade(need: float) -> int:

@@ -1,5 +1,8 @@
 """The run report as one self-contained page."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 from reports.figures import style
 from reports.figures.backtest import backtest_chart
 from reports.figures.bound import bound_chart
@@ -14,7 +17,7 @@ from reports.figures.threats import threats_chart
 from reports.figures.tree import planned_tree_chart
 from reports.page import render_page
 from reports.run import readings
-from reports.run.results import RunReport
+from reports.run.results import RunResults
 from reports.run.timeline import Timeline
 from reports.times import Times
 
@@ -34,9 +37,19 @@ _CHARTS = {
 }
 
 
-def render(report: RunReport) -> str:
-    """The HTML of `report`. The same results always give the same text."""
-    best = report.best
+def render(
+    results: RunResults,
+    *,
+    spell: Callable[[str], str] = str,
+    back_link: tuple[str, str] | None = None,
+) -> str:
+    """The HTML on those of `results` that are validated. The same results give the same text.
+
+    `spell` words the options in a message as the reader types them. `back_link` is an address and
+    its text.
+    """
+    report = replace(results, methods=tuple(each for each in results.methods if each.validation))
+    (best,) = (result for result in report.methods if result.name == report.best)
     several = len(report.methods) > 1
     # Figures have little room for a name, and a lone schedule may be named after a long file.
     named = {r.name if several or r.summary else "schedule": r for r in report.methods}
@@ -44,7 +57,8 @@ def render(report: RunReport) -> str:
         "run/templates/page.html",
         report=report,
         best=best,
-        spell=report.spell,
+        spell=spell,
+        back_link=back_link,
         scenario=best.schedule.scenario,
         unit=best.schedule.scenario.time_unit,
         cases=len(best.schedule.cases),

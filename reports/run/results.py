@@ -1,8 +1,8 @@
-"""What the run report is drawn from."""
+"""A run's results: what is stored, what `run` gives back and what the report is drawn from."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -22,11 +22,11 @@ if TYPE_CHECKING:  # these load the log readers and numba, which drawing does no
 
 @dataclass(frozen=True)
 class MethodResult:
-    """A schedule and all that is known of it. One that we did not solve has no `summary`."""
+    """A schedule and all that is known of it so far. One that we did not solve has no `summary`."""
 
     name: str
     schedule: Schedule
-    validation: Validation
+    validation: Validation | None = None
     summary: SolveSummary | None = None
     overlaps: tuple[Overlap, ...] = ()
     stress: Stress | None = None
@@ -34,21 +34,27 @@ class MethodResult:
     calibration: Calibration | None = None
 
     @property
+    def validated(self) -> Validation:
+        """The validation, for code that is only ever given results that have one."""
+        assert self.validation is not None
+        return self.validation
+
+    @property
     def holds(self) -> bool:
-        return self.validation.verdict == "holds"
+        return self.validated.verdict == "holds"
 
     @property
     def meets_request(self) -> bool:
         """Whether the bound holds and reaches the target and every case's own minimum."""
-        return self.holds and self.validation.target_verdict == "met" and not self.below_minimum
+        return self.holds and self.validated.target_verdict == "met" and not self.below_minimum
 
     @property
     def below_minimum(self) -> tuple[str, ...]:
         """The ids of the cases that are promised less than their `min_feasibility`."""
         return tuple(
             case.id
-            for case, judged in zip(self.schedule.cases, self.validation.cases, strict=True)
-            if judged.bound < (case.min_feasibility or 0.0) - TARGET_TOLERANCE
+            for case, tested in zip(self.schedule.cases, self.validated.cases, strict=True)
+            if tested.bound < (case.min_feasibility or 0.0) - TARGET_TOLERANCE
         )
 
     @property
@@ -58,7 +64,7 @@ class MethodResult:
     @property
     def bound(self) -> Bound:
         """The bound that was put to the test."""
-        cases = self.validation.cases
+        cases = self.validated.cases
         return Bound(tuple(case.bound for case in cases), tuple(case.bound_upper for case in cases))
 
     @property
@@ -67,30 +73,13 @@ class MethodResult:
         return tuple(self.schedule.cases[position].id for position in self.bound.sacrificed)
 
 
-@dataclass(frozen=True)
-class RunReport:
-    """One or more schedules, with different names, for the same scenario and cases."""
+@dataclass(frozen=True, kw_only=True)
+class RunResults:
+    """Schedules with different names for the same scenario and cases. The harness picks `best`."""
 
     methods: tuple[MethodResult, ...]
+    best: str | None = None
     discovery: DiscoverySummary | None = None
     comparison: Comparison | None = None
-    unsolved: tuple[tuple[str, str], ...] = ()  # methods without a schedule, and why
+    unsolved: Mapping[str, str] = field(default_factory=dict)  # why a method has no schedule
     versions: Mapping[str, str] = field(default_factory=dict)
-    back_link: tuple[str, str] | None = None  # address and text
-    spell: Callable[[str], str] = str  # words the options in a message as the reader types them
-
-    @property
-    def best(self) -> MethodResult:
-        """The shortest schedule that meets the request, or else the one that does most cases."""
-        if good := [result for result in self.methods if result.meets_request]:
-            return min(
-                good,
-                key=lambda result: (
-                    result.schedule.makespan,
-                    len(result.sacrificed),
-                    -round(result.validation.expected_feasible, 6),
-                ),
-            )
-        return max(
-            self.methods, key=lambda result: (result.holds, result.validation.simulated.mean)
-        )

@@ -1,6 +1,7 @@
 """What fits into a working week, and how many weeks a piece of work may need."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, timedelta
 from itertools import pairwise
@@ -11,6 +12,7 @@ from scenarios.calendars.windows import closed_windows, last_calendar_time
 from scenarios.clock import Clock
 from scenarios.errors import UnreachableError
 from scenarios.scenario import Scenario
+from scenarios.schedule import CaseRequest
 from scenarios.tree import Activity, Loop, Node
 
 _WEEK = timedelta(weeks=1)
@@ -19,22 +21,26 @@ _LOOP_ALLOWANCE = 3
 _MOST_FIRST_WEEKS = 104
 
 
-def first_horizon(scenario: Scenario, clock: Clock, cases: int, latest_release: int) -> int:
-    """A generous guess at when `cases` cases are done, however the working hours cut them up.
+def first_horizon(scenario: Scenario, clock: Clock, cases: Sequence[CaseRequest]) -> int:
+    """A generous guess at when `cases` are done, however the working hours cut them up.
 
     Raises `UnreachableError` for an activity that is longer than any shift.
     """
     calendar = scenario.calendar or Calendar()
     shifts = {resource: _shifts(calendar.of(resource), clock) for resource in scenario.resources}
     weeks = 0.0
-    for activity, copies in _copies(scenario.tree).items():
-        able = scenario.durations[activity]
-        weekly = [_fitting(able[resource], shifts[resource], clock) for resource in able]
-        if not any(weekly):
-            raise _too_long(scenario, activity, shifts)
-        weeks += copies * (cases / sum(weekly) + 1 / max(weekly))
+    for process, count in Counter(map(scenario.process_of, cases)).items():
+        for activity, copies in _copies(process.tree).items():
+            if activity in process.waits:  # all cases wait at once, and through closed hours
+                weeks += copies * process.waits[activity] / (_WEEK // clock.unit)
+                continue
+            able = process.durations[activity]
+            weekly = [_fitting(able[resource], shifts[resource], clock) for resource in able]
+            if not any(weekly):
+                raise _too_long(activity, able, shifts, scenario.time_unit)
+            weeks += copies * (count / sum(weekly) + 1 / max(weekly))
     span = (2 + min(2 * weeks, _MOST_FIRST_WEEKS)) * (_WEEK // clock.unit)
-    return _within_limit(latest_release, ceil(span), clock)
+    return _within_limit(max(case.release for case in cases), ceil(span), clock)
 
 
 def horizon_after(makespan: int, clock: Clock) -> int:
@@ -73,9 +79,8 @@ def _copies(tree: Node) -> Counter[str]:
 
 
 def _too_long(
-    scenario: Scenario, activity: str, shifts: dict[str, list[int] | None]
+    activity: str, able: Mapping[str, int], shifts: dict[str, list[int] | None], unit: str
 ) -> UnreachableError:
-    able, unit = scenario.durations[activity], scenario.time_unit
     longest = {resource: max(shifts[resource] or [0]) for resource in able}
     nearest = min(able, key=lambda resource: able[resource] - longest[resource])
     return UnreachableError(

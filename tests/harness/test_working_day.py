@@ -4,6 +4,7 @@ import pytest
 
 import overbook as api
 from harness import solving
+from solvers.methods import METHODS
 from tests.support.command_line import overbook
 from tests.support.documents import saved, scenario_document
 
@@ -21,7 +22,7 @@ def assert_within_office_hours(schedule):
         assert end.time() <= time(12) or start.time() >= time(12, 45)
 
 
-@pytest.mark.parametrize("method", solving.METHODS)
+@pytest.mark.parametrize("method", METHODS)
 def test_the_example_day_keeps_hours_arrivals_and_deadlines(method):
     overbook(
         "solve examples/clinic.json --cases examples/clinic-cases.csv --start 2027-01-11T08:00 "
@@ -60,7 +61,7 @@ def test_an_activity_longer_than_any_shift_exits_4(folder):
     assert "'Repair' is longer than any shift" in outcome.err
 
 
-@pytest.mark.parametrize("method", solving.METHODS)
+@pytest.mark.parametrize("method", METHODS)
 def test_a_deadline_shorter_than_the_fastest_path_exits_4(folder, method):
     (folder / "cases.csv").write_text("id,deadline\nrelaxed,\nurgent,100\n")
     line = f"solve {{}} -o x --cases cases.csv --method {method} --time-limit 0.3"

@@ -11,11 +11,10 @@ from matplotlib.figure import Figure
 
 import overbook
 from harness.cli.commands import COMMANDS
-from harness.solving import METHODS
 from scenarios.discovery.options import Miner
 from scenarios.scenario import TimeUnit
 from simulator.options import EngineName, Policy, StressKind
-from solvers.problem import PlanKind
+from solvers.methods import METHODS, PlanKind
 from tests.support.paths import ROOT
 
 NAMES = """
@@ -50,12 +49,9 @@ FLAGS = {
 
 
 def keywords(function):
-    hints, found = get_type_hints(function), set()
-    for name, parameter in inspect.signature(function).parameters.items():
-        is_group = parameter.kind is parameter.VAR_KEYWORD
-        found |= set(get_args(hints[name])[0].__annotations__) if is_group else {name}
-        assert name in hints
-    return found
+    names = set(inspect.signature(function).parameters)
+    assert set(get_type_hints(function)) == names | {"return"}
+    return names
 
 
 def test_the_public_names():
@@ -88,7 +84,7 @@ def test_every_flag_is_a_typed_keyword_of_the_same_name_and_is_documented(comman
 
 def test_the_flags_offer_every_choice():
     known = {
-        "method": METHODS,
+        "method": tuple(METHODS),
         "plan": get_args(PlanKind),
         "policy": get_args(Policy),
         "engine": get_args(EngineName),
@@ -112,7 +108,8 @@ def test_results_chain_print_and_turn_into_frames_and_figures(tmp_path):
     assert len(solution.to_frame()) == solution.slots
     for result in (found, solution, validation, stress, backtest):
         assert repr(result) == str(result)
-        assert "=" not in repr(result)
+        assert not repr(result).startswith(f"{type(result).__name__}(")
+        assert "output=" not in repr(result)
         assert isinstance(result.to_frame(), pd.DataFrame)
         assert isinstance(result.plot(), Figure)
     solution.save(tmp_path / "schedule.json")
@@ -124,5 +121,5 @@ def test_mistakes_in_a_call_are_explained():
         overbook.solve("repair-shop", timelimit=1)
     with pytest.raises(overbook.InputError, match="Did you mean 'integrated'"):
         overbook.solve("repair-shop", method="integrate")
-    with pytest.raises(overbook.InputError, match="found a Scenario where a schedule"):
+    with pytest.raises(overbook.InputError, match="`schedule`: found a Scenario where a path"):
         overbook.validate(overbook.read_scenario("repair-shop"))

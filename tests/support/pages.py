@@ -6,7 +6,8 @@ from functools import cache
 from lxml import html
 
 from harness.cli.spelling import for_command_line
-from reports.run import MethodResult, RunReport, render
+from harness.ranking import best_method
+from reports.run import MethodResult, RunResults, render
 from scenarios.files.schedule_file import read_schedule
 from scenarios.plan import LEAF, Plan
 from scenarios.scenario import Scenario
@@ -40,8 +41,13 @@ def judged(schedule, name="mine", bound=None, runs=20_000, **options):
     return MethodResult(name, schedule, validation, overlaps=price_overlaps(schedule))
 
 
-def page_of(*methods, **parts):
-    return html.fromstring(render(RunReport(methods, spell=for_command_line, **parts)))
+def results_of(*methods, **parts):
+    return RunResults(methods=methods, best=best_method(methods), **parts)
+
+
+def page_of(*methods, back_link=None, **parts):
+    text = render(results_of(*methods, **parts), spell=for_command_line, back_link=back_link)
+    return html.fromstring(text)
 
 
 def words(page, path):

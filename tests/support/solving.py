@@ -5,5 +5,5 @@ from solvers.parameters import SolveParameters
 
 
 def solve(model, method, start=None, **parameters):
-    parameters = SolveParameters(model.plan, model.max_iterations, **parameters)
+    parameters = SolveParameters(plan=model.plan, max_iterations=model.max_iterations, **parameters)
     return entry.solve(model, method, parameters, start)

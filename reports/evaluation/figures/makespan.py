@@ -7,9 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from reports.evaluation.cells import BASELINE, Done, Evaluation, grouped
+from reports.evaluation.cells import Done, Evaluation, grouped
 from reports.evaluation.figures.panels import by_method, method_line, panels, scenario_title
 from reports.figures.style import MUTED, method_colour, styled
+from reports.methods import ignores_target
 from reports.quantities import counted, percent
 
 _MOST_TICKS = 5
@@ -25,8 +26,8 @@ def makespan_figures(evaluation: Evaluation) -> list[Figure]:
 def _draw(axes: Axes, done: Sequence[Done]) -> None:
     for method, cells in by_method(done).items():
         makespans = [outcome.makespan for _, outcome in cells]
-        if method == BASELINE:
-            _draw_baseline(axes, median(makespans), cells[0])
+        if ignores_target(method):
+            _draw_level(axes, median(makespans), cells[0])
         else:
             method_line(axes, method, [cell.target / cell.cases for cell, _ in cells], makespans)
     first = done[0][0]
@@ -44,9 +45,9 @@ def _draw(axes: Axes, done: Sequence[Done]) -> None:
     )
 
 
-def _draw_baseline(axes: Axes, makespan: float, done: Done) -> None:
-    """The baseline ignores the target, so it is a level with a note of what it reaches."""
+def _draw_level(axes: Axes, makespan: float, done: Done) -> None:
+    """A method that ignores the target is a level with a note of what it reaches."""
     cell, outcome = done
-    axes.axhline(makespan, color=method_colour(BASELINE), linestyle="--", label=BASELINE)
-    note = f"baseline reaches {percent(outcome.expected_feasible / cell.cases, 0)}"
+    axes.axhline(makespan, color=method_colour(cell.method), linestyle="--", label=cell.method)
+    note = f"{cell.method} reaches {percent(outcome.expected_feasible / cell.cases, 0)}"
     axes.text(0.98, 0.03, note, color=MUTED, ha="right", fontsize=8, transform=axes.transAxes)

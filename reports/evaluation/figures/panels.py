@@ -15,10 +15,8 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 from reports.evaluation.cells import Done, Key, grouped
 from reports.figures.canvas import new_figure
 from reports.figures.style import HALF, WIDE, method_colour
+from reports.methods import from_cycle
 from reports.text import figure_text, printable
-
-# Shapes tell the methods apart in print, where colours may not.
-MARKERS = {"baseline": "s", "decomposed": "o", "integrated": "^"}
 
 _COLUMNS = 3
 _PANELS_A_FIGURE = 12
@@ -50,6 +48,11 @@ def by_method(done: Sequence[Done]) -> dict[str, list[Done]]:
     return grouped(done, lambda item: item[0].method)
 
 
+def method_marker(method: str) -> str:
+    """Shapes tell the methods apart in print, where colours may not."""
+    return from_cycle("so^DvP*<>ph", method)
+
+
 def method_line(axes: Axes, method: str, x: Sequence[float], y: Sequence[float]) -> None:
     """A method's median at each `x`, in a band from the least to the greatest."""
     sns.lineplot(
@@ -59,7 +62,7 @@ def method_line(axes: Axes, method: str, x: Sequence[float], y: Sequence[float])
         errorbar=("pi", 100),
         err_style="band" if len(set(x)) > 1 else "bars",
         color=method_colour(method),
-        marker=MARKERS[method],
+        marker=method_marker(method),
         label=method,
         legend=False,
         ax=axes,

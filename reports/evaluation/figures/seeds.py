@@ -9,9 +9,9 @@ from matplotlib.ticker import PercentFormatter
 
 from reports.evaluation.cells import Done, Evaluation, grouped
 from reports.evaluation.figures.panels import (
-    MARKERS,
     by_method,
     by_scenario,
+    method_marker,
     panels,
     scenario_title,
     spread_around,
@@ -37,7 +37,7 @@ def _draw(axes: Axes, done: Sequence[Done]) -> None:
             axes.plot(
                 np.full(len(excess), place),
                 excess,
-                marker=MARKERS[method],
+                marker=method_marker(method),
                 markersize=4,
                 linewidth=0.8,
                 color=method_colour(method),

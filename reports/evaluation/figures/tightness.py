@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from reports.evaluation.cells import CellResult, Done, Evaluation, grouped
 from reports.evaluation.figures.panels import (
-    MARKERS,
     by_scenario,
+    method_marker,
     panels,
     scenario_title,
     spread_around,
@@ -34,7 +34,7 @@ def _draw(axes: Axes, done: Sequence[Done]) -> None:
             [places[cell] for cell, _ in cells],
             mean,
             yerr=np.abs([mean - low, high - mean]),
-            fmt=MARKERS.get(kind, "X"),
+            fmt="X" if kind == "refuted" else method_marker(kind),
             color=ALARM if kind == "refuted" else method_colour(kind),
             markersize=4,
             elinewidth=1,

@@ -75,7 +75,7 @@ def test_a_mistake_is_named_with_its_file_and_place(tmp_path, line, message):
 
 
 def test_a_bad_flag_or_scenario_is_named(tmp_path):
-    with pytest.raises(InputError, match=r"^--time-limit: found -1"):
+    with pytest.raises(InputError, match=r"^`time_limit`: found -1"):
         read_study("paper", time_limit=-1)
     with pytest.raises(InputError, match=r"scenarios\[0\]: .* Did you mean 'repair-shop'"):
         cells(tmp_path, scenarios=["repairshop"])

@@ -43,7 +43,7 @@ class Inline:
 def cluster(monkeypatch):
     inline = Inline()
     monkeypatch.setattr(run, "open_cluster", lambda *_: nullcontext(inline))
-    monkeypatch.setattr(work, "render", lambda report: "a page")  # drawing is slow
+    monkeypatch.setattr(work, "render", lambda *_, **__: "a page")  # drawing is slow
     monkeypatch.setattr(documents, "figures", lambda evaluation: {})
     return inline
 
@@ -119,7 +119,7 @@ def test_a_failing_cell_is_recorded_and_the_rest_go_on(go, tmp_path):
 
 def test_a_page_that_cannot_be_drawn_does_not_cost_the_cell(go, caplog):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(work, "render", lambda report: 1 / 0)
+        patch.setattr(work, "render", lambda *_, **__: 1 / 0)
         assert counts(go()) == (2, 0, 0, 0)
     assert "could not be drawn. ZeroDivisionError" in caplog.text
     mended = go()

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import sync_playwright
 
-from reports.run import RunReport, render
-from tests.support.pages import AWKWARD_NAMES, awkward_schedule, judged
+from reports.run import render
+from tests.support.pages import AWKWARD_NAMES, awkward_schedule, judged, results_of
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
 OFFLINE = [
@@ -22,7 +22,7 @@ def test_the_report_works_in_a_browser(tmp_path):
     schedule = awkward_schedule()
     methods = judged(replace(schedule, expected_feasible=6), "boastful"), judged(schedule, "honest")
     path = tmp_path / "report.html"
-    path.write_text(render(RunReport(methods)), encoding="utf-8")
+    path.write_text(render(results_of(*methods)), encoding="utf-8")
     requests, trouble = [], []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)

@@ -3,7 +3,7 @@ from datetime import datetime
 
 import pytest
 
-from reports.run import RunReport, render
+from reports.run import render
 from reports.run.timeline import MOST_SLOTS, OPENING_SLOTS
 from scenarios.bound import Bound
 from scenarios.clock import Clock
@@ -20,6 +20,7 @@ from tests.support.pages import (
     judged,
     optional_job,
     page_of,
+    results_of,
     words,
 )
 from tests.support.solving import solve
@@ -77,7 +78,7 @@ def test_a_false_claim_is_blamed_on_the_file():
 
 
 def test_a_missed_target_and_an_unsolved_method_are_said_first(three):
-    page = page_of(three[0], unsolved=(("decomposed", "The deadline is too short."),))
+    page = page_of(three[0], unsolved={"decomposed": "The deadline is too short."})
     header = words(page, "//header")
     assert "This misses the target of 1.9." in header
     assert "No decomposed schedule. The deadline is too short." in header
@@ -136,7 +137,7 @@ def test_a_long_schedule_gives_a_small_page():
     count = 2 * MOST_SLOTS
     certain = Bound((1.0,) * count, (1.0,) * count)
     result = judged(optional_job(range(0, 10 * count, 10)), bound=certain, runs=64)
-    text = render(RunReport((result,)))
+    text = render(results_of(result))
     assert len(text) < 2_000_000
     assert f"The opening, until {10 * OPENING_SLOTS:,} min" in text
 
@@ -154,5 +155,5 @@ def test_the_page_is_self_contained_and_names_stay_text():
 
 
 def test_the_same_results_give_the_same_page(three):
-    report = RunReport((three[2],))
+    report = results_of(three[2])
     assert render(report) == render(report)

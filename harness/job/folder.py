@@ -6,15 +6,19 @@ thing that is known of it.
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
 from platform import python_version
-from typing import Any, Literal
+from typing import Annotated, Any
 
+from pydantic import AfterValidator
+
+from harness.methods import MethodName
 from harness.outputs import check_output
-from harness.sweep.store import is_sweep_folder
+from harness.sweep.folder import is_sweep_folder
+from reports.run import MethodResult
 from scenarios.calibration import Calibration
 from scenarios.discovery import DiscoverySummary
 from scenarios.errors import InputError
@@ -27,10 +31,11 @@ from simulator.results.backtest import Backtest
 from simulator.results.stress import Stress
 from simulator.results.validation import Comparison, Validation
 from solvers.feasibility.overlaps import Overlap
-from solvers.problem import Method
+from solvers.methods import METHODS
 from solvers.solution import SolveSummary
 
-Name = Method | Literal["schedule"]  # the last is for one that came from a file
+UNNAMED = "schedule"  # in place of a method's name, for a schedule that came from a file
+NAMES = (*METHODS, UNNAMED)
 
 _LIBRARIES = ("overbook", "ortools", "numba", "numpy", "scipy", "simpy", "pm4py")
 
@@ -50,58 +55,56 @@ class Overlaps(Record):
         return tuple(Overlap(*row) for row in self.rows)
 
 
-@dataclass(frozen=True)
-class Findings:
-    """A schedule and what is known of it so far. Each part is stored under its field's name."""
-
-    schedule: Schedule
-    solve: SolveSummary | None = None
-    calibration: Calibration | None = None
-    validation: Validation | None = None
-    overlaps: Overlaps | None = None
-    stress: Stress | None = None
-    backtest: Backtest | None = None
-
-
-_PARTS: dict[str, type[Record]] = {
-    "solve": SolveSummary,
-    "calibration": Calibration,
-    "validation": Validation,
-    "overlaps": Overlaps,
-    "stress": Stress,
-    "backtest": Backtest,
+# The records among the fields of a `MethodResult`: each one's file, and its type.
+_RECORDS: dict[str, tuple[str, type[Record]]] = {
+    "summary": ("solve", SolveSummary),
+    "calibration": ("calibration", Calibration),
+    "validation": ("validation", Validation),
+    "stress": ("stress", Stress),
+    "backtest": ("backtest", Backtest),
 }
+_PARTS = ("overlaps", *(part for part, _ in _RECORDS.values()))
+
+
+def _sub_folder(name: str) -> str:
+    """Files in it are replaced, so it must not be any other folder."""
+    if name not in NAMES:
+        raise ValueError(f"It should be one of {', '.join(map(repr, NAMES))}")
+    return name
 
 
 class Index(Record):
     """What the folder holds. A schedule's digest ties the other results to that very schedule."""
 
-    schedules: dict[Name, str]
-    unsolved: dict[Method, str]  # with the reason
+    schedules: dict[Annotated[str, AfterValidator(_sub_folder)], str]
+    unsolved: dict[MethodName, str]  # with the reason
     versions: dict[str, str]
     discovery: DiscoverySummary | None = None
     comparison: Comparison | None = None
 
 
-class Store:
-    """Results are written as they come, so whatever ends the work, the finished ones are kept."""
+class RunFolder:
+    """Results are written as they come, so whatever ends the work, the finished ones are kept.
 
-    def __init__(self, folder: PathLike) -> None:
-        self.folder = Path(folder)
-        self.report = self.folder / "report.html"
-        self.scenario_file = self.folder / "scenario.json"
-        self.index_file = self.folder / "run.json"
+    Whoever writes holds the folder `locked`.
+    """
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = Path(path)
+        self.report = self.path / "report.html"
+        self.scenario_file = self.path / "scenario.json"
+        self.index_file = self.path / "run.json"
         self.index = Index(schedules={}, unsolved={}, versions={})
-        self.findings: dict[Name, Findings] = {}
+        self.results: dict[str, MethodResult] = {}
 
-    def file(self, name: Name, part: str) -> Path:
-        return self.folder / name / f"{part}.json"
+    def file(self, name: str, part: str) -> Path:
+        return self.path / name / f"{part}.json"
 
-    def check(self, names: Iterable[Name], inputs: Sequence[object]) -> None:
+    def check(self, names: Iterable[str], inputs: Sequence[object]) -> None:
         """Refuse a folder in which `begin` and the results for `names` would fail or do harm."""
         check_output(self.index_file, inputs)
-        if is_sweep_folder(self.folder):
-            raise InputError(f"{self.folder}: holds a sweep. Choose another folder.")
+        if is_sweep_folder(self.path):
+            raise InputError(f"{self.path}: holds a sweep. Choose another folder.")
         for path in self._files([*names, *self._earlier_names()]):
             check_output(path, inputs)
 
@@ -111,42 +114,50 @@ class Store:
         self._remove(self._files(earlier))
         for name in earlier:
             with suppress(OSError):  # it stays if the user has put files there
-                (self.folder / name).rmdir()
+                (self.path / name).rmdir()
         versions = {name: version(name) for name in _LIBRARIES} | {"python": python_version()}
-        self.findings = {}
-        self.note(
+        self.results = {}
+        self.update_index(
             schedules={}, unsolved={}, versions=versions, discovery=discovery, comparison=None
         )
 
-    def note(self, **changes: Any) -> None:
-        """Change fields of the index."""
+    def update_index(self, **changes: Any) -> None:
         self.index = self.index.model_copy(update=changes)
         write_record(self.index_file, "run", self.index)
 
-    def add_schedule(self, name: Name, schedule: Schedule) -> None:
+    def add_schedule(self, name: str, schedule: Schedule) -> None:
         self._remove(self.file(name, part) for part in _PARTS)
         write_schedule(schedule, self.file(name, "schedule"))
-        self.findings[name] = Findings(schedule)
-        self.note(schedules=self.index.schedules | {name: _digest(self.file(name, "schedule"))})
+        self.results[name] = MethodResult(name, schedule)
+        self.update_index(
+            schedules=self.index.schedules | {name: _digest(self.file(name, "schedule"))}
+        )
 
-    def add(self, name: Name, **parts: Any) -> None:
-        """Store parts of `Findings`, other than those that are None."""
-        for part, record in parts.items():
+    def add(self, name: str, **records: Any) -> None:
+        """Store fields of the `MethodResult`, other than those that are None."""
+        for field, record in records.items():
             if record is not None:
+                part, _ = _RECORDS[field]
                 write_record(self.file(name, part), part, record)
-                self.findings[name] = replace(self.findings[name], **{part: record})
+                self.results[name] = replace(self.results[name], **{field: record})
+
+    def add_overlaps(self, name: str, overlaps: tuple[Overlap, ...]) -> None:
+        write_record(self.file(name, "overlaps"), "overlaps", Overlaps.of(overlaps))
+        self.results[name] = replace(self.results[name], overlaps=overlaps)
+
+    def require_results(self) -> None:
+        if not self.index_file.is_file():
+            raise InputError(
+                f"{self.path}: holds no results (there is no {self.index_file.name}). "
+                "Give a folder that was written with `output`."
+            )
 
     def load(self) -> None:
         """Read all that the folder holds."""
-        if not self.index_file.is_file():
-            raise InputError(
-                f"{self.folder}: holds no results (there is no {self.index_file.name}). "
-                "Give a folder that was written with `output`."
-            )
         self.index = read_record(self.index_file, "run", Index)
-        self.findings = {name: self._read(name) for name in self.index.schedules}
+        self.results = {name: self._read(name) for name in self.index.schedules}
 
-    def _read(self, name: Name) -> Findings:
+    def _read(self, name: str) -> MethodResult:
         path = self.file(name, "schedule")
         schedule = read_schedule(path)
         if _digest(path) != self.index.schedules[name]:
@@ -154,14 +165,16 @@ class Store:
                 f"{path}: has changed since its results were stored, so they no longer describe "
                 "it. Run the job again, or give `overbook validate` another folder with `output`."
             )
-        parts: dict[str, Any] = {
-            part: read_record(self.file(name, part), part, model)
-            for part, model in _PARTS.items()
+        fields: dict[str, Any] = {
+            field: read_record(self.file(name, part), part, model)
+            for field, (part, model) in _RECORDS.items()
             if self.file(name, part).exists()
         }
-        return Findings(schedule, **parts)
+        if (overlaps := self.file(name, "overlaps")).exists():
+            fields["overlaps"] = read_record(overlaps, "overlaps", Overlaps).unpacked()
+        return MethodResult(name, schedule, **fields)
 
-    def _earlier_names(self) -> list[Name]:
+    def _earlier_names(self) -> list[str]:
         if not self.index_file.is_file():
             return []
         try:
@@ -169,7 +182,7 @@ class Store:
         except InputError as error:
             raise InputError(f"{error} Or remove the file, or choose another folder.") from None
 
-    def _files(self, names: Iterable[Name]) -> Iterator[Path]:
+    def _files(self, names: Iterable[str]) -> Iterator[Path]:
         yield self.report
         yield from (self.file(name, part) for name in names for part in ("schedule", *_PARTS))
 

@@ -3,7 +3,6 @@
 from harness.progress import logger
 from scenarios.bound import Bound
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
-from simulator.options import SimulationOptions
 from solvers.feasibility import certify
 from solvers.solution import SolveSummary
 
@@ -25,13 +24,3 @@ def bound_for(
         logger.info("Narrowing the bracket, because the target lies within it")
         return certify(schedule, effort=min(_MORE_EFFORT * effort, 1e6), workers=workers)
     return bound
-
-
-def usual_runs(options: SimulationOptions) -> SimulationOptions:
-    """The same policy, level and random numbers for another simulation, which picks its runs."""
-    return SimulationOptions(
-        policy=options.policy,
-        confidence=options.confidence,
-        seed=options.seed,
-        workers=options.workers,
-    )

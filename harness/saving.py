@@ -11,21 +11,21 @@ from scenarios.schedule import Schedule
 from simulator.options import SimulationOptions
 
 # Takes a result's kind, the result and its options, and gives the file for the user to open.
-Keep = Callable[[str, Record, SimulationOptions], Path | None]
+Saver = Callable[[str, Record, SimulationOptions], Path | None]
 
 
-def keeper_for(output: PathLike | None, schedule: Schedule, inputs: list[object]) -> Keep:
+def saver_for(output: PathLike | None, schedule: Schedule, inputs: list[object]) -> Saver:
     """Check `output` now, before the work. The first of `inputs` is the schedule's source."""
     if output is None:
         return lambda *_: None
     if Path(output).suffix.lower() != ".json":
-        from harness.job.adding import FolderKeeper  # loads the report's slow libraries
+        from harness.job.adding import FolderSaver  # loads the report's slow libraries
 
-        return FolderKeeper(output, schedule, inputs).keep
+        return FolderSaver(output, schedule, inputs).save
     check_output(output, inputs)
 
-    def keep(kind: str, record: Record, _: SimulationOptions) -> Path:
+    def save(kind: str, record: Record, _: SimulationOptions) -> Path:
         write_record(output, kind, record)
         return Path(output)
 
-    return keep
+    return save

@@ -6,14 +6,13 @@ failures/KEY.json     why a cell failed
 """
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from shutil import rmtree
 
-from filelock import FileLock, Timeout
-
+from harness.locking import locked
 from harness.progress import logger
 from harness.sweep.cell import Cell, solve_key
 from harness.sweep.grid import Grid
@@ -34,45 +33,49 @@ def is_sweep_folder(folder: PathLike) -> bool:
 
 
 @dataclass(frozen=True)
-class Store:
+class SweepFolder:
     """Reads and writes one sweep's folder."""
 
-    folder: Path
+    path: Path
 
     @contextmanager
     def sweeping(self) -> Iterator[None]:
         """Hold the folder for one sweep, and clear up after any that was killed."""
-        if is_sweep_folder(self.folder):
-            self.read_grid()  # a folder of a newer version is not ours to change
-        elif (others := self.report_files()) and not (self.folder / "cells").is_dir():
-            raise InputError(
-                f"{min(others)}: is not from a sweep, and would be lost. Choose another folder."
-            )
-        with self._locked(".sweep.lock", "Another sweep is using"):
+        self._check()
+        with locked(self.path):
+            self._check()  # another command may have written meanwhile
             with self.drawing():
                 for pattern in (".draft-*", "*/.draft-*", "cells/*/.draft-*"):
-                    for draft in list(self.folder.glob(pattern)):
+                    for draft in list(self.path.glob(pattern)):
                         _remove(draft)
             yield
 
     @contextmanager
     def drawing(self) -> Iterator[None]:
         """Hold the reports. They can be drawn while a sweep runs, but by one process at a time."""
-        with self._locked(".report.lock", "Another process is drawing the report in"):
+        with locked(self.path, ".report.lock", "Another process is drawing the report in"):
             yield
+
+    def _check(self) -> None:
+        if is_sweep_folder(self.path):
+            self.read_grid()  # a folder of a newer version is not ours to change
+        elif (others := self.report_files()) and not (self.path / "cells").is_dir():
+            raise InputError(
+                f"{min(others)}: is not from a sweep, and would be lost. Choose another folder."
+            )
 
     def read_grid(self) -> Grid:
         try:
-            return read_record(self.folder / _GRID, "sweep", Grid)
+            return read_record(self.path / _GRID, "sweep", Grid)
         except InputError as error:
             raise InputError(f"{error} Or remove the file and sweep again.") from None
 
     def write_grid(self, grid: Grid) -> None:
-        write_record(self.folder / _GRID, "sweep", grid)
+        write_record(self.path / _GRID, "sweep", grid)
 
     def report_files(self) -> set[Path]:
         """The files here that drawing the report replaces."""
-        return {path for pattern in FILES for path in self.folder.glob(pattern)}
+        return {path for pattern in FILES for path in self.path.glob(pattern)}
 
     def page(self, cell: Cell) -> Path:
         return self._place(cell) / PAGE
@@ -127,33 +130,18 @@ class Store:
 
     @cached_property
     def _solved(self) -> dict[str, Path]:
-        return {solve_key(place.name): place for place in sorted(self.folder.glob("cells/*"))}
+        return {solve_key(place.name): place for place in sorted(self.path.glob("cells/*"))}
 
     def _place(self, cell: Cell) -> Path:
-        return self.folder / "cells" / cell.key
+        return self.path / "cells" / cell.key
 
     def _failure(self, cell: Cell) -> Path:
-        return self.folder / "failures" / f"{cell.key}.json"
-
-    @contextmanager
-    def _locked(self, name: str, holder: str) -> Iterator[None]:
-        """The system drops the lock when its process ends, even by kill -9."""
-        lock = FileLock(self.folder / name)
-        with ExitStack() as stack:
-            try:
-                self.folder.mkdir(parents=True, exist_ok=True)
-                stack.enter_context(lock.acquire(timeout=0))
-            except Timeout:
-                logger.warning(f"{holder} {self.folder}. Waiting for it to finish.")
-                stack.enter_context(lock.acquire(poll_interval=0.5))
-            except OSError as error:
-                raise self._unwritable(error) from None
-            yield
+        return self.path / "failures" / f"{cell.key}.json"
 
     def _unwritable(self, error: Exception) -> InputError:
         cause = getattr(error.__cause__ or error, "strerror", None) or error
         return InputError(
-            f"{self.folder}: cannot be written ({cause}). Make room or choose a folder that you "
+            f"{self.path}: cannot be written ({cause}). Make room or choose a folder that you "
             "may write to, then run the same command: cells already stored are kept."
         )
 

@@ -1,0 +1,42 @@
+"""The harness's own options. The command line reads their defaults, so nothing slow is imported."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from datetime import date, datetime
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from scenarios.errors import InputError
+from scenarios.files.atomic import PathLike
+
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
+    from pandas import DataFrame
+
+DEFAULT_CASES = 10
+
+_Options = TypeVar("_Options", bound="DataclassInstance")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RequestOptions:
+    """What to book. Each field is a keyword of `solve` and `run`, and `make_request` reads it."""
+
+    cases: int | PathLike | DataFrame = DEFAULT_CASES
+    target: float | str = "80%"
+    min_case_feasibility: float = 0.0
+    start: datetime | date | str | None = None
+    time_zone: str | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.min_case_feasibility <= 1:
+            raise InputError(
+                f"`min_case_feasibility` is {self.min_case_feasibility}. "
+                "Use a probability such as 0.5."
+            )
+
+
+def options_from(kind: type[_Options], source: object, /, **changes: Any) -> _Options:
+    """Checked options of `kind`, from those attributes of `source` that have its fields' names."""
+    names = (field.name for field in fields(kind) if hasattr(source, field.name))
+    return kind(**{name: getattr(source, name) for name in names} | changes)

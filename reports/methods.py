@@ -1,0 +1,23 @@
+"""What reports read in the solvers' table of methods. A name may also be none of ours."""
+
+from collections.abc import Sequence
+from zlib import crc32
+
+from solvers.methods import METHODS
+
+
+def ignores_target(name: str) -> bool:
+    """Whether the method does, and so is no rival to the others."""
+    return name in METHODS and not METHODS[name].aims_at_target
+
+
+def starts_from(name: str) -> str | None:
+    return METHODS[name].starts_from if name in METHODS else None
+
+
+def from_cycle(cycle: Sequence[str], name: str) -> str:
+    """Our methods take the first entries in turn. Any other name always gets the same later one."""
+    if name in METHODS:
+        return cycle[list(METHODS).index(name) % len(cycle)]
+    spare = cycle[len(METHODS) :] or cycle
+    return spare[crc32(name.encode(errors="replace")) % len(spare)]
