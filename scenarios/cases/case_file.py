@@ -6,7 +6,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 import numpy as np
-from pandas import DataFrame
+from pandas import DataFrame, Series
 
 from scenarios.cases.cells import TimeReader, read_probability
 from scenarios.clock import Clock
@@ -47,6 +47,9 @@ def read_cases(source: PathLike | DataFrame, clock: Clock | None) -> tuple[CaseR
                 if entry["id"] in cases:
                     raise InputError(f"the id {entry['id']!r} is taken. Give each case its own.")
                 cases[entry["id"]] = _case(entry, times)
+    midnight = [entry["id"] for _, entry in entries if times.begins_a_day(entry["deadline"])]
+    message = "Cases due at 00:00, as their day begins (a date alone means its end)"
+    notes.add_names("midnight_deadlines", message, midnight)
     early = [case.id for case in cases.values() if case.release < 0]
     notes.add_names("early", "Cases released before --start, booked from the start", early)
     notes.announce()
@@ -65,7 +68,9 @@ def _entries(source: PathLike | DataFrame, notes: Notes) -> list[tuple[int, dict
         raise InputError(problem + " Save it as CSV UTF-8 or as xlsx." * bool(flag)) from None
     positions = _positions(table.header, notes)
     rows = DataFrame({key: tidy(table.cells[at], table.guarded) for key, at in positions.items()})
-    rows = _without_strays(rows.reindex(columns=_COLUMNS, fill_value=""), notes)
+    strays = _strays(rows["id"], notes)
+    table.check_saved(positions.values(), skipped_rows=strays)
+    rows = rows.drop(index=strays).reindex(columns=_COLUMNS, fill_value="")
     if not 1 <= len(rows) <= MAX_CASES:
         raise InputError(f"lists {len(rows):,} cases. List 1 to {MAX_CASES:,}, one a row.")
     check_ids(rows["id"], notes)
@@ -76,13 +81,12 @@ def _entries(source: PathLike | DataFrame, notes: Notes) -> list[tuple[int, dict
     ]
 
 
-def _without_strays(rows: DataFrame, notes: Notes) -> DataFrame:
-    """`rows` less any fences, rules, comments and a last row of totals."""
-    ids = rows["id"]
+def _strays(ids: Series, notes: Notes) -> list[int]:
+    """The places of any fences, rules, comments and a last row of totals."""
     stray = ids.str.fullmatch(_NO_CASE)
     stray |= ids.str.fullmatch(_FOOTER) & (ids.index == ids[~stray].index.max())
     notes.add_values("stray_rows", "Rows of the case file that are no cases, skipped", ids[stray])
-    return rows.drop(index=ids.index[stray])
+    return ids.index[stray].tolist()
 
 
 def _point_out_remarks(rows: DataFrame, notes: Notes) -> None:

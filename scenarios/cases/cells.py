@@ -7,38 +7,38 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
-from decimal import Decimal
 from math import isnan
 from typing import Any
 
 import pandas as pd
 
+from scenarios.cases.numbers import (
+    compact_dates,
+    decimal,
+    is_number,
+    serial_dates,
+    times_of_day,
+    whole_units,
+)
 from scenarios.clock import Clock
 from scenarios.errors import InputError
-from scenarios.limits import MAX_TIME
 from scenarios.logs.date_fields import split_dates
-from scenarios.logs.dates import EXCEL_DAYS_TO_1970
+from scenarios.logs.notes import Notes
 
-_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,2})?")
-_GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[ ,.'’])\d{3}((?P=mark)\d{3})*([.,]00?)?")
-_TIME_OF_DAY = re.compile(r"\d\d?:[\d:.]+\s?([AP]M)?", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(r"(?i)\d\d?(:[\d:.]+|[.h]\d\d)\s?([ap]\.?m\.?)?")
+_FULL_HOUR = re.compile(r"(?i)^(\d\d?)(?=\s?[ap]\.?m\.?$)")
 # Swapping day and month moves a date by four weeks or more.
 _NEAR_START = timedelta(days=13)
-_NEAR_START_AS_SERIAL = 366  # days
 
 
 def read_probability(text: str) -> float:
     """0.8, 0,8 or 80%."""
-    number = _decimal(text.removesuffix("%").strip())
+    number = decimal(text.removesuffix("%").strip())
     if number is not None and text.endswith("%"):
         number /= 100
     if number is None or not 0 <= number <= 1:
         raise InputError(f"found {text!r}. Write a probability such as 0.8 or 80%.")
     return float(number)
-
-
-def _decimal(text: str) -> Decimal | None:
-    return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 
 
 @dataclass(frozen=True)
@@ -53,20 +53,29 @@ class TimeReader:
     def for_cells(cls, cells: Iterable[str], clock: Clock | None) -> TimeReader:
         """A reader that takes the meaning of dates from all of a file's times."""
         start = clock.moment(0).replace(tzinfo=None) if clock else datetime(2000, 1, 1)
-        texts = list(dict.fromkeys(cells))
-        spelt = {
-            text: f"{start:%Y-%m-%d} {text}" if _TIME_OF_DAY.fullmatch(text) else text
-            for text in texts
-            if not _is_number(text)
-        } | (_serial_dates(texts, start) if clock else {})
-        fields = split_dates(pd.Series(spelt, dtype="str"))
-        dates = dict(zip(spelt, fields.itertuples(), strict=True))
+        texts, notes = list(dict.fromkeys(cells)), Notes()
+        numbers = list(filter(is_number, texts))
+        spelt = {text: _FULL_HOUR.sub(r"\1:00", text) for text in texts if not is_number(text)}
+        spelt |= times_of_day(numbers, start if clock else None, notes)
+        if clock:
+            spelt |= serial_dates(numbers, start, notes) | compact_dates(numbers, start, notes)
+        notes.announce()
+        dated = {
+            text: f"{start:%Y-%m-%d} {full}" if _TIME_OF_DAY.fullmatch(full) else full
+            for text, full in spelt.items()
+        }
+        fields = split_dates(pd.Series(dated, dtype="str"))
+        dates = dict(zip(dated, fields.itertuples(), strict=True))
         return cls(clock, dates, clock is None or _is_day_first(dates, start))
+
+    def begins_a_day(self, text: str) -> bool:
+        """Whether `text` says 00:00, as programs write a bare date too."""
+        return text in self.dates and self.dates[text].timed and self.dates[text].micros == 0
 
     def read(self, text: str, *, is_deadline: bool) -> int:
         """A time between two units is moved to the side that keeps the promise."""
         if text not in self.dates:
-            return _whole_units(text)
+            return whole_units(text)
         moment = date_and_time(self.dates[text], self.day_first, whole_day=is_deadline)
         if moment is None:
             raise InputError(
@@ -78,51 +87,6 @@ class TimeReader:
                 f"{text!r} is a clock time. Say when time 0 is, like --start 2027-01-11T08:00."
             )
         return self.clock.floor(moment) if is_deadline else self.clock.ceiling(moment)
-
-
-def _is_number(text: str) -> bool:
-    return bool(_NUMBER.fullmatch(text) or _GROUPED.fullmatch(text))
-
-
-def _whole_units(text: str) -> int:
-    if grouped := _GROUPED.fullmatch(text):
-        if _NUMBER.fullmatch(text):
-            raise InputError(f"{text!r} can be read in two ways. Write it with digits only.")
-        text = text.removesuffix(grouped[3] or "").replace(grouped["mark"], "")
-    number = _decimal(text)
-    if number is None or not 0 <= number <= MAX_TIME or number % 1:
-        raise InputError(
-            f"found {text!r}. Write a whole number of time units from 0 to {MAX_TIME:,}. "
-            "If it is a spreadsheet's date, format the cell as a date."
-        )
-    return int(number)
-
-
-def _serial_dates(texts: list[str], start: datetime) -> dict[str, str]:
-    """Excel's day counts near `start`, written out. Only a fraction tells them from time units."""
-    epoch = datetime(1970, 1, 1) - timedelta(days=EXCEL_DAYS_TO_1970)
-    today = (start - epoch).days
-    days = {
-        text: number
-        for text in texts
-        if (number := _decimal(text)) and abs(number - today) <= _NEAR_START_AS_SERIAL
-    }
-    dates = {
-        text: f"{epoch + timedelta(seconds=round(day * 86_400))}".removesuffix(" 00:00:00")
-        for text, day in days.items()
-    }
-    warn = logging.getLogger("overbook").warning
-    if example := next((text for text, day in days.items() if day % 1), None):
-        warn(f"The case file's {example!r} was read as Excel's date {dates[example]}.")
-        return dates
-    if example := next(
-        (t for t, day in days.items() if abs(day - today) <= _NEAR_START.days), None
-    ):
-        warn(
-            f"The case file's {example!r} was read as time units. "
-            f"If it is Excel's date {dates[example]}, format the cell as a date."
-        )
-    return {}
 
 
 def date_and_time(fields: Any, day_first: bool, whole_day: bool = False) -> datetime | None:

@@ -5,21 +5,11 @@ import pytest
 from openpyxl import Workbook
 
 from scenarios.cases.case_file import read_cases
-from scenarios.clock import Clock
 from scenarios.errors import InputError
 from scenarios.schedule import CaseRequest
+from tests.support.case_files import CLOCK
 
-CLOCK = Clock.starting(datetime(2027, 1, 11, 8), "Europe/Vienna", "min")
 CASES = (CaseRequest("007", 30, 300, 0.8), CaseRequest("NA"), CaseRequest("Zoë", 60))
-
-
-@pytest.fixture
-def read(tmp_path):
-    def from_text(text, clock=CLOCK, encoding="utf-8"):
-        (tmp_path / "cases.csv").write_bytes(text.encode(encoding))
-        return read_cases(tmp_path / "cases.csv", clock)
-
-    return from_text
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -104,7 +94,7 @@ def test_early_cases_and_other_columns_are_pointed_out(read, caplog):
         ("id,min_feasibility\na,0,8", "3 cells, but the header has 2"),
         ("id,min_feasibility\na,80", "line 2: min_feasibility: found '80'"),
         ("id,release\na,-5", "release: found '-5'"),
-        ("id,release\na,12.35", "format the cell as a date"),
+        ("id,release\na,12.75", "format the cell as a date"),
         ("id,release\na,1.500", "two ways"),
         ("id,release\na,soon", "found 'soon'"),
         ("id,release\na,25:00", "found '25:00'"),
