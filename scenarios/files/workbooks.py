@@ -1,0 +1,148 @@
+"""Writing sheets that are fit to print, in which no name is ever taken for a formula."""
+
+import io
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from tempfile import gettempdir
+from typing import Any, NamedTuple
+from zipfile import ZipFile
+
+from lxml.etree import SerialisationError
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.utils import get_column_letter
+
+from scenarios.files.atomic import PathLike, replacing
+from scenarios.logs.cells import guard
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_IN_TITLES = re.compile(r"[\[\]:*?/\\\t\n]|^'|'$")
+_LONGEST_TITLE = 31
+_PORTRAIT_WIDTH = 110  # in letters; a wider sheet would have to shrink too much
+
+
+class Column(NamedTuple):
+    heading: str
+    width: float = 13
+    number_format: str | None = None
+    wraps: bool = False
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table. The `note` stands above its headings, and the `caption` on every printed page.
+
+    A sheet of mere `data` has a filter and no ruling, which is much faster to write.
+    """
+
+    title: str
+    columns: Sequence[Column]
+    rows: Iterable[Sequence[Any]]
+    note: str = ""
+    caption: str = ""
+    data: bool = False
+
+
+def storable(text: str) -> str:
+    """`text` with a stand-in for each character that a workbook cannot hold."""
+    return _NOT_IN_XML.sub("\ufffd", text)
+
+
+def write_workbook(sheets: Iterable[Sheet], path: PathLike) -> None:
+    """Write the sheets atomically. Their titles are changed as far as spreadsheets demand."""
+    with replacing(path) as draft:
+        draft.write_bytes(_packed(sheets))
+
+
+def _packed(sheets: Iterable[Sheet]) -> bytes:
+    """Openpyxl streams each sheet through a temporary file, and copes badly if that fails."""
+    book, packed = Workbook(write_only=True), io.BytesIO()
+    pages: list[Any] = []
+    taken = {"history"}  # Excel keeps it for itself
+    try:
+        for sheet in sheets:
+            pages.append(book.create_sheet(_free_title(sheet.title, taken)))
+            _fill(pages[-1], sheet)
+            pages[-1].close()
+        book.save(packed)
+        with ZipFile(packed) as archive:  # a failure of the last write is not even reported
+            if all(archive.read(page.path[1:]).endswith(b"</worksheet>") for page in pages):
+                return packed.getvalue()
+    except (OSError, SerialisationError):
+        for page in pages[-1:] * 2:  # its two streams, if left open, print tracebacks at exit
+            with suppress(Exception):
+                page.close()
+    raise OSError(f"no room in the temporary folder {gettempdir()}; TMPDIR names another")
+
+
+def _free_title(wanted: str, taken: set[str]) -> str:
+    title = stem = _NOT_IN_TITLES.sub("_", storable(wanted)[:_LONGEST_TITLE])
+    number = 1
+    while title.casefold() in taken:
+        number += 1
+        title = stem[: _LONGEST_TITLE - len(f" ({number})")] + f" ({number})"
+    taken.add(title.casefold())
+    return title
+
+
+def _fill(page: Any, sheet: Sheet) -> None:
+    _set_up(page, sheet)
+    rule = Border(bottom=Side("thin", color="D0D5DD"))
+    placings = [Alignment("left", "top", wrap_text=column.wraps) for column in sheet.columns]
+    if sheet.note:
+        note = _cell(page, sheet.note)
+        note.font = Font(name="Calibri", size=11, italic=True, color="5B6675")
+        page.append([note])
+    headings = [_cell(page, column.heading) for column in sheet.columns]
+    for heading in headings:
+        heading.font = Font(name="Calibri", size=11, bold=True)
+        heading.fill = PatternFill("solid", fgColor="E4EAF2")
+        heading.alignment = Alignment("left", "top", wrap_text=True)
+    page.append(headings)
+    count = 1
+    for row in sheet.rows:
+        count += 1
+        cells = []
+        for value, column, placing in zip(row, sheet.columns, placings, strict=True):
+            if isinstance(value, datetime):
+                value = value.replace(tzinfo=None)
+            if sheet.data and not isinstance(value, str | float):
+                cells.append(value)
+                continue
+            cells.append(cell := _cell(page, value))
+            if column.number_format:
+                cell.number_format = column.number_format
+            if not sheet.data:
+                cell.border, cell.alignment = rule, placing
+        page.append(cells)
+    if sheet.data:
+        page.auto_filter.ref = f"A1:{get_column_letter(len(sheet.columns))}{count}"
+
+
+def _set_up(page: Any, sheet: Sheet) -> None:
+    for position, column in enumerate(sheet.columns, start=1):
+        page.column_dimensions[get_column_letter(position)].width = column.width
+    top = 1 + bool(sheet.note)
+    page.freeze_panes = f"A{top + 1}"
+    page.print_title_rows = f"{top}:{top}"
+    page.sheet_properties.pageSetUpPr.fitToPage = True
+    page.page_setup.fitToHeight = 0
+    is_wide = sum(column.width for column in sheet.columns) > _PORTRAIT_WIDTH
+    page.page_setup.orientation = "landscape" if is_wide else "portrait"
+    # Excel refuses a header of over 255 characters, and takes & for a code.
+    page.oddHeader.left.text = storable(sheet.caption or sheet.title)[:110].replace("&", "&&")
+    page.oddHeader.left.font, page.oddHeader.left.size = "Calibri,Bold", 14
+
+
+def _cell(page: Any, value: Any) -> Any:
+    if not isinstance(value, str) or not value:
+        return WriteOnlyCell(page, None if value == "" else value)
+    cell = WriteOnlyCell(page, storable(value))
+    cell.data_type = "s"
+    if guard(value) != value:
+        cell.quotePrefix = True  # so it stays text when somebody edits it
+    return cell
