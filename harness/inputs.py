@@ -63,6 +63,15 @@ def as_scenario(source: ScenarioSource | LogSource) -> Scenario:
         raise
 
 
+def staffed(scenario: Scenario, staff: PathLike | None) -> Scenario:
+    """`scenario` with what the workbook `staff` says, if there is one."""
+    if staff is None:
+        return scenario
+    from scenarios.staff import with_staff  # loads openpyxl
+
+    return with_staff(scenario, staff)
+
+
 def as_schedule(source: ScheduleSource | ScenarioSource) -> Schedule:
     if isinstance(source, Schedule):
         return source

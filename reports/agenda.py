@@ -1,11 +1,13 @@
 """A schedule turned round: what each resource is booked for."""
 
 from bisect import bisect, insort
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from heapq import nsmallest
 from typing import NamedTuple
 
+from scenarios.names import natural
 from scenarios.scenario import Window, merge_windows
 from scenarios.schedule import Schedule
 
@@ -24,12 +26,17 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Agenda:
-    """One resource's time. All three lists are in order of time."""
+    """One resource's time, or all slots of the wait of that name. Lists are in order of time."""
 
     resource: str
     entries: list[Entry]
     overbooked: tuple[Window, ...]  # where two slots overlap that may both be needed
     unavailable: tuple[Window, ...]
+    is_wait: bool = False
+
+    @property
+    def label(self) -> str:
+        return f"{self.resource} (wait)" if self.is_wait else self.resource
 
     def is_overbooked(self, entry: Entry) -> bool:
         """Whether the resource is overbooked at some time during `entry`."""
@@ -51,21 +58,29 @@ class Agenda:
 
 
 def agendas(schedule: Schedule, window: Window) -> list[Agenda]:
-    """The agenda of each resource that has a slot within `window`, in the scenario's order."""
+    """The agenda of each resource that has a slot within `window`, by name, and then the waits."""
     start, end = window
-    booked: dict[str, list[Entry]] = {resource: [] for resource in schedule.scenario.resources}
+    booked: dict[str, list[Entry]] = defaultdict(list)
+    waits: dict[str, list[Entry]] = defaultdict(list)
     for position, (case, plan) in enumerate(zip(schedule.cases, schedule.unrolled, strict=True)):
         for number, (slot, need) in enumerate(zip(case.slots, plan.need, strict=True)):
-            if slot.resource is not None and slot.start < end and start < slot.end:
-                booked[slot.resource].append(Entry(slot.start, slot.end, position, number, need))
+            if slot.start < end and start < slot.end:
+                own = waits[slot.activity] if slot.resource is None else booked[slot.resource]
+                own.append(Entry(slot.start, slot.end, position, number, need))
     found = []
-    for resource, entries in booked.items():
-        if entries:
-            entries.sort()
-            away = schedule.scenario.unavailable.get(resource, ())
-            within = tuple(span for span in away if span[0] < end and start < span[1])
-            found.append(Agenda(resource, entries, _overbooked(schedule, entries), within))
+    for resource in sorted(booked, key=natural):
+        entries, away = sorted(booked[resource]), schedule.scenario.unavailable.get(resource, ())
+        within = tuple(span for span in away if span[0] < end and start < span[1])
+        found.append(Agenda(resource, entries, _overbooked(schedule, entries), within))
+    for name in sorted(waits, key=natural):
+        found.append(Agenda(name, sorted(waits[name]), (), (), is_wait=True))
     return found
+
+
+def booked_types(schedule: Schedule) -> list[str]:
+    """The types that some case has, in the scenario's order."""
+    used = {case.type for case in schedule.cases}
+    return [name for name in schedule.scenario.types if name in used]
 
 
 def opening(schedule: Schedule, start: int, slots: int) -> Window:

@@ -17,7 +17,7 @@ _LIKELY = 0.5 - TARGET_TOLERANCE  # a slot is needed at least as often as not
 
 
 class Clash(NamedTuple):
-    """From `start` on, a case's `slot` shares its resource with the higher-priority `rival`."""
+    """From `start` on, a case's `slot` shares its resource with `rival`, who goes first."""
 
     start: int
     slot: int
@@ -32,11 +32,12 @@ class Sacrifice:
     id: str
     kind: Kind
     clashes: tuple[Clash, ...] = ()
+    stranded: int = 0  # how many slots it has that lead to no end of its process
 
     def detail(self, schedule: Schedule) -> str:
         """Such as "with case-1 for Doctor 2 at Mon 2027-01-11 08:30 CET". It may be empty."""
         if not self.clashes:
-            return ""
+            return "(only some steps are)" if self.stranded else ""
         start, _, resource, rival = self.clashes[0]
         clock, unit = schedule.clock, schedule.scenario.time_unit
         when = clock.text(start) if clock else f"{start:,} {unit}"
@@ -46,7 +47,9 @@ class Sacrifice:
         return f"{self.kind} {self.detail(schedule)}".rstrip()
 
     def slot_words(self) -> dict[int, str]:
-        """For the number of each slot that clashes, such as "double-booked with case-1"."""
+        """For the number of each slot that it concerns, such as "double-booked with case-1"."""
+        if self.stranded:
+            return dict.fromkeys(range(self.stranded), "not booked to the end")
         return {clash.slot: f"{self.kind} {self._against(clash.rival)}" for clash in self.clashes}
 
     def _against(self, rival: str) -> str:
@@ -58,24 +61,34 @@ def sacrifices(schedule: Schedule, bound: Bound | None = None) -> tuple[Sacrific
 
     A case is not booked if it has no slots, or no way through its plan. It is double-booked if a
     slot that it is likely to need overlaps one that a case of higher priority is likely to need.
-    With a `tolerance` nobody is sent away, so such a case only may wait. Any other case that the
-    `bound` calls sacrificed has little chance.
+    With a `tolerance` nobody is sent away, and the one that is booked later may wait. Any other
+    case that the `bound` calls sacrificed has little chance.
     """
-    clashes = _clashes(schedule)
     is_patient = schedule.tolerance is not None
+    clashes = _queues(schedule) if is_patient else _clashes(schedule)
     unlucky = set(bound.sacrificed if bound and not is_patient else ())
     plans = {id(plan): plan for plan in schedule.unrolled}
     is_booked = {key: _is_booked(plan) for key, plan in plans.items()}
     found = []
     for position, (case, plan) in enumerate(zip(schedule.cases, schedule.unrolled, strict=True)):
         if not is_booked[id(plan)]:
-            found.append(Sacrifice(case.id, "not booked"))
+            found.append(Sacrifice(case.id, "not booked", stranded=len(case.slots)))
         elif position in clashes:
             kind: Kind = "may wait" if is_patient else "double-booked"
             found.append(Sacrifice(case.id, kind, tuple(sorted(clashes[position]))))
         elif position in unlucky:
             found.append(Sacrifice(case.id, "little chance"))
     return tuple(found)
+
+
+def notes_by_slot(schedule: Schedule) -> dict[tuple[int, int], str]:
+    """Such as "double-booked with case-1", by a case's position and a slot's number."""
+    positions = {case.id: position for position, case in enumerate(schedule.cases)}
+    return {
+        (positions[each.id], number): words
+        for each in sacrifices(schedule)
+        for number, words in each.slot_words().items()
+    }
 
 
 def by_kind(schedule: Schedule, found: Sequence[Sacrifice]) -> dict[str, str]:
@@ -116,18 +129,37 @@ def _can_finish(plan: Unrolled, step: Step) -> bool:
     return all(_can_finish(plan, part) for part in parts)
 
 
-def _clashes(schedule: Schedule) -> dict[int, list[Clash]]:
-    """By the cases' positions, one clash for each likely slot that has any."""
+def _likely_slots(schedule: Schedule) -> dict[str, list[tuple[int, int, int, int]]]:
+    """By resource, in order: the start, the case's position, the slot's number and the end."""
     likely: dict[str, list[tuple[int, int, int, int]]] = defaultdict(list)
     for position, (case, plan) in enumerate(zip(schedule.cases, schedule.unrolled, strict=True)):
         for number, (slot, need) in enumerate(zip(case.slots, plan.need, strict=True)):
             if need >= _LIKELY and slot.resource is not None:
                 likely[slot.resource].append((slot.start, position, number, slot.end))
+    return {resource: sorted(slots) for resource, slots in likely.items()}
+
+
+def _queues(schedule: Schedule) -> dict[int, list[Clash]]:
+    """By the cases' positions, each likely slot that begins during one of another case."""
     found: dict[int, list[Clash]] = defaultdict(list)
-    for resource, slots in likely.items():
+    for resource, slots in _likely_slots(schedule).items():
+        running: list[tuple[int, int]] = []
+        for start, position, number, end in slots:
+            while running and running[0][0] <= start:
+                heappop(running)
+            if (rival := next((at for _, at in running if at != position), None)) is not None:
+                found[position].append(Clash(start, number, resource, schedule.cases[rival].id))
+            heappush(running, (end, position))
+    return found
+
+
+def _clashes(schedule: Schedule) -> dict[int, list[Clash]]:
+    """By the cases' positions, each likely slot that overlaps one of higher priority."""
+    found: dict[int, list[Clash]] = defaultdict(list)
+    for resource, slots in _likely_slots(schedule).items():
         begun: list[tuple[int, int]] = []  # the highest priority on top
         spared: list[tuple[int, int, int]] = []  # without a clash so far; the lowest on top
-        for start, position, number, end in sorted(slots):
+        for start, position, number, end in slots:
             while spared and -spared[0][0] > position:
                 loser, lost, until = heappop(spared)
                 if until > start:

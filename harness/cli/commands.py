@@ -196,6 +196,7 @@ SWEEP = Command(
     {
         "The sweep": [
             _output("DIR", "The folder for the cells, results.csv and the report."),
+            flags.STAFF,
             Flag("--time-limit", ("S", float), "Seconds for each solve, instead of the file's."),
             Flag("--runs", ("R", int), "Runs for each validation, instead of the file's."),
             Flag("--seed", ("N", int), "One seed, instead of the file's."),
@@ -218,15 +219,22 @@ SHOW = Command(
     "show FILE",
     "Print a scenario or a schedule readably. A built-in scenario's name works too.",
     "repair-shop",
-    {"Showing": [Flag("--case", "ID", "List the slots of this case. Repeatable.", multiple=True)]},
+    {
+        "Showing": [
+            Flag("--case", "ID", "List the slots of this case. Repeatable.", multiple=True),
+            flags.STAFF,
+        ]
+    },
     general=(flags.UNUSED_SEED,),
 )
 
 EXPORT = Command(
     "export FILE",
-    "Write a schedule, simulated runs or a tree for other programs. The output's ending picks "
-    "the format: .csv or .xlsx for a schedule's slots; .xes, or .csv with --runs, for an event "
-    "log of simulated runs; .ptml for the tree of a scenario or schedule.",
+    "Write agendas, a staff workbook, simulated runs or a tree. The output's ending picks the "
+    "format. For a schedule: .xlsx for its slots, appointments and each person's agenda; .ics "
+    "for calendars; .csv for its slots; .xes, or .csv with --runs, for an event log of simulated "
+    "runs. For a scenario: .xlsx for a workbook to edit and give to --staff. For either: .ptml "
+    "for the tree.",
     "schedule.json -o agenda.xlsx",
     {
         "Exporting": [

@@ -40,7 +40,15 @@ METHOD = Flag(
 )
 _PLANS = (f"{method.plan} for {name}" for name, method in METHODS.items() if method.aims_at_target)
 
+STAFF = Flag(
+    "--staff",
+    "FILE",
+    "Take people, skills and hours from this workbook. "
+    "`overbook export SCENARIO -o staff.xlsx` writes one to edit.",
+)
+
 CASES = [
+    STAFF,
     Flag(
         "--cases",
         "N|FILE",

@@ -31,7 +31,7 @@ def run(arguments: RunArguments) -> Run:
     if arguments.calibrate is not None and not any(METHODS[m].aims_at_target for m in methods):
         refuse_unused(["calibrate"], f"the {methods[0]} ignores the target")
     folder = RunFolder(arguments.output)
-    sources = [source, arguments.cases, arguments.calibrate, arguments.model]
+    sources = [source, arguments.cases, arguments.staff, arguments.calibrate, arguments.model]
     folder.check(methods, sources)
     # A run may start from the scenario that an earlier one left in the folder.
     keeps_scenario = is_same_file(folder.scenario_file, source)

@@ -4,7 +4,15 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from harness.arguments import Arguments, taking
-from harness.inputs import LogFlags, LogSource, ScenarioSource, as_log, as_scenario, refuse_unused
+from harness.inputs import (
+    LogFlags,
+    LogSource,
+    ScenarioSource,
+    as_log,
+    as_scenario,
+    refuse_unused,
+    staffed,
+)
 from harness.methods import check_method
 from harness.options import RequestOptions, options_from
 from harness.outputs import check_output
@@ -25,6 +33,7 @@ class SolveArguments(Arguments, LogFlags, SolveParameters, RequestOptions):
     output: PathLike | None = None
     _: KW_ONLY
     method: str = DEFAULT_METHOD
+    staff: PathLike | None = None
     calibrate: LogSource | None = None
     confidence: float = SimulationOptions.confidence
 
@@ -37,6 +46,7 @@ def solve(arguments: SolveArguments) -> Solution:
     with the columns id, release, deadline, min_feasibility and type. With a log to `calibrate` on,
     the target is also met on its real cases, at the lower limit of the given `confidence`.
 
+    `staff` is a workbook of people, skills and hours, such as `export` writes for a scenario.
     Ctrl-C gives the best schedule so far, marked `interrupted`. Raises `UnreachableError` if no
     schedule can meet the request, and `NoScheduleFoundError` if none was found in time.
     """
@@ -49,8 +59,9 @@ def solve(arguments: SolveArguments) -> Solution:
     parameters = options_from(SolveParameters, arguments)
     simulation = options_from(SimulationOptions, arguments)
     if output is not None:
-        check_output(output, [arguments.scenario, arguments.cases, log])
-    request = make_request(as_scenario(arguments.scenario), options_from(RequestOptions, arguments))
+        check_output(output, [arguments.scenario, arguments.cases, arguments.staff, log])
+    scenario = staffed(as_scenario(arguments.scenario), arguments.staff)
+    request = make_request(scenario, options_from(RequestOptions, arguments))
     title = f"Solving for up to {parameters.time_limit:g} s ({method})"
     if log is None:
         with stage(title):

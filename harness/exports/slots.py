@@ -7,35 +7,47 @@ from heapq import heappop, heappush
 from itertools import chain, islice
 from typing import Any
 
+from scenarios.sacrifices import notes_by_slot
 from scenarios.schedule import Schedule
 
 _MOST_NAMED = 12
-_Place = tuple[int, int]  # a case's position and the slot's number in it
+Place = tuple[int, int]  # a case's position and the slot's number in it
 
 
 def slot_columns(schedule: Schedule) -> list[str]:
+    """The last ones are there only if they would hold something."""
     counted = ["start_offset", "end_offset"] if schedule.clock else []
-    return ["case", "activity", "resource", "start", "end", "need", "overlaps", *counted]
+    typed = ["type"] * any(case.type for case in schedule.cases)
+    noted = ["note"] * bool(notes_by_slot(schedule))
+    always = ["case", "activity", "resource", "start", "end", "need", "overlaps"]
+    return [*always, *counted, *typed, *noted]
 
 
 def slot_rows(schedule: Schedule) -> Iterator[dict[str, Any]]:
     """The slots in priority order. With a clock, the integer times move to the `offset` columns."""
-    overlaps, columns, clock = _overlaps(schedule), slot_columns(schedule), schedule.clock
+    overlaps, notes = overlaps_by_slot(schedule), notes_by_slot(schedule)
+    columns, clock = slot_columns(schedule), schedule.clock
     for position, (case, plan) in enumerate(zip(schedule.cases, schedule.unrolled, strict=True)):
         for number, (slot, need) in enumerate(zip(case.slots, plan.need, strict=True)):
-            times = (slot.start, slot.end)
-            values = (
-                *(case.id, slot.activity, slot.resource),
-                *(map(clock.moment, times) if clock else times),
-                *(float(f"{need:.12g}"), overlaps[position, number]),
-                *(times if clock else ()),
-            )
-            yield dict(zip(columns, values, strict=True))
+            row = {
+                "case": case.id,
+                "activity": slot.activity,
+                "resource": slot.resource,
+                "start": clock.moment(slot.start) if clock else slot.start,
+                "end": clock.moment(slot.end) if clock else slot.end,
+                "need": float(f"{need:.12g}"),
+                "overlaps": overlaps.get((position, number), ""),
+                "start_offset": slot.start,
+                "end_offset": slot.end,
+                "type": case.type,
+                "note": notes.get((position, number), ""),
+            }
+            yield {name: row[name] for name in columns}
 
 
-def _overlaps(schedule: Schedule) -> dict[_Place, str]:
-    """For each slot, the others on its resource at the same time, in words."""
-    booked: dict[str, list[tuple[int, int, _Place]]] = defaultdict(list)
+def overlaps_by_slot(schedule: Schedule) -> dict[Place, str]:
+    """For each slot but a wait, the others on its resource at the same time, in words."""
+    booked: dict[str, list[tuple[int, int, Place]]] = defaultdict(list)
     for position, case in enumerate(schedule.cases):
         for number, slot in enumerate(case.slots):
             if slot.resource is not None:
@@ -43,7 +55,7 @@ def _overlaps(schedule: Schedule) -> dict[_Place, str]:
     found = {}
     for slots in booked.values():
         slots.sort()
-        running: list[tuple[int, _Place]] = []
+        running: list[tuple[int, Place]] = []
         for order, (start, end, place) in enumerate(slots):
             while running and running[0][0] <= start:
                 heappop(running)
@@ -54,7 +66,7 @@ def _overlaps(schedule: Schedule) -> dict[_Place, str]:
     return found
 
 
-def _in_words(schedule: Schedule, own: _Place, others: Iterator[_Place], count: int) -> str:
+def _in_words(schedule: Schedule, own: Place, others: Iterator[Place], count: int) -> str:
     names = []
     for position, number in sorted(islice(others, _MOST_NAMED)):
         case = schedule.cases[position]

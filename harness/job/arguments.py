@@ -21,6 +21,7 @@ class RunArguments(
     output: PathLike
     _: KW_ONLY
     method: str | Sequence[str] | None = None
+    staff: PathLike | None = None
     calibrate: LogSource | None = None
     holdout: float | str | None = None
     stress: bool = True

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from harness.inputs import LogFlags, as_log, as_scenario, is_log, refuse_unused
+from harness.inputs import LogFlags, as_log, as_scenario, is_log, refuse_unused, staffed
 from harness.job.arguments import RunArguments
 from harness.options import RequestOptions, options_from
 from harness.outputs import is_same_file
@@ -16,7 +16,7 @@ from scenarios.scenario import Scenario
 class JobInputs:
     """The `backtest_log` is `in_sample` if the scenario was learnt from it."""
 
-    scenario: Scenario  # as given or discovered; the request's has its pools expanded
+    scenario: Scenario  # with the workbook's staff; the request's has its pools expanded
     request: Request
     calibration_log: EventLog | None = None
     discovery: DiscoverySummary | None = None
@@ -29,7 +29,7 @@ def read_inputs(arguments: RunArguments) -> JobInputs:
     source, calibrate = arguments.scenario_or_log, arguments.calibrate
     asked = options_from(RequestOptions, arguments)
     if not is_log(source):
-        scenario = as_scenario(source)
+        scenario = staffed(as_scenario(source), arguments.staff)
         unused = arguments.given_of(DiscoveryOptions) + sorted({"holdout"} & arguments.given)
         if calibrate is None:
             unused += arguments.given_of(LogFlags)
@@ -40,6 +40,10 @@ def read_inputs(arguments: RunArguments) -> JobInputs:
     options = options_from(DiscoveryOptions, arguments)
     share = None if arguments.holdout is None else parse_holdout(arguments.holdout)
     check_request(asked, options.time_unit)
+    if arguments.staff is not None:
+        from scenarios.staff import check_staff  # loads openpyxl
+
+        check_staff(arguments.staff)
     log = as_log(source, arguments)
     learning, testing = (log, log) if share is None else log.split(share)
     calibration_log = None
@@ -48,5 +52,6 @@ def read_inputs(arguments: RunArguments) -> JobInputs:
     elif calibrate is not None:
         calibration_log = as_log(calibrate, arguments)
     scenario, summary = discover(learning, options)
+    scenario = staffed(scenario, arguments.staff)
     request = make_request(scenario, asked)
     return JobInputs(scenario, request, calibration_log, summary, testing, share is None)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -10,14 +9,17 @@ from pandas import DataFrame
 
 from harness.exports.slots import slot_rows
 from harness.results.base import Attached, Result, frame
+from harness.results.scenario_text import scenario_paragraphs
 from harness.results.text import facts, length, moment, table
+from reports.agenda import agendas
 from reports.quantities import brief, counted, number, percent
-from reports.text import printable
+from reports.text import listing, printable
 from scenarios.files.scenario_file import scenario_to_json
 from scenarios.files.schedule_file import schedule_to_json
+from scenarios.names import natural
+from scenarios.sacrifices import by_kind, notes_by_slot, sacrifices
 from scenarios.scenario import Scenario
 from scenarios.schedule import Schedule
-from scenarios.tree import Activity, Choice, Loop, Node, Silent, kind
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,9 +43,10 @@ class Description(Result):
         """One row for each slot of a schedule, or for each duration of a scenario."""
         if isinstance(self.subject, Schedule):
             return frame(row for row in slot_rows(self.subject) if self._is_chosen(row["case"]))
+        people = sorted(self.subject.resources.items(), key=lambda item: natural(item[0]))
         return frame(
             {"resource": resource, "activity": activity, "duration": duration}
-            for resource, skills in self.subject.resources.items()
+            for resource, skills in (*people, (None, self.subject.waits))
             for activity, duration in skills.items()
         )
 
@@ -61,106 +64,78 @@ class Description(Result):
     def _paragraphs(self) -> Iterator[str]:
         schedule = self.subject
         if isinstance(schedule, Scenario):
-            yield from _scenario(schedule)
+            yield from scenario_paragraphs(schedule)
             return
         if not self.cases:
             yield from _schedule(schedule)
         if not self.cases and schedule.slot_count > _MOST_ROWS:
             yield "For the slots themselves, add `case=ID` or use `overbook export`."
             return
+        notes = notes_by_slot(schedule)
         yield table(
-            ["case", "activity", "resource", "start", "end", "needed"],
+            ["case", "type", "activity", "resource", "note", "start", "end", "needed"],
             (
                 [
-                    *(case.id, slot.activity, slot.resource or ""),
-                    *(moment(slot.start, schedule), moment(slot.end, schedule), percent(need)),
+                    *(case.id, case.type or "", slot.activity, slot.resource or "(wait)"),
+                    notes.get((position, at), ""),
+                    *(moment(slot.start, schedule), moment(slot.end, schedule)),
+                    percent(schedule.unrolled[position].need[at]),
                 ]
-                for case, plan in zip(schedule.cases, schedule.unrolled, strict=True)
+                for position, case in enumerate(schedule.cases)
                 if self._is_chosen(case.id)
-                for slot, need in zip(case.slots, plan.need, strict=True)
+                for at, slot in enumerate(case.slots)
             ),
-            left=3,
+            left=5,
         )
-
-
-def _scenario(scenario: Scenario) -> Iterator[str]:
-    credit = f"\n{printable(scenario.source)}" if scenario.source else ""
-    yield f"Scenario {printable(scenario.name)}{credit}"
-    yield "\n".join(_tree_lines(scenario.tree))
-    yield f"Durations in {scenario.time_unit}\n" + "\n".join(
-        printable(f"  {resource}: " + ", ".join(f"{name} {time:,}" for name, time in row.items()))
-        for resource, row in scenario.resources.items()
-    )
-    if lines := list(_availability(scenario)):
-        yield "\n  ".join(["Working time", *map(printable, lines)])
-
-
-def _tree_lines(node: Node, label: str = "", indent: str = "") -> Iterator[str]:
-    labels = [""] * len(node.children)
-    name = printable(node.name) if isinstance(node, Activity) else kind(node)
-    if isinstance(node, Choice):
-        labels = [f"{percent(p)}: " for p in node.p]
-    if isinstance(node, Loop):
-        name, labels = f"loop, again with {percent(node.q)}", ["do: ", "redo: "]
-    yield label + ("(nothing)" if isinstance(node, Silent) else name)
-    for position, (child, text) in enumerate(zip(node.children, labels, strict=True), start=1):
-        branch, below = ("└─ ", "   ") if position == len(labels) else ("├─ ", "│  ")
-        yield from _tree_lines(child, indent + branch + text, indent + below)
-
-
-def _availability(scenario: Scenario) -> Iterator[str]:
-    calendar = scenario.calendar
-    for resource in scenario.resources:
-        listed: dict[str, list[object]] = {}
-        away = [f"[{start:,}, {end:,})" for start, end in scenario.unavailable.get(resource, ())]
-        if calendar:
-            working = calendar.of(resource)
-            listed["works"] = ["always"] if working.hours is None else [*working.hours] or ["never"]
-            listed |= {"breaks": [*(working.breaks or ())], "days off": [*working.days_off]}
-            away += [
-                f"{since:%Y-%m-%d %H:%M} to {until:%Y-%m-%d %H:%M}"
-                for since, until in calendar.absences.get(resource, ())
-            ]
-        listed["unavailable"] = [*away[:4], *["…"] * (len(away) > 4)]
-        if parts := [f"{key} {', '.join(map(str, all_))}" for key, all_ in listed.items() if all_]:
-            yield f"{resource}: {'; '.join(parts)}"
-    if calendar and calendar.time_zone:
-        yield f"Times are in {calendar.time_zone}."
+        chosen = [each for each in sacrifices(schedule) if each.id in self.cases]
+        yield "\n".join(printable(f"{each.id}: {each.words(schedule)}") for each in chosen)
 
 
 def _schedule(schedule: Schedule) -> Iterator[str]:
     cases, claim = schedule.cases, schedule.expected_feasible
+    late, on_time = schedule.tolerance, schedule.expected_on_time
     yield f"Schedule for {printable(schedule.scenario.name)}\n" + facts(
         {
             "size": f"{counted(len(cases), 'case')}, {counted(schedule.slot_count, 'slot')}",
             "makespan": length(schedule.makespan, schedule),
             "target": None if schedule.target is None else brief(schedule.target),
             "claim": None if claim is None else f"{number(claim, 3)} feasible cases expected",
+            "tolerance": None if late is None else length(late, schedule),
+            "finish": None if late is None else moment(schedule.promised_finish, schedule),
+            "on time": None if on_time is None else f"{number(on_time, 3)} cases, by simulation",
+            "same person": "; ".join(listing(group) for group in schedule.scenario.same_resource),
+            **by_kind(schedule, sacrifices(schedule)),
         }
     )
+    is_staggered = any(case.release for case in cases)
     columns = {
         "case": [case.id for case in cases],
+        "type": [case.type or "" for case in cases],
         "slots": [f"{len(case.slots):,}" for case in cases],
-        "release": [moment(case.release, schedule) for case in cases],
-        "done by": [moment(case.end, schedule) for case in cases],
+        "release": [moment(case.release, schedule) if is_staggered else "" for case in cases],
+        "begins": [moment(case.start, schedule) if case.slots else "" for case in cases],
+        "done by": [moment(case.end, schedule) if case.slots else "" for case in cases],
         "deadline": ["" if c.deadline is None else moment(c.deadline, schedule) for c in cases],
     }
-    columns = {heading: cells for heading, cells in columns.items() if any(cells)}
-    yield table(list(columns), zip(*columns.values(), strict=True), most=_MOST_ROWS)
-    slots, booked, work = Counter[str](), Counter[str](), dict[str, float]()
-    for case, plan in zip(cases, schedule.unrolled, strict=True):
-        for slot, need in zip(case.slots, plan.need, strict=True):
-            if slot.resource is None:
-                continue
-            slots[slot.resource] += 1
-            booked[slot.resource] += slot.end - slot.start
-            work[slot.resource] = work.get(slot.resource, 0) + need * (slot.end - slot.start)
+    yield table(list(columns), zip(*columns.values(), strict=True), left=2, most=_MOST_ROWS)
+    yield _loads(schedule)
+
+
+def _loads(schedule: Schedule) -> str:
+    """By name. If there are too many to list, the busiest come first."""
+    rows = agendas(schedule, (0, schedule.makespan))
+    booked = {row.label: sum(entry.end - entry.start for entry in row.entries) for row in rows}
+    if len(rows) > _MOST_ROWS:
+        rows.sort(key=lambda row: -booked[row.label])
     unit = schedule.scenario.time_unit
-    yield table(
+    return table(
         ["resource", "slots", f"booked ({unit})", f"expected work ({unit})"],
         (
-            [name, f"{slots[name]:,}", f"{time:,}", number(work[name], 1)]
-            for name, time in booked.most_common()
+            [
+                *(row.label, f"{len(row.entries):,}", f"{booked[row.label]:,}"),
+                number(sum(entry.need * (entry.end - entry.start) for entry in row.entries), 1),
+            ]
+            for row in rows
         ),
         most=_MOST_ROWS,
     )

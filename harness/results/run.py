@@ -151,9 +151,7 @@ class Run(RunResults):
         )
         if found.target is not None:
             yield f"The target of {brief(found.target)} is {found.target_verdict}."
-        if (solution := self.solutions.get(name)) and solution.sacrificed:
-            ids = listing(solution.sacrificed)
-            yield f"It gives little chance to {ids}. To forbid that, set `min_case_feasibility`."
+        yield from next(each for each in self.methods if each.name == name).sacrifice_sentences
         if backtest := self.backtests.get(name):
             which = "that it was learnt from" if backtest.in_sample else "that it has not seen"
             broken = "" if backtest.promise_kept else " That breaks the promise: see `calibrate`."

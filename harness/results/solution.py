@@ -11,10 +11,11 @@ from harness.results.base import Attached, Result
 from harness.results.description import Description
 from harness.results.text import bracket, facts, length, moment
 from reports.quantities import brief, counted, number, percent
-from reports.text import listing, printable
+from reports.text import printable
 from scenarios.calibration import Calibration
 from scenarios.files.atomic import PathLike
 from scenarios.files.schedule_file import write_schedule
+from scenarios.sacrifices import by_kind, sacrifices
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from solvers.solution import SolveSummary
 
@@ -58,7 +59,7 @@ class Solution(Result, SolveSummary):
                 "feasible cases": f"{bracket(self.expected_feasible, self.expected_feasible_upper)}"
                 f" expected, {aim}",
                 "least chance": percent(min(self.case_feasibility)),
-                "sacrificed": listing(self.sacrificed),
+                **by_kind(schedule, sacrifices(schedule, self.bound)),
                 "slots": f"{self.slots:,}, of which {number(self.superfluous, 1)} are expected to "
                 "be superfluous",
                 "calibration": _calibrated(self.calibration) if self.calibration else None,

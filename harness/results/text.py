@@ -24,6 +24,7 @@ def table(
         [shorten(printable(cell), _WIDEST_CELL) for cell in compress(row, filled)]
         for row in (headings, *shown)
     ]
+    left = sum(filled[:left])
     widths = [max(map(width, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * size for size in widths])
 

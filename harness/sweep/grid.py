@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from harness.inputs import staffed
 from harness.options import RequestOptions, options_from
 from harness.progress import logger
 from harness.request import make_request, parse_target
@@ -47,7 +48,7 @@ class Study:
     scenarios: Mapping[str, Scenario]
 
 
-def read_study(source: PathLike, **flags: Any) -> Study:
+def read_study(source: PathLike, staff: PathLike | None = None, **flags: Any) -> Study:
     """The study in an experiment file, or the paper's. `flags` that are given replace its keys."""
     path = Path(source)
     built_in = str(source) == PAPER and not path.is_file()
@@ -55,7 +56,7 @@ def read_study(source: PathLike, **flags: Any) -> Study:
         experiment = read_experiment(PAPER_FILE if built_in else path)
     experiment = overridden(experiment, **flags)
     with located(source):
-        scenarios = _read_scenarios(experiment, None if built_in else path.parent)
+        scenarios = _read_scenarios(experiment, None if built_in else path.parent, staff)
         return Study(_grid(experiment, scenarios), scenarios)
 
 
@@ -106,7 +107,9 @@ def _targets(experiment: Experiment, cases: int) -> list[float]:
     return targets
 
 
-def _read_scenarios(experiment: Experiment, folder: Path | None) -> dict[str, Scenario]:
+def _read_scenarios(
+    experiment: Experiment, folder: Path | None, staff: PathLike | None
+) -> dict[str, Scenario]:
     by_source = {}
     for position, source in enumerate(experiment.scenarios):
         with located(f"scenarios[{position}]"):
@@ -115,7 +118,7 @@ def _read_scenarios(experiment: Experiment, folder: Path | None) -> dict[str, Sc
                 raise InputError(
                     f"{source} is an event log. Make a scenario of it with `overbook discover`."
                 )
-            scenario = read_scenario(path)
+            scenario = staffed(read_scenario(path), staff)
             if scenario.calendar is not None and experiment.start is None:
                 raise InputError(
                     f'{source} uses clock times. Say when time 0 is: start = "2027-01-11T08:00".'

@@ -28,6 +28,7 @@ def sweep(
     *,
     scheduler: str | None = None,
     workers: int | None = None,
+    staff: PathLike | None = None,
     time_limit: float | None = None,
     runs: int | None = None,
     seed: int | None = None,
@@ -38,7 +39,7 @@ def sweep(
     here, `workers` at a time. `time_limit`, `runs` and `seed` replace the experiment's. After
     Ctrl-C the finished cells are reported, and the result is marked `interrupted`.
     """
-    study = read_study(experiment, time_limit=time_limit, runs=runs, seeds=seed)
+    study = read_study(experiment, staff, time_limit=time_limit, runs=runs, seeds=seed)
     if scheduler is not None and workers is not None:
         logger.warning("`workers` is ignored with a `scheduler`: the cluster has its own.")
     at_once = local_workers(None if scheduler else workers)

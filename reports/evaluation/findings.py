@@ -58,6 +58,6 @@ def _sacrifices(evaluation: Evaluation) -> str | None:
     if not count:
         return None
     return (
-        f"In {counted(count, 'cell')}, some cases get under half the average feasibility. "
-        "Set min_case_feasibility in the experiment file to forbid that."
+        f"In {counted(count, 'cell')}, some cases are double-booked, not booked or left with "
+        "little chance. Set min_case_feasibility in the experiment file to forbid that."
     )

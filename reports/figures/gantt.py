@@ -8,13 +8,22 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from reports.agenda import Agenda, agendas
+from reports.agenda import Agenda, agendas, booked_types
 from reports.figures.canvas import new_axes
 from reports.figures.marks import add_legend
-from reports.figures.style import NEED_SHADES, OVERLAP, UNAVAILABLE, WIDE, need_shade, styled
+from reports.figures.style import (
+    NEED_SHADES,
+    OVERLAP,
+    TYPE_COLOURS,
+    UNAVAILABLE,
+    WIDE,
+    need_shade,
+    styled,
+)
 from reports.text import figure_text
 from reports.times import Times
 from scenarios.errors import InputError
@@ -31,12 +40,14 @@ _LOAD_COLOURS = LinearSegmentedColormap.from_list(
 # A resource's row is 1 high: its slots, then the strip that marks overlaps, then a gap.
 _SLOTS_HEIGHT = 0.7
 _STRIP_HEIGHT = 0.15
+_TYPE_SHARE = 0.25  # of a bar's height
 
 
 @styled()
 def gantt_chart(schedule: Schedule, start: int | None = None, end: int | None = None) -> Figure:
     """Each resource's slots, shaded by their chance of being needed, with overlaps marked.
 
+    A bar's upper edge has the colour of its case's type. Each wait has a row at the bottom.
     `start` and `end` select a stretch of time. If it holds too many slots to tell apart, the
     shade is the share of the time that the resource is expected to work.
     """
@@ -48,7 +59,7 @@ def gantt_chart(schedule: Schedule, start: int | None = None, end: int | None = 
     as_bars = sum(len(row.entries) for row in rows) <= MOST_BARS
     row_inches = 0.45 if len(rows) <= 10 else 0.26 if as_bars else 0.18
     figure, axes = new_axes(WIDE, 1.0 + row_inches * min(len(rows), _MOST_LABELS))
-    handles = _draw_bars(axes, rows) if as_bars else _draw_load(axes, rows, window)
+    handles = _draw_bars(axes, rows, schedule) if as_bars else _draw_load(axes, rows, window)
     if any(row.overbooked for row in rows):
         handles.append(Patch(color=OVERLAP, label="overlap"))
     if any(row.unavailable for row in rows):
@@ -58,7 +69,7 @@ def gantt_chart(schedule: Schedule, start: int | None = None, end: int | None = 
     labelled = range(0, len(rows), 1 + len(rows) // (_MOST_LABELS + 1))
     axes.set_yticks(
         [row + _SLOTS_HEIGHT / 2 for row in labelled],
-        [figure_text(rows[row].resource, 28) for row in labelled],
+        [figure_text(rows[row].label, 28) for row in labelled],
     )
     ticks = times.ticks(window, 10)
     axes.set_xticks(list(ticks), list(ticks.values()))
@@ -67,27 +78,37 @@ def gantt_chart(schedule: Schedule, start: int | None = None, end: int | None = 
     return figure
 
 
-def _draw_bars(axes: Axes, rows: list[Agenda]) -> list[Artist]:
+def _draw_bars(axes: Axes, rows: list[Agenda], schedule: Schedule) -> list[Artist]:
+    types = dict(zip(booked_types(schedule), TYPE_COLOURS, strict=False))
     boxes: list[tuple[Window, float, float, str]] = []
     for top, row in enumerate(rows):
         lanes = row.lanes()
         # The first lane holds the likeliest slots, so it keeps at least half of the row.
         edges = [0, *np.linspace(_SLOTS_HEIGHT, _SLOTS_HEIGHT / 2, max(lanes) + 1)[::-1]]
+        if row.is_wait:
+            edges = [*np.linspace(0, _SLOTS_HEIGHT, max(lanes) + 2)]
         boxes += [(span, top, _SLOTS_HEIGHT, UNAVAILABLE) for span in row.unavailable]
         boxes += [(span, top + _SLOTS_HEIGHT, _STRIP_HEIGHT, OVERLAP) for span in row.overbooked]
         for entry, lane in zip(row.entries, lanes, strict=True):
             colour = NEED_SHADES[need_shade(entry.need)][2]
             height = edges[lane + 1] - edges[lane]
-            boxes.append(((entry.start, entry.end), top + edges[lane], height, colour))
+            place = (entry.start, entry.end), top + edges[lane]
+            boxes.append((*place, height, colour))
+            if mark := types.get(schedule.cases[entry.case].type or ""):
+                boxes.append((*place, _TYPE_SHARE * height, mark))
     corners = [
         [(start, top), (end, top), (end, top + height), (start, top + height)]
         for (start, end), top, height, _ in boxes
     ]
     colours = [colour for *_, colour in boxes]
     axes.add_collection(PolyCollection(corners, facecolors=colours, edgecolors="white", lw=0.2))
-    return [
+    shades: list[Artist] = [
         Patch(color=colour, label=label if shade else f"needed: {label}")
         for shade, (_, label, colour) in enumerate(NEED_SHADES)
+    ]
+    return shades + [
+        Line2D([], [], color=colour, lw=3, label=f"type {figure_text(name, 20)}")
+        for name, colour in types.items()
     ]
 
 

@@ -23,6 +23,8 @@ _METHOD_COLOURS = (
     *("#7d8894", "#2f77c4", "#0d8f72", "#8552b8", "#a8770f"),
     *("#c2528b", "#1a8fa8", "#7a5548", "#66801c", "#4a4fb5"),
 )
+# Told apart from each other and from the blues of slots. Further types get no mark.
+TYPE_COLOURS = ("#f2c230", "#2fbf8f", "#f08fc0", "#a987e8", "#a8770f", "#8fe0f0")
 TARGET_LINE: dict[str, Any] = {"color": INK, "ls": "--", "lw": 1, "label": "target"}
 
 # A slot's shade is the first whose chance of being needed it reaches.

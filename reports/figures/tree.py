@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 
 from reports.figures.canvas import new_figure
 from reports.figures.style import ACCENT, FAINT, GRID, INK, MUTED, method_colour, styled
-from reports.quantities import brief, percent
-from reports.text import figure_text, width
+from reports.outline import Line, Outline, chance_text, outlines, redo_chances
+from reports.quantities import brief
+from reports.text import figure_text, listing, width
 from scenarios.scenario import Scenario
 from scenarios.schedule import Schedule
-from scenarios.tree import Activity, Choice, Loop, Node, Silent, child_indices, kind, walk
+from scenarios.tree import Loop, Node, Silent, kind
 
 # Lengths in inches.
 _LETTER = 0.068
@@ -24,7 +25,6 @@ _COLUMN = 0.9
 _KEY_WIDTH = 5.6
 _STEM = 0.11
 
-_MOST_ROWS = 300
 _OPERATORS = {  # sign, fill and meaning
     "sequence": ("→", "#eef1f5", "one after another"),
     "parallel": ("+", "#d7f0e5", "in any order"),
@@ -32,30 +32,51 @@ _OPERATORS = {  # sign, fill and meaning
     "loop": ("↺", "#d9e8f9", "chance to repeat"),
 }
 
+_Copies = Mapping[str, Mapping[int, float]]  # by schedule, then by node index
+
 
 @dataclass(frozen=True)
 class _Box:
-    """Where a node is drawn. Its first child shares its row, and the others follow below."""
+    """Where a line of an outline is drawn: its activities, then its operator."""
 
-    index: int
-    node: Node
+    line: Line
     parent: "_Box | None"
     branch: str  # the words on the line that leads to it
     left: float
     row: int
 
     @property
-    def label(self) -> str:
-        if isinstance(self.node, Activity):
-            return figure_text(self.node.name, 48)
-        if isinstance(self.node, Silent):
-            return "skip"
-        sign = _OPERATORS[kind(self.node)][0]
-        return f"{sign} {_chance(self.node.q)}" if isinstance(self.node, Loop) else sign
+    def text(self) -> str:
+        return figure_text(self.line.text, 90) or ("" if self.line.node else "skip")
+
+    @property
+    def sign(self) -> str:
+        if (node := self.line.node) is None:
+            return ""
+        sign = _OPERATORS[kind(node)][0]
+        return f"{sign} {redo_chances(node, 0)}" if isinstance(node, Loop) else sign
+
+    @property
+    def text_end(self) -> float:
+        return self.left + _length(self.text)
 
     @property
     def right(self) -> float:
-        return self.left + _LETTER * width(self.label) + 0.1
+        return self.text_end + _length(self.sign)
+
+
+@dataclass(frozen=True)
+class _Drawing:
+    """One tree. Its `title`, if any, stands in the row above it."""
+
+    title: str
+    boxes: list[_Box]
+    copies: _Copies
+    is_whole: bool
+
+    def is_planned(self, box: _Box) -> bool:
+        own = [box.line.index, *box.line.covers]
+        return not self.copies or any(at in each for each in self.copies.values() for at in own)
 
 
 def tree_chart(subject: Scenario | Schedule) -> Figure:
@@ -67,18 +88,14 @@ def tree_chart(subject: Scenario | Schedule) -> Figure:
 
 @styled()
 def planned_tree_chart(scenario: Scenario, schedules: Mapping[str, Schedule]) -> Figure:
-    """The tree, and for each named schedule a column of the slots that a case has for a leaf."""
-    boxes = _lay_out(scenario.tree)
-    rows = boxes[-1].row + 1
-    boxes = [box for box in boxes if box.row < _MOST_ROWS]
-    copies = {name: _mean_copies(schedule) for name, schedule in schedules.items()}
-    planned = {
-        box.index for box in boxes if not copies or any(box.index in c for c in copies.values())
-    }
-
-    tree_width = max(_KEY_WIDTH, *(box.right for box in boxes)) + 0.1
-    full_width = tree_width + _COLUMN * len(copies) + 0.1
-    height = _HEADER + _ROW * (min(rows, _MOST_ROWS + 1) + 0.4)
+    """Each tree, and for each named schedule a column of the slots that a case has for a leaf."""
+    drawings = _drawings(scenario, schedules)
+    columns = list(schedules) if any(drawing.copies for drawing in drawings) else []
+    titles = (_length(drawing.title) for drawing in drawings)
+    rights = (box.right for drawing in drawings for box in drawing.boxes)
+    tree_width = max(_KEY_WIDTH, *titles, *rights) + 0.1
+    full_width = tree_width + _COLUMN * len(columns) + 0.1
+    height = _HEADER + _ROW * (drawings[-1].boxes[-1].row + 1.4)
     figure = new_figure(full_width, height)
     figure.set_layout_engine("none")
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, full_width))
@@ -86,63 +103,82 @@ def planned_tree_chart(scenario: Scenario, schedules: Mapping[str, Schedule]) ->
     axes.set_axis_off()
 
     _draw_key(axes)
-    _draw_branches(axes, boxes, planned)
-    _draw_nodes(axes, boxes, planned)
-    _draw_columns(axes, [box for box in boxes if not box.node.children], copies, tree_width)
-    if rows > _MOST_ROWS:
-        axes.text(0.1, _MOST_ROWS, f"… and {rows - _MOST_ROWS:,} more leaves", va="center")
+    _draw_headings(axes, columns, tree_width)
+    for drawing in drawings:
+        _draw_branches(axes, drawing)
+        _draw_nodes(axes, drawing)
+        _draw_columns(axes, drawing, tree_width)
     return figure
 
 
-def _lay_out(tree: Node) -> list[_Box]:
-    nodes, children = list(walk(tree)), child_indices(tree)
+def _drawings(scenario: Scenario, schedules: Mapping[str, Schedule]) -> list[_Drawing]:
+    """The trees that cases follow, one below the other. If they follow none, all."""
+    found = []
+    for outline in outlines(scenario):
+        copies = {name: _mean_copies(each, outline.tree) for name, each in schedules.items()}
+        found.append((outline, copies if any(copies.values()) else {}))
+    drawings: list[_Drawing] = []
+    for outline, copies in [pair for pair in found if pair[1]] or found:
+        users = listing([figure_text(name, 24) for name in outline.types], 4)
+        title = f"{f'Type: {users}' if users else 'No type'}. " * bool(scenario.types)
+        title = (title + outline.note).strip()
+        row = (drawings[-1].boxes[-1].row + 2 if drawings else 0) + bool(title)
+        drawings.append(_Drawing(title, _lay_out(outline, row), copies, outline.is_whole))
+    return drawings
+
+
+def _lay_out(outline: Outline, top: int) -> list[_Box]:
+    """A first part shares its operator's row. In a condensed tree, which is deep, it does not."""
     boxes: list[_Box] = []
 
     def place(box: _Box) -> None:
         boxes.append(box)
-        branches = _branches(box.node)
+        parts = box.line.parts
+        branches = [p.role if p.chance is None else chance_text(p.chance, 0) for p in parts]
+        if isinstance(box.line.node, Loop) and isinstance(box.line.node.redo, Silent):
+            branches = [""]  # a silent redo-part says nothing
         letters = max(map(len, branches), default=0)
         indent = 2 * _STEM + (letters and _STEM + _LETTER * letters)
-        for position, branch in enumerate(branches):
-            index, row = children[box.index][position], boxes[-1].row + (position > 0)
-            place(_Box(index, nodes[index], box, branch, box.right + indent, row))
+        for position, (part, branch) in enumerate(zip(parts, branches, strict=False)):
+            if outline.is_whole:
+                place(_Box(part, box, branch, box.right + indent, boxes[-1].row + (position > 0)))
+            else:
+                place(_Box(part, box, branch, box.left + indent, boxes[-1].row + 1))
 
-    place(_Box(0, tree, None, "", 0.1, 0))
+    place(_Box(outline.root, None, "", 0.1, top))
     return boxes
 
 
-def _branches(node: Node) -> list[str]:
-    """The words for each child that is drawn. A silent redo-part says nothing and is left out."""
-    if isinstance(node, Choice):
-        return [_chance(p) for p in node.p]
-    if isinstance(node, Loop):
-        return [""] if isinstance(node.redo, Silent) else ["do", "redo"]
-    return [""] * len(node.children)
+def _length(text: str) -> float:
+    return _LETTER * width(text) + 0.1 if text else 0.0
 
 
-def _chance(p: float) -> str:
-    return percent(p, 0 if 0.01 <= p <= 0.99 else 1)
-
-
-def _mean_copies(schedule: Schedule) -> dict[int, float]:
-    """For each planned node's index, how many copies of it a case's plan has on average."""
-    laid_out = {
-        case.plan: plan for case, plan in zip(schedule.cases, schedule.unrolled, strict=True)
-    }
+def _mean_copies(schedule: Schedule, tree: Node) -> dict[int, float]:
+    """For each planned node's index, how many copies of it the cases of `tree` have on average."""
+    own = {process for process in set(schedule.processes) if process.tree == tree}
+    pairs = zip(schedule.processes, schedule.unrolled, strict=True)
+    plans = [plan for process, plan in pairs if process in own]
+    laid_out = {id(plan): plan for plan in plans}
     copies: Counter[int] = Counter()
-    for plan, cases in Counter(case.plan for case in schedule.cases).items():
-        for step in laid_out[plan].steps:
+    for key, cases in Counter(map(id, plans)).items():
+        for step in laid_out[key].steps:
             copies[step.index] += cases
-    return {index: count / len(schedule.cases) for index, count in copies.items()}
+    return {index: count / len(plans) for index, count in copies.items()}
 
 
-def _draw_branches(axes: Axes, boxes: list[_Box], planned: set[int]) -> None:
+def _draw_branches(axes: Axes, drawing: _Drawing) -> None:
     lines: dict[bool, list[list[tuple[float, float]]]] = {False: [], True: []}
-    for box in boxes:
+    for box in drawing.boxes:
         if parent := box.parent:
-            fork = parent.right + _STEM / 2
-            path = [(parent.right - 0.1, parent.row), (fork, parent.row), (fork, box.row)]
-            lines[box.index in planned].append([*path, (box.left - 0.04, box.row)])
+            path: list[tuple[float, float]]
+            if drawing.is_whole:
+                fork = parent.right + _STEM / 2
+                path = [(parent.right - 0.1, parent.row), (fork, parent.row)]
+            else:
+                fork = parent.left + _STEM / 2
+                path = [(fork, parent.row + 0.4)]
+            path += [(fork, box.row), (box.left - 0.04, box.row)]
+            lines[drawing.is_planned(box)].append(path)
             if box.branch:
                 blank = {"facecolor": "white", "edgecolor": "none", "pad": 1}
                 middle = (fork + box.left - 0.04) / 2
@@ -151,15 +187,17 @@ def _draw_branches(axes: Axes, boxes: list[_Box], planned: set[int]) -> None:
     axes.add_collection(LineCollection(lines[True], colors=ACCENT, lw=0.9), False)
 
 
-def _draw_nodes(axes: Axes, boxes: list[_Box], planned: set[int]) -> None:
-    for box in boxes:
-        is_planned = box.index in planned
-        if box.node.children:
-            fill = _OPERATORS[kind(box.node)][1] if is_planned else "white"
-            _draw_operator(axes, (box.left + box.right) / 2, box.row, box.label, fill)
-        else:
-            colour = INK if is_planned and isinstance(box.node, Activity) else MUTED
-            axes.text(box.left, box.row, box.label, size=8.5, va="center", color=colour)
+def _draw_nodes(axes: Axes, drawing: _Drawing) -> None:
+    if drawing.title:
+        axes.text(0.1, drawing.boxes[0].row - 1, drawing.title, size=8.5, va="center", color=ACCENT)
+    for box in drawing.boxes:
+        is_planned = drawing.is_planned(box)
+        if box.text:
+            colour = INK if is_planned and box.line.text else MUTED
+            axes.text(box.left, box.row, box.text, size=8.5, va="center", color=colour)
+        if box.line.node:
+            fill = _OPERATORS[kind(box.line.node)][1] if is_planned else "white"
+            _draw_operator(axes, (box.text_end + box.right) / 2, box.row, box.sign, fill)
 
 
 def _draw_key(axes: Axes) -> None:
@@ -175,21 +213,24 @@ def _draw_operator(axes: Axes, x: float, y: float, label: str, fill: str) -> Non
     axes.text(x, y, label, size=8.5, ha="center", va="center", bbox=pill)
 
 
-def _draw_columns(
-    axes: Axes, leaves: list[_Box], copies: Mapping[str, Mapping[int, float]], left: float
-) -> None:
-    if not copies:
-        return
-    right = left + _COLUMN * len(copies)
-    work = [leaf for leaf in leaves if isinstance(leaf.node, Activity)]
-    leaders = [[(leaf.right + 0.1, leaf.row), (right, leaf.row)] for leaf in work]
-    axes.add_collection(LineCollection(leaders, colors=GRID, lw=0.6), False)
-    axes.text((left + right) / 2, -1.8, "slots per case", ha="center", size=8.5, color=MUTED)
-    blank = {"facecolor": "white", "edgecolor": "none", "pad": 4}
-    for column, (name, counts) in enumerate(copies.items()):
+def _draw_headings(axes: Axes, names: list[str], left: float) -> None:
+    if names:
+        middle = left + _COLUMN * len(names) / 2
+        axes.text(middle, -1.8, "slots per case", ha="center", size=8.5, color=MUTED)
+    for column, name in enumerate(names):
         middle, colour = left + _COLUMN * (column + 0.5), method_colour(name)
         axes.text(middle, -1.1, figure_text(name, 13), ha="center", size=8.5, color=colour)
-        for leaf in work:
-            count = counts.get(leaf.index)
-            words = "–" if count is None else brief(round(count, 1) or count)
-            axes.text(middle, leaf.row, words, size=8.5, ha="center", va="center", bbox=blank)
+
+
+def _draw_columns(axes: Axes, drawing: _Drawing, left: float) -> None:
+    work = [box for box in drawing.boxes if box.line.covers and drawing.copies]
+    right = left + _COLUMN * len(drawing.copies)
+    leaders = [[(box.right + 0.1, box.row), (right, box.row)] for box in work]
+    axes.add_collection(LineCollection(leaders, colors=GRID, lw=0.6), False)
+    blank = {"facecolor": "white", "edgecolor": "none", "pad": 4}
+    for column, counts in enumerate(drawing.copies.values()):
+        middle = left + _COLUMN * (column + 0.5)
+        for box in work:
+            count = sum(counts.get(index, 0) for index in box.line.covers)
+            words = brief(round(count, 1) or count) if count else "–"
+            axes.text(middle, box.row, words, size=8.5, ha="center", va="center", bbox=blank)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from scenarios.bound import Bound
 from scenarios.calibration import Calibration
+from scenarios.sacrifices import Sacrifice, sacrifices, sentences
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from simulator.results.backtest import Backtest
 from simulator.results.recovery import Recovery
@@ -71,6 +73,25 @@ class MethodResult:
     def sacrificed(self) -> tuple[str, ...]:
         """The ids of the cases under half the average feasibility."""
         return tuple(self.schedule.cases[position].id for position in self.bound.sacrificed)
+
+    @cached_property
+    def sacrifices(self) -> tuple[Sacrifice, ...]:
+        return sacrifices(self.schedule, self.bound)
+
+    @property
+    def sacrifice_sentences(self) -> list[str]:
+        """Who is given up on, then the remedy. One who may wait is not."""
+        lost = [each for each in self.sacrifices if each.kind != "may wait"]
+        if not lost:
+            return []
+        if self.schedule.tolerance is not None:
+            remedy = "To book everybody, raise `min_case_feasibility`."
+        elif self.sacrificed:
+            floor = f"`min_case_feasibility={self.bound.fair_floor:g}`"
+            remedy = f"To give every case a fair chance, add {floor}. It may take longer."
+        else:
+            remedy = "To forbid that, raise `min_case_feasibility`. It may take longer."
+        return [*sentences(self.schedule, lost), remedy]
 
 
 @dataclass(frozen=True, kw_only=True)

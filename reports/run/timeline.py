@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from reports.agenda import Agenda, agendas, opening
+from reports.agenda import Agenda, agendas, booked_types, opening
 from reports.times import Times
+from scenarios.sacrifices import notes_by_slot
 from scenarios.scenario import Window
 from scenarios.schedule import Schedule
 
@@ -36,6 +37,14 @@ class Timeline:
     @cached_property
     def rows(self) -> list[Agenda]:
         return agendas(self.schedule, self.window)
+
+    @cached_property
+    def types(self) -> list[str]:
+        return booked_types(self.schedule)
+
+    @cached_property
+    def notes(self) -> dict[tuple[int, int], str]:
+        return notes_by_slot(self.schedule)
 
     @property
     def is_legible(self) -> bool:

@@ -12,7 +12,7 @@ from scenarios.pools import with_pools_expanded
 from scenarios.scenario import CaseType, Scenario
 from scenarios.staff import layout, values
 from scenarios.staff.hours import read_availability
-from scenarios.staff.sheets import Book, Cell, Line, Names, plain, read_book
+from scenarios.staff.sheets import Book, Cell, Line, Names, open_sheets, plain, read_book
 from scenarios.staff.spreads import Durations, edited_spreads, edited_type
 from scenarios.staff.writing import skill_names
 from scenarios.tree import activities
@@ -24,6 +24,12 @@ def with_staff(scenario: Scenario, path: PathLike) -> Scenario:
     """`scenario` with each part replaced that the workbook at `path` has a sheet for."""
     with located(path):
         return _Reader(scenario, read_book(path)).scenario()
+
+
+def check_staff(path: PathLike) -> None:
+    """Raise the errors that can be told before there is a scenario."""
+    with located(path):
+        open_sheets(path)
 
 
 class _Reader:

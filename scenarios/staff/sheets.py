@@ -93,13 +93,18 @@ class Names:
         return name
 
 
-def read_book(path: PathLike) -> Book:
-    """The lines of each sheet that the workbook has."""
-    layouts = {plain(form.title): form for form in LAYOUTS}
+def open_sheets(path: PathLike) -> dict[str, tuple[list[Row], list[UnsavedFormula]]]:
+    titles = {plain(form.title) for form in LAYOUTS}
     with unpacked(path) as file:
         if not is_workbook(file):
             raise InputError(f"is not an .xlsx workbook. {_REMEDY}")
-        sheets = read_sheets(file, lambda title: plain(title) in layouts)
+        return read_sheets(file, lambda title: plain(title) in titles)
+
+
+def read_book(path: PathLike) -> Book:
+    """The lines of each sheet that the workbook has."""
+    layouts = {plain(form.title): form for form in LAYOUTS}
+    sheets = open_sheets(path)
     book: Book = {}
     for title, (rows, unsaved) in sheets.items():
         if form := layouts.get(plain(title)):

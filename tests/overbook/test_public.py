@@ -31,7 +31,7 @@ DISCOVER = f"""
 """
 SOLVE = f"""
     output cases target method plan min-case-feasibility max-iterations time-limit start time-zone
-    calibrate confidence seed workers {LOG}
+    staff calibrate confidence seed workers {LOG}
 """
 SIMULATE = "output runs policy confidence seed workers"
 FLAGS = {
@@ -41,9 +41,9 @@ FLAGS = {
     "validate": f"{SIMULATE} half-width engine effort",
     "stress": f"{SIMULATE} stress level cv outage world",
     "backtest": f"{SIMULATE} in-sample {LOG}",
-    "sweep": "output scheduler workers time-limit runs seed",
+    "sweep": "output scheduler staff workers time-limit runs seed",
     "report": "",
-    "show": "case",
+    "show": "case staff",
     "export": "output runs policy seed",
 }
 

@@ -41,14 +41,14 @@ def test_the_cases_are_those_that_the_definitions_name(seed):
             assert case.id not in found
 
 
-def test_a_clash_loses_the_case_or_with_a_tolerance_only_delays_it():
+def test_a_clash_loses_the_lower_priority_or_with_a_tolerance_delays_the_later_booking():
     schedule = book(A, {"Ann": {"A": 10}}, [("Ann", 5)], [("Ann", 0)], [("Ann", 15)])
     assert list(sentences(schedule, sacrifices(schedule))) == [
         "Double-booked: case-2 with case-1 for Ann at 5 s."
     ]
     patient = replace(schedule, tolerance=10)
     assert list(sentences(patient, sacrifices(patient))) == [
-        "May wait: case-2 behind case-1 for Ann at 5 s."
+        "May wait: case-1 behind case-2 for Ann at 5 s."
     ]
 
 

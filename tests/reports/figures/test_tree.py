@@ -39,6 +39,6 @@ def test_no_label_of_a_tree_of_100_nodes_hides_another():
     assert all(figure.bbox.contains(*extent.max) for extent in extents)
 
 
-def test_a_huge_tree_says_what_is_cut_off():
+def test_a_huge_tree_is_condensed():
     figure = tree_chart(scenario_of(Sequence((Activity("Step"),) * 1000)))
-    assert figure.axes[0].texts[-1].get_text() == "… and 700 more leaves"
+    assert figure.axes[0].texts[-1].get_text() == "Step ×1000"

@@ -99,7 +99,7 @@ def test_a_solved_case_shows_its_chance_its_proof_and_the_cross_check():
 
 def test_sacrificed_cases_are_named_with_the_remedy_and_the_price():
     page = page_of(judged(optional_job([0, 4, 20], p=0.9)))
-    assert "sacrifices 1 case: case-2." in words(page, "//header")
+    assert "Double-booked: case-2 with case-1 for Desk at 4 min." in words(page, "//header")
     assert "--min-case-feasibility 0.55" in words(page, "//header")
     assert cells(page, "//*[@id='overlaps']") == [
         ["case-2", "case-1", "0.810"],
@@ -121,7 +121,7 @@ def test_agendas_and_promises_are_in_clock_time():
     assert words(page, "//h1").endswith("by Mon 11 Jan 14:00")
     rows = cells(page, "//*[@id='schedule']")
     assert rows[1] == ["Mon 11 Jan 13:00–14:00", "case-2", "Job", "50.0%"]
-    assert rows[3][:5] == ["case-2", *(f"Mon 11 Jan {h}:00" for h in (10, 16, 14)), "100%"]
+    assert rows[3][:6] == ["case-2", *(f"Mon 11 Jan {h}:00" for h in (10, 16, 13, 14)), "100%"]
     assert "Unavailable: Mon 11 Jan 12:00–13:00" in words(page, "//*[@id='schedule']")
     assert page.xpath("//svg[@class='away']/path/@d") == ["M66.667 0H83.333V1H66.667Z"]
 
