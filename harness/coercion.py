@@ -57,6 +57,9 @@ def _as(hint: Any, value: Any) -> Any:
                 return int(value) if kind is int or (whole and float(value)) else float(value)  # type: ignore[arg-type]
     elif kind is datetime and isinstance(value, np.datetime64):
         return datetime.fromisoformat(str(value))
+    elif kind is str:
+        if isinstance(value, str) and "\0" not in value:  # which no path can hold
+            return str(value)
     elif kind is Any or isinstance(value, kind):
         return value
     raise TypeError

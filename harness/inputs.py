@@ -18,6 +18,7 @@ from scenarios.files.atomic import PathLike
 from scenarios.files.documents import kind_of, read_json
 from scenarios.files.scenario_file import BUILT_IN, read_scenario
 from scenarios.files.schedule_file import read_schedule, schedule_from_json
+from scenarios.files.values import checked_scenario, checked_schedule
 from scenarios.scenario import Scenario
 from scenarios.schedule import Schedule
 
@@ -47,10 +48,9 @@ class LogFlags:
 
 
 def as_scenario(source: ScenarioSource | LogSource) -> Scenario:
-    if isinstance(source, Scenario):
-        return source
-    if isinstance(source, Discovery):
-        return source.scenario
+    if isinstance(source, Scenario | Discovery):
+        with located("the scenario"):
+            return checked_scenario(source if isinstance(source, Scenario) else source.scenario)
     path = _path(source, "a scenario")
     try:
         return read_scenario(path)
@@ -73,10 +73,11 @@ def staffed(scenario: Scenario, staff: PathLike | None) -> Scenario:
 
 
 def as_schedule(source: ScheduleSource | ScenarioSource) -> Schedule:
-    if isinstance(source, Schedule):
-        return source
-    if isinstance(source, Solution):
+    if isinstance(source, Solution) and source.is_as_solved:
         return source.schedule
+    if isinstance(source, Schedule | Solution):
+        with located("the schedule"):
+            return checked_schedule(source if isinstance(source, Schedule) else source.schedule)
     path = _path(source, "a schedule")
     if str(path) in BUILT_IN and not Path(path).exists():
         raise InputError(f"{path}: is a scenario. Make a schedule for it with `overbook solve`.")

@@ -12,6 +12,7 @@ from immutabledict import immutabledict
 from scenarios.calendars.calendar import Calendar
 from scenarios.errors import InputError, located, suggest
 from scenarios.process import Process
+from scenarios.shapes import fields_in_shape
 from scenarios.spread import Spread
 from scenarios.tree import Node, activities
 
@@ -69,6 +70,16 @@ class Scenario:
     types: Mapping[str, CaseType] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        try:
+            self._settle()
+        except InputError:
+            raise
+        except (TypeError, AttributeError, ValueError):  # rare, so shapes are looked at only now
+            for key, value in fields_in_shape(self).items():
+                object.__setattr__(self, key, value)
+            self._settle()
+
+    def _settle(self) -> None:
         windows = {name: merge_windows(spans) for name, spans in self.unavailable.items()}
         object.__setattr__(self, "unavailable", immutabledict(windows))
         object.__setattr__(self, "same_resource", tuple(map(tuple, self.same_resource)))

@@ -8,6 +8,7 @@ from harness.inputs import LogFlags, LogSource, as_log
 from harness.options import options_from
 from harness.outputs import check_output
 from harness.results.discovery import Discovery
+from harness.unused import warn_unused, warn_unused_in_discovery
 from scenarios import discovery
 from scenarios.cores import worker_count
 from scenarios.discovery import DiscoveryOptions
@@ -30,11 +31,13 @@ def discover(arguments: DiscoverArguments) -> Discovery:
     The keywords are the command's flags, for learning and for reading the log.
     """
     log, output = arguments.log, arguments.output
-    worker_count(arguments.workers)  # discovery needs only one
+    if arguments.workers is not None and worker_count(arguments.workers) > 1:
+        warn_unused(["workers"], "discovery uses one core")
     options = options_from(DiscoveryOptions, arguments)
     if output is not None:
         check_output(output, [log, options.model])
     scenario, summary = discovery.discover(as_log(log, arguments), options)
+    warn_unused_in_discovery(arguments.given, summary)
     if output is not None:
         write_scenario(scenario, output)
     written = None if output is None else Path(output)

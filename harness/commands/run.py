@@ -10,6 +10,7 @@ from harness.methods import check_method
 from harness.options import options_from
 from harness.outputs import check_output, is_same_file
 from harness.results.run import Run
+from harness.unused import warn_unused_in_discovery, warn_unused_in_solving
 from simulator.options import ValidationOptions
 from solvers.methods import METHODS
 from solvers.parameters import SolveParameters
@@ -38,5 +39,8 @@ def run(arguments: RunArguments) -> Run:
     if not keeps_scenario:
         check_output(folder.scenario_file, sources)
     inputs = read_inputs(arguments)
+    warn_unused_in_solving(arguments.given, inputs.request, methods)
+    if inputs.discovery:
+        warn_unused_in_discovery(arguments.given, inputs.discovery)
     job = Job(inputs, methods, parameters, validation, arguments.stress, folder, keeps_scenario)
     return job.carry_out()

@@ -20,6 +20,7 @@ from harness.progress import stage
 from harness.request import make_request
 from harness.results.solution import Solution
 from harness.solving import solve_request
+from harness.unused import warn_unused, warn_unused_in_solving
 from scenarios.files.atomic import PathLike
 from scenarios.files.schedule_file import write_schedule
 from simulator.options import SimulationOptions
@@ -54,6 +55,7 @@ def solve(arguments: SolveArguments) -> Solution:
     check_method(method)
     if log is None:
         refuse_unused(arguments.given_of(LogFlags), "there is no log to `calibrate` on")
+        warn_unused(arguments.given & {"confidence"}, "there is no log to `calibrate` on")
     elif not METHODS[method].aims_at_target:
         refuse_unused(["calibrate"], f"the {method} ignores the target")
     parameters = options_from(SolveParameters, arguments)
@@ -62,6 +64,7 @@ def solve(arguments: SolveArguments) -> Solution:
         check_output(output, [arguments.scenario, arguments.cases, arguments.staff, log])
     scenario = staffed(as_scenario(arguments.scenario), arguments.staff)
     request = make_request(scenario, options_from(RequestOptions, arguments))
+    warn_unused_in_solving(arguments.given, request, [method])
     title = f"Solving for up to {parameters.time_limit:g} s ({method})"
     if log is None:
         with stage(title):

@@ -6,6 +6,7 @@ from harness.arguments import checked
 from harness.inputs import ScenarioSource, ScheduleSource, as_scenario, as_schedule, several
 from harness.results.stress import Stress
 from harness.saving import saver_for
+from harness.unused import warn_unused_in_stress
 from scenarios.cases.cells import TimeReader
 from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
@@ -49,6 +50,7 @@ def stress(
         seed=seed,
         workers=workers,
     )
+    warn_unused_in_stress(options)
     save = saver_for(output, booked, [schedule, world])
     found = apply_stresses(booked, options)
     written = save("stress", found, options)

@@ -28,6 +28,15 @@ class Solution(Result, SolveSummary):
 
     schedule: Attached[Schedule]
     calibration: Attached[Calibration | None] = None
+    _solved: Schedule
+
+    def model_post_init(self, _: Any, /) -> None:
+        self._solved = self.schedule
+
+    @property
+    def is_as_solved(self) -> bool:
+        """False for a copy with another schedule, which the figures do not describe."""
+        return self.schedule is self._solved
 
     def save(self, path: PathLike) -> None:
         """Write the schedule file."""

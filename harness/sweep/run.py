@@ -15,6 +15,7 @@ from harness.sweep.progress import Progress
 from harness.sweep.publish import DoneCells, cell_result, publish
 from harness.sweep.result import Sweep
 from harness.sweep.work import Failure, Finished, Task, run_cell
+from harness.unused import warn_unused
 from reports.evaluation.cells import CellResult
 from reports.evaluation.documents import PAGE
 from scenarios.files.atomic import PathLike
@@ -41,7 +42,7 @@ def sweep(
     """
     study = read_study(experiment, staff, time_limit=time_limit, runs=runs, seeds=seed)
     if scheduler is not None and workers is not None:
-        logger.warning("`workers` is ignored with a `scheduler`: the cluster has its own.")
+        warn_unused(["workers"], "the cluster at `scheduler` has its own")
     at_once = local_workers(None if scheduler else workers)
     grid, folder = study.grid, SweepFolder(Path(output))
     with folder.sweeping():

@@ -50,8 +50,17 @@ def write_text(path: PathLike, text: str) -> None:
         draft.write_text(text, encoding="utf-8", errors="replace", newline="")
 
 
+def check_path(path: object) -> None:
+    """Refuse a value from Python that can name no file."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"found a {type(path).__name__} where a path is needed.")
+    if "\0" in str(path):
+        raise InputError(f"{str(path)!r}: holds a null character, which no path can. Remove it.")
+
+
 def refuse_special(path: PathLike) -> None:
     """Only a plain file can be replaced."""
+    check_path(path)
     # Unlike Path's, these answer False for a name that is too long.
     special = os.path.exists(path) and not os.path.isfile(path)  # noqa: PTH110, PTH113
     if special or os.fspath(path)[-1:] in ("", "/", os.sep):

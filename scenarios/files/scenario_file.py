@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field
 
 from scenarios.errors import InputError, located, suggest
-from scenarios.files.atomic import PathLike
+from scenarios.files.atomic import PathLike, check_path
 from scenarios.files.calendar_json import (
     availability_from_json,
     calendar_to_json,
@@ -70,6 +70,7 @@ class _ScenarioEntry(Record):
 
 def read_scenario(source: PathLike) -> Scenario:
     """Read a scenario file, or a built-in scenario by its name."""
+    check_path(source)
     path = Path(source)
     if not path.is_file() and str(source) in BUILT_IN:
         path = BUILT_IN[str(source)]

@@ -11,7 +11,7 @@ from scenarios.calendars.windows import expand
 from scenarios.checks import check_schedule
 from scenarios.clock import Clock, parse_moment
 from scenarios.errors import InputError, located
-from scenarios.files.atomic import PathLike
+from scenarios.files.atomic import PathLike, check_path
 from scenarios.files.documents import body, check_version, header, read_json, write_json
 from scenarios.files.fields import Amount, Name, Probability, Record, Time, parse
 from scenarios.files.plan_json import plan_from_json, plan_to_json
@@ -63,6 +63,7 @@ class _ScheduleEntry(Record):
 
 def read_schedule(path: PathLike) -> Schedule:
     """Read a schedule file and check that it keeps every rule."""
+    check_path(path)
     with located(path):
         return schedule_from_json(read_json(path))
 

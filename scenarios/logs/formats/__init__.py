@@ -1,5 +1,6 @@
 """Every kind of log file, read into one table of text."""
 
+import logging
 import re
 from pathlib import Path
 
@@ -41,14 +42,17 @@ def is_log(path: PathLike) -> bool:
 def read_table(source: PathLike | pd.DataFrame, options: TableOptions, notes: Notes) -> Table:
     """The table in a frame, or in a file whose content tells its format whatever its name is."""
     if isinstance(source, pd.DataFrame):
+        _warn_unused(options, ("encoding", "sheet"), "a data frame")
         return table_from_frame(source)
     with unpacked(source) as file:
         head = peek(file)
         if is_workbook(file):
+            _warn_unused(options, ("encoding",), "a workbook")
             return read_workbook(file, options, notes)
         if options.sheet is not None:
             raise InputError("is not a workbook, so it has no sheets. Leave out `sheet`.")
         if head.startswith(b"PAR1"):
+            _warn_unused(options, ("encoding",), "a Parquet file")
             return read_parquet(file)
         for signature, refusal in _OTHER_FORMATS.items():
             if re.match(signature, head):
@@ -57,3 +61,8 @@ def read_table(source: PathLike | pd.DataFrame, options: TableOptions, notes: No
             raise InputError("is JSON, not an event log. Give a CSV, XES, xlsx or Parquet file.")
         reader = read_xes if first_character(head) == "<" else read_delimited
         return reader(file, options, notes)
+
+
+def _warn_unused(options: TableOptions, keys: tuple[str, ...], what: str) -> None:
+    for key in (key for key in keys if getattr(options, key) is not None):
+        logging.getLogger("overbook").warning(f"`{key}` has no effect: the table is {what}.")

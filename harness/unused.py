@@ -1,0 +1,46 @@
+"""Telling of keywords that have no effect. Those that the first release took stay allowed."""
+
+from collections.abc import Collection, Iterable
+
+from harness.progress import logger
+from harness.request import Request
+from scenarios.discovery import DiscoverySummary
+from scenarios.tree import Choice, Loop, walk
+from simulator.options import StressOptions
+from solvers.methods import METHODS
+
+
+def warn_unused(keys: Iterable[str], reason: str) -> None:
+    for key in sorted(keys):
+        logger.warning(f"`{key}` has no effect: {reason}.")
+
+
+def warn_unused_in_solving(
+    given: frozenset[str], request: Request, methods: Collection[str]
+) -> None:
+    processes = set(map(request.scenario.process_of, request.cases))
+    kinds = {type(node) for process in processes for node in walk(process.tree)}
+    if not any(METHODS[name].aims_at_target for name in methods):
+        warn_unused(given & {"plan"}, f"the {min(methods)} has one plan for each process")
+    elif kinds.isdisjoint({Choice, Loop}):
+        warn_unused(given & {"plan"}, "the process has neither a choice nor a loop")
+    if Loop not in kinds:
+        warn_unused(given & {"max_iterations"}, "the process has no loop")
+
+
+def warn_unused_in_discovery(given: frozenset[str], summary: DiscoverySummary) -> None:
+    if not summary.log_resources:
+        warn_unused(given & {"resources"}, "the log names nobody")
+    if {"miner", "model"} <= given:
+        logger.warning("`miner` has no effect on the tree: `model` gives it.")
+
+
+def warn_unused_in_stress(options: StressOptions) -> None:
+    if "recovery" not in options.stresses:
+        return
+    changes = {"cv": options.cv, "outage": options.outages, "world": options.world}
+    for key in (key for key, change in changes.items() if change):
+        logger.warning(
+            f"`{key}` has no effect on the stress 'recovery', which is simulated in the schedule's "
+            "own world. It is tried as a stress of its own."
+        )
