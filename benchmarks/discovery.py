@@ -11,6 +11,7 @@ import pandas as pd
 from benchmarks.alone import measured_alone
 from scenarios.discovery import discover
 from scenarios.logs import read_log
+from solvers.planning.lean import lean_plans
 
 _ROOT = Path(__file__).parents[1]
 _PUBLIC_LOG = _ROOT.parent / "shared" / "data" / "logs" / "BPIC_2017_W.csv.gz"
@@ -45,7 +46,7 @@ def _discover(path: Path) -> dict[str, object]:
     began = time.process_time()
     log = read_log(path)
     read = time.process_time()
-    summary = discover(log).summary
+    summary = discover(log, None, lean_plans).summary
     return {
         "log": log.name,
         "events": summary.events,

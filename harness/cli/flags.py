@@ -136,7 +136,8 @@ DISCOVERY = [
     Flag(
         "--miner",
         ["auto", "inductive"],
-        "auto (default) also learns parallel work from starts and ends; inductive is the paper's.",
+        "auto (default) takes the model that does best on held-out cases; inductive is the "
+        "paper's.",
     ),
     Flag("--noise", ("F", float), "Leave rare behaviour out of the tree, from 0 (default) to 1."),
     Flag(

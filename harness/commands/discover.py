@@ -14,6 +14,7 @@ from scenarios.cores import worker_count
 from scenarios.discovery import DiscoveryOptions
 from scenarios.files.atomic import PathLike
 from scenarios.files.scenario_file import write_scenario
+from solvers.planning.lean import lean_plans
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def discover(arguments: DiscoverArguments) -> Discovery:
     options = options_from(DiscoveryOptions, arguments)
     if output is not None:
         check_output(output, [log, options.model])
-    scenario, summary = discovery.discover(as_log(log, arguments), options)
+    scenario, summary = discovery.discover(as_log(log, arguments), options, lean_plans)
     warn_unused_in_discovery(arguments.given, summary)
     if output is not None:
         write_scenario(scenario, output)

@@ -10,6 +10,7 @@ from harness.request import Request, check_request, make_request, parse_holdout
 from scenarios.discovery import DiscoveryOptions, DiscoverySummary, discover
 from scenarios.logs import EventLog
 from scenarios.scenario import Scenario
+from solvers.planning.lean import lean_plans
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def read_inputs(arguments: RunArguments) -> JobInputs:
         calibration_log = learning  # held-out cases stay unseen
     elif calibrate is not None:
         calibration_log = as_log(calibrate, arguments)
-    scenario, summary = discover(learning, options)
+    scenario, summary = discover(learning, options, lean_plans)
     scenario = staffed(scenario, arguments.staff)
     request = make_request(scenario, asked)
     return JobInputs(scenario, request, calibration_log, summary, testing, share is None)

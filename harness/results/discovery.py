@@ -9,10 +9,11 @@ from pandas import DataFrame
 
 from harness.results.base import Attached, Result
 from harness.results.description import Description
-from harness.results.text import facts
-from reports.quantities import counted, percent
+from harness.results.text import facts, table
+from reports.quantities import counted, duration, percent
 from reports.text import printable
 from scenarios.discovery import DiscoverySummary
+from scenarios.discovery.summary import SHOWN_TARGET, Comparison
 from scenarios.files.atomic import PathLike
 from scenarios.files.scenario_file import write_scenario
 from scenarios.scenario import Scenario
@@ -51,6 +52,7 @@ class Discovery(Result, DiscoverySummary):
                 "hours": self._hours(),
             }
         )
+        yield from map(_comparison, self.comparisons)
 
     def _resources(self) -> str:
         stand_ins = counted(self.stand_ins, "stand-in")
@@ -67,3 +69,25 @@ class Discovery(Result, DiscoverySummary):
             return "none clear: the log shows no time off that all share"
         use = "the scenario's calendar" if self.scenario.calendar else "`calendar=True` uses them"
         return f"{'; '.join(self.working_hours)} ({use})"
+
+
+def _comparison(comparison: Comparison) -> str:
+    whose = "" if comparison.type is None else f" of {printable(comparison.type)}"
+    verdict = f"Model{whose}: {comparison.chosen}; {comparison.reason}."
+    if not comparison.trials or comparison.type is not None:
+        return verdict
+    rows = (
+        (
+            trial.name,
+            f"{trial.slots:,}",
+            duration(trial.work, "s"),
+            "not tried" if trial.error is None else f"{100 * trial.error:+.1f}",
+        )
+        for trial in comparison.trials
+    )
+    return (
+        f"{verdict}\n{table(('candidate', 'slots', 'work', 'error'), rows)}\n"
+        f"Slots and work are one case's, for a promise of {SHOWN_TARGET:.0%}. The error is "
+        f"delivered less promised, in points,\nat its worst; each half of {comparison.cases:,} "
+        "cases was held out in turn."
+    )

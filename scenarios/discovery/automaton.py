@@ -134,13 +134,19 @@ class _Parallel(_Composite):
 
 
 class _Sequence(_Composite):
-    """The state is the current part, and its state."""
+    """The state is the current part, and its state. A `strict` one passes over no activity."""
+
+    def __init__(self, parts: list[Block], strict: bool) -> None:
+        super().__init__(parts)
+        self.strict = strict
 
     def advance(self, state: State, label: str) -> Iterator[Move]:
         position, inner = state or (0, None)
         yield from self.within(position, inner, label, Route())
         passed = self.parts[position].rest(inner)
         for later, entry in self.following(position):
+            if self.strict and passed.cost >= DEVIATION:
+                return
             passed += entry
             yield from self.within(later, None, label, passed)
             passed += self.parts[later].skip
@@ -159,7 +165,7 @@ class _Loop(_Sequence):
     """Its parts are do and redo over and over or, in a plan, just the unrolled ones."""
 
     def __init__(self, parts: list[Block], leave: Route, again: Route, endless: bool) -> None:
-        super().__init__(parts)
+        super().__init__(parts, strict=not endless)
         self.leave, self.again, self.endless = leave, again, endless
 
     def finish(self, state: State) -> Route:
@@ -178,8 +184,14 @@ class _Loop(_Sequence):
 def build(tree: Node, within: Plan | None) -> Block:
     """The machine for all of `tree`, or for only as much of it as the plan `within` holds."""
     children = child_indices(tree)
+    built: dict[tuple[int, Plan | None], Block] = {}  # iterations that are alike share their moves
 
     def block(node: Node, index: int, plan: Plan | None) -> Block:
+        if (index, plan) not in built:
+            built[index, plan] = new_block(node, index, plan)
+        return built[index, plan]
+
+    def new_block(node: Node, index: int, plan: Plan | None) -> Block:
         if not node.children:
             return _Leaf(frozenset([node.name] if isinstance(node, Activity) else []))
         pairs = [(c, None) for c in node.children] if plan is None else planned_parts(node, plan)
@@ -192,9 +204,13 @@ def build(tree: Node, within: Plan | None) -> Block:
         if isinstance(node, Choice):
             return _Choice(blocks, [_decide(index, branch, node.p[branch]) for branch in parts])
         if isinstance(node, Loop):
-            leave, again = _decide(index, LEAVE, 1 - node.q), _decide(index, AGAIN, node.q)
+            # The machine does not count rounds, so odds that change are taken at their mean.
+            q = 1 - 1 / node.mean_iterations() if node.q_first else node.q
+            leave, again = _decide(index, LEAVE, 1 - q), _decide(index, AGAIN, q)
             return _Loop(blocks, leave, again, endless=plan is None)
-        return _Parallel(blocks) if isinstance(node, Parallel) else _Sequence(blocks)
+        return (
+            _Parallel(blocks) if isinstance(node, Parallel) else _Sequence(blocks, plan is not None)
+        )
 
     return block(tree, 0, within)
 

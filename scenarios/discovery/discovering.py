@@ -1,53 +1,19 @@
 """Discovery from end to end: the tree, its probabilities and the resources."""
 
-import logging
-from typing import Any, NamedTuple
-
-from pydantic import model_validator
+from typing import NamedTuple
 
 from scenarios.calendars.calendar import Calendar, WorkingTime
-from scenarios.discovery.concurrency import Overlaps, with_concurrency
+from scenarios.discovery.control_flow import learn_control_flow
 from scenarios.discovery.durations import FEW_OBSERVATIONS, Sightings
-from scenarios.discovery.mining import mine_tree
+from scenarios.discovery.lean_plans import Planner
 from scenarios.discovery.options import DiscoveryOptions
-from scenarios.discovery.probabilities import fit_probabilities
 from scenarios.discovery.staffing import Skills, choose_staff, find_skills
-from scenarios.errors import InputError, located, suggest
-from scenarios.files.fields import Record
-from scenarios.logs import EventLog, Note
+from scenarios.discovery.summary import DiscoverySummary
+from scenarios.errors import located
+from scenarios.logs import EventLog
 from scenarios.logs.notes import Notes
-from scenarios.models import read_model
 from scenarios.scenario import Scenario, TimeUnit
-from scenarios.tree import Node, activities
-
-
-class DiscoverySummary(Record):
-    """What discovery found, and everything that it dropped, repaired or assumed on the way."""
-
-    cases: int
-    events: int
-    activities: int  # in the tree
-    resources: int  # in the scenario
-    fitness: float
-    fitting_cases: int
-    variants: int
-    log_resources: int
-    day: str | None  # whose resources the scenario has; None for all of the log's
-    durations: int
-    thin_durations: int  # those that rest on fewer than FEW_OBSERVATIONS
-    columns: dict[str, str]
-    notes: tuple[Note, ...]
-    stand_ins: int = 0  # those of `resources` that are not in the log
-    working_hours: tuple[str, ...] = ()  # as a calendar's `hours`; none if no time off shows
-
-    @model_validator(mode="before")
-    @classmethod
-    def _count_stand_ins(cls, fields: Any) -> Any:
-        """Summaries of version 1 tell their stand-ins only in a note."""
-        if not isinstance(fields, dict) or "stand_ins" in fields:
-            return fields
-        notes = map(Note.model_validate, fields.get("notes") or ())
-        return fields | {"stand_ins": sum(n.count for n in notes if n.kind == "stand_ins")}
+from scenarios.tree import activities
 
 
 class Discovery(NamedTuple):
@@ -55,14 +21,14 @@ class Discovery(NamedTuple):
     summary: DiscoverySummary
 
 
-def discover(log: EventLog, options: DiscoveryOptions | None = None) -> Discovery:
+def discover(
+    log: EventLog, options: DiscoveryOptions | None = None, planner: Planner | None = None
+) -> Discovery:
     """The scenario that `log` shows. The same events always give the same scenario."""
     options, notes = options or DiscoveryOptions(), Notes()
     variants = log.variants
-    shape = _tree(log, options, notes)
-    logging.getLogger("overbook").info(f"Replaying {len(variants):,} distinct traces")
+    fit = learn_control_flow(log, options, planner, notes)
     with located(log.name):
-        fit = fit_probabilities(shape, variants, notes)
         skills = find_skills(log, activities(fit.tree), options.min_observations, notes)
         staff, day = choose_staff(log.events, skills, options, notes)
         skills = {resource: dict(sorted(skills[resource].items())) for resource in sorted(staff)}
@@ -103,36 +69,9 @@ def discover(log: EventLog, options: DiscoveryOptions | None = None) -> Discover
         notes=log.notes + notes.announce(),
         stand_ins=len(staff - named),
         working_hours=tuple(map(str, log.working_hours)),
+        comparisons=(fit.comparison,) if fit.comparison else (),
     )
     return Discovery(scenario, summary)
-
-
-def _tree(log: EventLog, options: DiscoveryOptions, notes: Notes) -> Node:
-    seen = set(log.events["activity"].unique())
-    if options.model is None:
-        logging.getLogger("overbook").info(f"Mining a tree from {len(log.traces):,} cases")
-        with located(log.name):
-            tree = mine_tree(log.variants, options.noise, notes)
-        if options.miner == "auto" and log.repaired:
-            tree = with_concurrency(tree, Overlaps(log), notes)
-    else:
-        tree = read_model(options.model, seen, notes)
-    names = activities(tree)
-    if not names:
-        raise InputError(
-            f"{options.model or log.name}: the tree has no activity. "
-            + ("Give a model with named tasks." if options.model else "Lower `noise`.")
-        )
-    if seen.isdisjoint(names):
-        raise InputError(
-            f"{options.model}: none of its activities, such as {names[0]!r}, is in the log. "
-            f"Name them as the log does. {suggest(names[0], sorted(seen))}"
-        )
-    message = "Activities of the log that are not in the tree, so never booked"
-    notes.add_names("unmodelled_activities", message, seen.difference(names))
-    message = "Activities of the model that the log never shows (check their spelling)"
-    notes.add_names("unseen_activities", message, set(names) - seen)
-    return tree
 
 
 def _calendar(log: EventLog, notes: Notes) -> Calendar | None:
@@ -158,10 +97,10 @@ def _durations(skills: Skills, unit: TimeUnit, notes: Notes) -> dict[str, dict[s
 
 def _note_thin_durations(scenario: Scenario, notes: Notes) -> int:
     thin = sorted(
-        (spread.observations, scenario.resources[resource][activity], resource, activity)
+        (spread.observations or 0, scenario.resources[resource][activity], resource, activity)
         for resource, row in scenario.spread.items()
         for activity, spread in row.items()
-        if spread.observations < FEW_OBSERVATIONS
+        if (spread.observations or 0) < FEW_OBSERVATIONS
     )
     if thin:
         seen, duration, resource, activity = thin[0]

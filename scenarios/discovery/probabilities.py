@@ -1,63 +1,74 @@
 """Branch and redo probabilities, from how often the traces took each decision."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
 
-from scenarios.discovery.automaton import AGAIN, LEAVE, Decision
+from scenarios.discovery.automaton import AGAIN
 from scenarios.discovery.replay import Replayer
-from scenarios.logs import Trace
+from scenarios.discovery.rounds import loop_by_round
+from scenarios.logs import Trace, Variants
 from scenarios.logs.notes import Notes
 from scenarios.tree import Activity, Choice, Loop, Node, Silent, describe, walk
 
 
-@dataclass(frozen=True, slots=True)
 class Fit:
-    """A tree with the log's probabilities, and how well it explains the log.
+    """Traces replayed on a tree. One that does not fit counts as its closest path.
 
     `fitness` is 1 − deviations / (events + each case's shortest path), as in pm4py's alignments.
     """
 
-    tree: Node
-    fitness: float
-    fitting_cases: int
+    def __init__(self, replayer: Replayer, variants: Variants) -> None:
+        self._shape = replayer.tree
+        self.misfits: Counter[Trace] = Counter()
+        # By node: how often each branch was taken, or a loop had each number of iterations.
+        self._outcomes: dict[int, Counter[int]] = defaultdict(Counter)
+        loops = {index for index, node in enumerate(walk(self._shape)) if isinstance(node, Loop)}
+        deviations = worst = 0
+        for trace, cases in sorted(variants.items()):
+            alignment = replayer.align(trace)
+            repeats: dict[int, int] = {}
+            for index, option in alignment.decisions:
+                if index not in loops:
+                    self._outcomes[index][option] += cases
+                elif option == AGAIN:
+                    repeats[index] = repeats.get(index, 0) + 1
+                else:
+                    self._outcomes[index][1 + repeats.pop(index, 0)] += cases
+            deviations += cases * alignment.deviations
+            worst += cases * (len(trace) + replayer.shortest)
+            if alignment.deviations:
+                self.misfits[trace] = cases
+        self.fitness = 1 - deviations / (worst or 1)
 
+    def tree(self, *, by_round: bool = False) -> Node:
+        """The tree with the traces' probabilities."""
 
-def fit_probabilities(tree: Node, variants: Mapping[Trace, int], notes: Notes) -> Fit:
-    """Replay every trace on `tree`. One that does not fit counts as its closest path."""
-    replayer = Replayer(tree)
-    taken: Counter[Decision] = Counter()
-    misfits: Counter[Trace] = Counter()
-    deviations = worst = 0
-    for trace, cases in sorted(variants.items()):
-        alignment = replayer.align(trace)
-        for decision in alignment.decisions:
-            taken[decision] += cases
-        deviations += cases * alignment.deviations
-        worst += cases * (len(trace) + replayer.shortest)
-        if alignment.deviations:
-            misfits[trace] = cases
-    if misfits:
-        commonest = misfits.most_common(1)[0][0]
-        example = ", ".join(map(repr, commonest[:6])) + (", …" if len(commonest) > 6 else "")
-        message = "Cases that do not fit the tree, counted as their closest path"
-        notes.add("aligned_cases", message, misfits.total(), example)
-    counted = _with_counts(tree, count(), taken)
-    unseen = [n for n in walk(counted) if isinstance(n, Choice | Loop) and not any(n.counts or ())]
-    message = "Decisions that no case reached, given equal branches and no repeats"
-    notes.add_names("unreached_decisions", message, map(describe, unseen))
-    return Fit(counted, 1 - deviations / (worst or 1), sum(variants.values()) - misfits.total())
+        def counted(node: Node, indices: Iterator[int]) -> Node:
+            outcomes = self._outcomes[next(indices)]
+            children = tuple(counted(child, indices) for child in node.children)
+            if isinstance(node, Choice):
+                counts = tuple(outcomes[branch] for branch in range(len(children)))
+                weights = counts if outcomes else (1,) * len(counts)
+                return Choice(children, tuple(weight / sum(weights) for weight in weights), counts)
+            if isinstance(node, Loop):
+                if by_round:
+                    return loop_by_round(children[0], children[1], outcomes)
+                left = outcomes.total()
+                again = sum(iterations * visits for iterations, visits in outcomes.items()) - left
+                return Loop(children[0], children[1], again / (left + again or 1), (left, again))
+            return node if isinstance(node, Activity | Silent) else replace(node, children=children)
 
+        return counted(self._shape, count())
 
-def _with_counts(node: Node, indices: Iterator[int], taken: Counter[Decision]) -> Node:
-    index = next(indices)
-    children = tuple(_with_counts(child, indices, taken) for child in node.children)
-    if isinstance(node, Choice):
-        counts = tuple(taken[index, branch] for branch in range(len(children)))
-        weights = counts if any(counts) else (1,) * len(counts)
-        return Choice(children, tuple(weight / sum(weights) for weight in weights), counts)
-    if isinstance(node, Loop):
-        left, again = taken[index, LEAVE], taken[index, AGAIN]
-        return Loop(children[0], children[1], again / (left + again or 1), (left, again))
-    return node if isinstance(node, Activity | Silent) else replace(node, children=children)
+    def note_gaps(self, notes: Notes) -> None:
+        if self.misfits:
+            commonest = self.misfits.most_common(1)[0][0]
+            example = ", ".join(map(repr, commonest[:6])) + (", …" if len(commonest) > 6 else "")
+            message = "Cases that do not fit the tree, counted as their closest path"
+            notes.add("aligned_cases", message, self.misfits.total(), example)
+        decisions = (node for node in walk(self.tree()) if isinstance(node, Choice | Loop))
+        unseen = (describe(node) for node in decisions if not any(node.counts or ()))
+        message = "Decisions that no case reached, given equal branches and no repeats"
+        notes.add_names("unreached_decisions", message, unseen)

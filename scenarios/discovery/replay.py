@@ -20,6 +20,7 @@ from scenarios.tree import Choice, Loop, Node, child_indices
 _ALL_STATES = 200
 _BEST_STATES = 5
 _END = -1  # the state after the tree's end
+_AT_START = frozenset([0])
 
 _Path = tuple["_Path", Route] | None  # a linked list, the last step first
 
@@ -64,15 +65,17 @@ class Replayer:
     """Explains traces on `tree`, each distinct trace once.
 
     A trace can have several explanations where labels repeat or loops nest; the likeliest wins.
-    With `within`, only explanations that stay inside that plan count.
+    With `within`, only explanations that stay inside that plan count, and none is aligned.
     """
 
     def __init__(self, tree: Node, within: Plan | None = None) -> None:
-        self._tree = tree
+        self.tree = tree
         self._machine = build(tree, within)
         self._states: list[State] = [None]
         self._numbers: dict[State, int] = {None: 0}
         self._moves: dict[tuple[int, str | None], list[tuple[int, Route]]] = {}
+        self._readings: dict[tuple[frozenset[int], str | None], frozenset[int]] = {}
+        self._closest: dict[tuple[str, ...], Alignment] = {}
         self._fits: dict[tuple[str, ...], Alignment | None] = {}
 
     @property
@@ -85,11 +88,25 @@ class Replayer:
         fit = self._fit(tuple(trace))
         return None if fit is None else fit.plan
 
+    def fits(self, trace: Sequence[str]) -> bool:
+        """Whether `explain` finds a plan. Far quicker, as it follows all readings at once."""
+        states = _AT_START
+        for label in (*trace, None):
+            if (after := self._readings.get((states, label))) is None:
+                moves = (move for state in states for move in self._moves_from(state, label))
+                after = frozenset(to for to, route in moves if route.cost < DEVIATION)
+                _check_states(len(after), tuple(trace))
+                self._readings[states, label] = after
+            if not (states := after):
+                return False
+        return True
+
     def align(self, trace: Sequence[str]) -> Alignment:
         """The explanation with the fewest deviations found: none, if the trace fits."""
         known = tuple(label for label in trace if label in self._machine.labels)
-        best = self._fit(known) or self._search(known, deviate=True)
+        best = self._fit(known) or self._closest.get(known) or self._search(known, deviate=True)
         assert best is not None  # passing over every event always works
+        self._closest[known] = best
         return replace(best, deviations=best.deviations + len(trace) - len(known))
 
     def _fit(self, trace: tuple[str, ...]) -> Alignment | None:
@@ -128,6 +145,8 @@ class Replayer:
 
     def _moves_from(self, state: int, label: str | None) -> list[tuple[int, Route]]:
         """The machine's moves, with states as numbers. No label leads to the end."""
+        if label is not None and label not in self._machine.labels:
+            return []
         if (state, label) not in self._moves:
             before = self._states[state]
             self._moves[state, label] = (
@@ -149,7 +168,7 @@ class Replayer:
             path, route = path
             routes.append(route)
         decisions = tuple(decision for route in reversed(routes) for decision in route.decisions)
-        return Alignment(self._tree, cost // DEVIATION, decisions)
+        return Alignment(self.tree, cost // DEVIATION, decisions)
 
 
 def _check_states(states: int, trace: tuple[str, ...]) -> None:

@@ -137,4 +137,4 @@ def _working_day(day: date, days: Mapping[date, set[str]]) -> date:
 
 def _most_practised(skills: Skills, activity: str) -> str:
     able = sorted(resource for resource in skills if activity in skills[resource])
-    return max(able, key=lambda resource: skills[resource][activity].spread.observations)
+    return max(able, key=lambda resource: skills[resource][activity].spread.observations or 0)

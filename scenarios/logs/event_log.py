@@ -19,6 +19,7 @@ from scenarios.errors import InputError
 from scenarios.logs.notes import Note
 
 Trace = tuple[str, ...]
+Variants = Mapping[Trace, int]  # how many cases have each distinct trace
 Value = str | int | datetime
 
 OTHER_TYPE = "other"  # of cases whose own value is too rare to learn from

@@ -10,9 +10,9 @@ from math import sqrt
 import pytest
 
 from scenarios import limits
-from scenarios.discovery import DiscoveryOptions, discover
+from scenarios.discovery import DiscoveryOptions, Replayer, discover
 from scenarios.discovery.mining import mine_tree
-from scenarios.discovery.probabilities import fit_probabilities
+from scenarios.discovery.probabilities import Fit
 from scenarios.errors import InputError
 from scenarios.files.scenario_file import read_scenario, scenario_from_json, scenario_to_json
 from scenarios.logs import read_log
@@ -42,9 +42,9 @@ def marked(node, numbers):
 def test_a_played_out_tree_gives_its_probabilities_back(seed):
     rng = random.Random(seed)
     tree = marked(random_tree(rng, leaves=5), count())
-    fit = fit_probabilities(tree, Counter(draw_trace(rng, tree) for _ in range(500)), Notes())
-    assert (fit.fitness, fit.fitting_cases) == (1, 500)
-    for true, found in zip(walk(tree), walk(fit.tree), strict=True):
+    fit = Fit(Replayer(tree), Counter(draw_trace(rng, tree) for _ in range(500)))
+    assert fit.fitness == 1 and not fit.misfits
+    for true, found in zip(walk(tree), walk(fit.tree()), strict=True):
         if isinstance(true, Choice | Loop) and (visits := sum(found.counts)):
             pairs = (
                 [(true.q, found.q)] if isinstance(true, Loop) else zip(true.p, found.p, strict=True)
