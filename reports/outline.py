@@ -168,6 +168,7 @@ class _Outliner:
             line.text, line.node = f"{line.text} {rest.text}".lstrip(), None
             line.covers = sorted({*line.covers, *covers})
             return
+        rest.role = hidden[0].role
         if isinstance(line.node, Choice):
             rest.chance = min(1.0, sum(part.chance or 0 for part in hidden))
             rest.text += f" in {counted(len(hidden), 'branch', 'branches')}"

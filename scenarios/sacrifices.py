@@ -93,7 +93,7 @@ def notes_by_slot(schedule: Schedule) -> dict[tuple[int, int], str]:
 
 def by_kind(schedule: Schedule, found: Sequence[Sacrifice]) -> dict[str, str]:
     """For each kind that occurs, its first cases by name, with the details of the first few."""
-    listed = {}
+    listed: dict[str, str] = {}
     for kind in _KINDS:
         if cases := [each for each in found if each.kind == kind]:
             most, mark = (3, "; ") if cases[0].clashes else (12, ", ")

@@ -46,7 +46,7 @@ def write_calendars(schedule: Schedule, path: Path) -> tuple[int, list[Path]]:
     team: dict[str, Event] = {}
     for resource, event in (*writer.cancelled(), *standing):
         own[resource].append(event)
-        team[event["uid"]] = event  # one that went to somebody else still stands for the team
+        team[str(event["uid"])] = event  # one that went to somebody else stands for the team
     files = []
     for resource, name in _file_names([*schedule.scenario.resources, *own]).items():
         file = folder / f"{name}.ics"

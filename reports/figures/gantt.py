@@ -58,13 +58,20 @@ def gantt_chart(schedule: Schedule, start: int | None = None, end: int | None = 
     rows = agendas(schedule, window)
     as_bars = sum(len(row.entries) for row in rows) <= MOST_BARS
     row_inches = 0.45 if len(rows) <= 10 else 0.26 if as_bars else 0.18
-    figure, axes = new_axes(WIDE, 1.0 + row_inches * min(len(rows), _MOST_LABELS))
-    handles = _draw_bars(axes, rows, schedule) if as_bars else _draw_load(axes, rows, window)
+    types = dict(zip(booked_types(schedule) if as_bars else (), TYPE_COLOURS, strict=False))
+    figure, axes = new_axes(
+        WIDE, (1.3 if types else 1.0) + row_inches * min(len(rows), _MOST_LABELS)
+    )
+    handles = _draw_bars(axes, rows, schedule, types) if as_bars else _draw_load(axes, rows, window)
     if any(row.overbooked for row in rows):
         handles.append(Patch(color=OVERLAP, label="overlap"))
     if any(row.unavailable for row in rows):
         handles.append(Patch(color=UNAVAILABLE, label="unavailable"))
     add_legend(figure, handles)
+    if types:
+        marks = [Line2D([], [], color=colour, lw=3) for colour in types.values()]
+        labels = [f"type: {figure_text(name, 16)}" for name in types]
+        figure.legend(marks, labels, loc="outside lower left", ncols=len(types))
 
     labelled = range(0, len(rows), 1 + len(rows) // (_MOST_LABELS + 1))
     axes.set_yticks(
@@ -78,8 +85,9 @@ def gantt_chart(schedule: Schedule, start: int | None = None, end: int | None = 
     return figure
 
 
-def _draw_bars(axes: Axes, rows: list[Agenda], schedule: Schedule) -> list[Artist]:
-    types = dict(zip(booked_types(schedule), TYPE_COLOURS, strict=False))
+def _draw_bars(
+    axes: Axes, rows: list[Agenda], schedule: Schedule, types: dict[str, str]
+) -> list[Artist]:
     boxes: list[tuple[Window, float, float, str]] = []
     for top, row in enumerate(rows):
         lanes = row.lanes()
@@ -102,13 +110,9 @@ def _draw_bars(axes: Axes, rows: list[Agenda], schedule: Schedule) -> list[Artis
     ]
     colours = [colour for *_, colour in boxes]
     axes.add_collection(PolyCollection(corners, facecolors=colours, edgecolors="white", lw=0.2))
-    shades: list[Artist] = [
+    return [
         Patch(color=colour, label=label if shade else f"needed: {label}")
         for shade, (_, label, colour) in enumerate(NEED_SHADES)
-    ]
-    return shades + [
-        Line2D([], [], color=colour, lw=3, label=f"type {figure_text(name, 20)}")
-        for name, colour in types.items()
     ]
 
 

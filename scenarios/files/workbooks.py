@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from tempfile import gettempdir
+from textwrap import wrap
 from typing import Any, NamedTuple
 from zipfile import ZipFile
 
@@ -22,6 +23,7 @@ from scenarios.logs.cells import guard
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_IN_TITLES = re.compile(r"[\[\]:*?/\\\t\n]|^'|'$")
 _LONGEST_TITLE = 31
+_LINE, _TALLEST_ROW = 15, 409  # in points
 _PORTRAIT_WIDTH = 110  # in letters; a wider sheet would have to shrink too much
 
 
@@ -106,6 +108,8 @@ def _fill(page: Any, sheet: Sheet) -> None:
     count = 1
     for row in sheet.rows:
         count += 1
+        if (lines := _line_count(row, sheet.columns)) > 1:  # LibreOffice fits no row by itself
+            page.row_dimensions[count + bool(sheet.note)].height = min(_LINE * lines, _TALLEST_ROW)
         cells = []
         for value, column, placing in zip(row, sheet.columns, placings, strict=True):
             if isinstance(value, datetime):
@@ -121,6 +125,11 @@ def _fill(page: Any, sheet: Sheet) -> None:
         page.append(cells)
     if sheet.data:
         page.auto_filter.ref = f"A1:{get_column_letter(len(sheet.columns))}{count}"
+
+
+def _line_count(row: Sequence[Any], columns: Sequence[Column]) -> int:
+    texts = ((str(value), own) for value, own in zip(row, columns, strict=True) if own.wraps)
+    return max((len(wrap(text, int(column.width) - 2)) for text, column in texts), default=1)
 
 
 def _set_up(page: Any, sheet: Sheet) -> None:

@@ -4,6 +4,7 @@ from random import Random
 import pytest
 
 from reports.agenda import agendas, opening
+from tests.support.clinic import morning
 from tests.support.generate import random_schedule
 from tests.support.pages import optional_job
 from tests.support.paper import outcomes
@@ -35,3 +36,9 @@ def test_the_opening_of_a_long_schedule_holds_its_first_slots():
     schedule = optional_job(range(0, 1000, 10))
     window = opening(schedule, 0, slots=30)
     assert len(agendas(schedule, window)[0].entries) == 30
+
+
+def test_a_wait_has_the_last_row_and_is_never_overbooked():
+    *people, lab = agendas(morning(), (0, 999))
+    assert (lab.label, lab.overbooked, lab.lanes()) == ("Lab result (wait)", (), [0, 1])
+    assert [row.label for row in people if row.overbooked] == ["Reception"]

@@ -4,6 +4,7 @@ from random import Random
 from reports.figures.tree import tree_chart
 from scenarios.scenario import Scenario
 from scenarios.tree import Activity, Sequence, activities
+from tests.support.clinic import morning
 from tests.support.generate import random_tree
 from tests.support.pages import example
 
@@ -42,3 +43,11 @@ def test_no_label_of_a_tree_of_100_nodes_hides_another():
 def test_a_huge_tree_is_condensed():
     figure = tree_chart(scenario_of(Sequence((Activity("Step"),) * 1000)))
     assert figure.axes[0].texts[-1].get_text() == "Step ×1000"
+
+
+def test_each_types_tree_counts_the_slots_of_its_own_cases():
+    texts = tree_chart(morning()).axes[0].texts
+    rows = {text.get_text(): text.get_position()[1] for text in texts}
+    assert rows["Lab result (wait 40 min)"] < rows["Type: test only."]
+    counts = [text.get_text() for text in texts if text.get_text()[0] in "0123456789–"]
+    assert [count for count in counts if "%" not in count] == ["1"] * (8 + 3)
