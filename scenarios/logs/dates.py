@@ -13,8 +13,9 @@ from scenarios.logs.repairs.placeholders import placeholder_times
 
 _MOST_UNREADABLE = 0.05
 # What exports write for "never": a year outside these, nothing but zeros, or a word.
+# As numbers: a count back from 1970, or Excel's ends of 2999 and 9999.
 _YEARS = (1901, 2999)
-_NEVER = r"(?i)0[0\W_tz]*|-1|[+-]?infinity"
+_NEVER = r"(?i)0[0\W_tz]*|-1|-\d{9,}|(401768|2958465)([.,]\d+)?|[+-]?infinity"
 # A number's size tells its unit: (least, most, microseconds a unit).
 _EXCEL_DAYS = (20_000, 80_000, 86_400e6)
 _EPOCHS = {

@@ -7,27 +7,26 @@ from pathlib import Path
 import pandas as pd
 
 from scenarios.calendars.calendar import Period
-from scenarios.errors import InputError, located
+from scenarios.errors import located
 from scenarios.files.atomic import PathLike
 from scenarios.logs.attendance import Attendance
 from scenarios.logs.attributes import case_attributes
 from scenarios.logs.columns import header_score
-from scenarios.logs.durations import estimate_durations, note_unfinished
+from scenarios.logs.durations import estimate_durations
 from scenarios.logs.event_log import EventLog, in_case_order
 from scenarios.logs.filters import apply_filters
 from scenarios.logs.formats import read_table
 from scenarios.logs.formats.packing import LOG_SUFFIXES
 from scenarios.logs.formats.table import TableOptions
-from scenarios.logs.lifecycle import pair_steps
 from scenarios.logs.notes import Notes
 from scenarios.logs.options import LogOptions
+from scenarios.logs.pieces import pieces_of_work
 from scenarios.logs.repairs.lengths import distrust_idle_time, distrust_zeros
 from scenarios.logs.repairs.time_worked import time_worked
 from scenarios.logs.repairs.untimed import place_untimed
 from scenarios.logs.repairs.waits import find_waits
 from scenarios.logs.rows import typed_rows
 from scenarios.logs.ties import order_ties
-from scenarios.logs.transitions import Step, read_steps
 
 
 def read_log(source: PathLike | pd.DataFrame, options: LogOptions | None = None) -> EventLog:
@@ -44,7 +43,7 @@ def read_log(source: PathLike | pd.DataFrame, options: LogOptions | None = None)
         values, columns = case_attributes(table, rows["case"], columns, options.type_column, notes)
         del table  # the largest thing in memory
         logger.info("Columns: " + ", ".join(f"{role} {used!r}" for role, used in columns.items()))
-        pieces = _pieces_of_work(rows, notes)
+        pieces = pieces_of_work(rows, notes)
         events, waits, hours = _with_durations(pieces, options, notes)
         events = apply_filters(events, options, notes)
     _note_oddities(events, notes)
@@ -72,53 +71,13 @@ def _stem(path: Path) -> str:
     return path.name
 
 
-def _pieces_of_work(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Rows with their `seconds` of work. A time that the log does not tell is NaT."""
-    if "lifecycle" not in rows:
-        return _intervals(rows, notes)
-    rows = rows.assign(step=read_steps(rows["lifecycle"], notes))
-    idle = rows["step"] == Step.NO_WORK
-    notes.add_rows("no_work", "Events that only schedule, assign or skip, dropped", rows[idle])
-    rows = rows[~idle]
-    if not rows["step"].isin([Step.START, Step.RESUME, Step.COMPLETE]).any():
-        raise InputError(
-            "has no start or complete event. "
-            "Give `lifecycle_column='none'` to take all rows as work."
-        )
-    if (rows["step"] == Step.COMPLETE).all():
-        return _intervals(rows, notes)
-    if (rows["step"] == Step.START).all():
-        if rows["start"].isna().all():  # the lone timestamp was taken for an end
-            rows = rows.assign(start=rows["end"], end=rows["start"])
-        return _intervals(rows, notes)
-    opening = rows["step"].isin([Step.START, Step.RESUME]) & rows["start"].notna()
-    return pair_steps(rows.assign(end=rows["end"].mask(opening).fillna(rows["start"])), notes)
-
-
-def _intervals(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    seconds = (rows["end"] - rows["start"]).dt.total_seconds()
-    unfinished, backwards = rows["end"].isna(), seconds < 0
-    if backwards.sum() > (seconds > 0).sum():
-        raise InputError(
-            f"most rows end before they start, such as {notes.place} {rows.index[backwards][0]}. "
-            "Name the right columns with `start_column` and `end_column`."
-        )
-    if not unfinished.all():
-        note_unfinished(rows[unfinished], notes)
-    message = "Rows that end before they start, kept with no duration"
-    notes.add_rows("ends_before_start", message, rows[backwards])
-    return rows.assign(
-        seconds=rows.get("stated_seconds", seconds.mask(backwards)),
-        end=rows["end"].mask(backwards, rows["start"]),
-    )
-
-
 def _note_oddities(events: pd.DataFrame, notes: Notes) -> None:
     notes.add_rows("zero_durations", "Events that take no time", events[events["seconds"] == 0])
     repeats = events[events.duplicated(["case", "activity", "resource", "start", "end"])]
     notes.add_rows("duplicates", "Exact repeats of an earlier event, kept as rework", repeats)
     for column in ("activity", "resource"):
         names = pd.Series(events[column].unique())
-        alike = names[names.str.casefold().str.replace(" ", "").duplicated(keep=False)]
-        message = f"Names of {column} that differ only in capitals or spaces, kept apart"
+        bare = names.str.normalize("NFKC").str.casefold().str.replace(r"[ .]", "", regex=True)
+        alike = names[bare.duplicated(keep=False)]
+        message = f"Names of {column} that differ only in capitals, spaces or dots, kept apart"
         notes.add_names(f"similar_{column}_names", message, alike)

@@ -15,10 +15,9 @@ from scenarios.logs.notes import Notes
 from scenarios.logs.options import LogOptions
 from scenarios.logs.repairs.lengths import drop_instant_starts
 from scenarios.logs.repairs.untimed import keep_unknown, mark_untimed
+from scenarios.logs.resources import read_resources, says_nobody
 from scenarios.logs.transitions import holds_statuses, looks_like_lifecycle, split_transitions
 
-# What exports write for no resource. "NA" and "Nan" are not here: they can be somebody's name.
-_NOBODY = ["NOT_SET", "__INVALID__", "nan", "NaN", "null", "NULL", "None", "<NA>", "#N/A", "\\N"]
 _TIMES = ("start", "end")
 _TIME_OF_DAY = r"\s*\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([AaPp][Mm])?\s*"
 _MIDNIGHT = r"[T ]00:00:00(\.0+)?$"
@@ -41,7 +40,10 @@ def typed_rows(
     texts = {role: at for role, at in columns.items() if role not in _TIMES}
     rows = pd.DataFrame({role: tidy(table.cells[at], table.guarded) for role, at in texts.items()})
     rows = _named_rows(rows, names, notes)
-    rows["resource"] = _resources(rows, notes) if "resource" in rows else ""
+    if "resource" in rows and options.repairs:
+        blank = says_nobody(table.cells[columns["resource"]], table.guarded)
+        rows["resource"] = rows["resource"].mask(blank.loc[rows.index], "")
+    rows["resource"] = read_resources(rows, notes) if "resource" in rows else ""
     if _one_time(columns) and "lifecycle" not in rows and options.lifecycle_column is None:
         rows = split_transitions(rows, notes)
 
@@ -147,17 +149,6 @@ def _named_rows(rows: pd.DataFrame, names: dict[str, str], notes: Notes) -> pd.D
         )
     check_ids(rows["case"], notes)
     return rows[~header & ~nameless]
-
-
-def _resources(rows: pd.DataFrame, notes: Notes) -> pd.Series:
-    written = rows["resource"]
-    resources = written.str.replace(r"^(\d+)[.,]0$", r"\1", regex=True)
-    message = "Resources written as decimals, read as whole numbers"
-    notes.add_values("decimal_resources", message, written[resources != written])
-    resources = resources.mask(resources.isin(_NOBODY), "")
-    message = "Rows without a resource, kept for the control flow only"
-    notes.add_rows("missing_resource", message, rows[resources == ""])
-    return resources
 
 
 def _time_text(table: Table, column: int) -> tuple[str, pd.Series]:

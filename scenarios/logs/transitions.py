@@ -5,6 +5,7 @@ from enum import IntEnum
 import pandas as pd
 
 from scenarios.errors import InputError
+from scenarios.logs.formats.bpaf import as_transitions
 from scenarios.logs.notes import Notes
 
 
@@ -24,7 +25,7 @@ _WORDS = {
     Step.RESUME: "resume resumed",
     Step.COMPLETE: "complete completed end ended finish finished done stop",
     Step.ABORT: "ate_abort pi_abort abort aborted abort_activity abort_case",
-    Step.START: "start started begin in_progress running",
+    Step.START: "start started begin in_progress inprogress running",
     Step.NO_WORK: "schedule scheduled assign assigned reassign withdraw withdrawn autoskip "
     "manualskip enable enabled",
 }
@@ -39,6 +40,7 @@ def looks_like_lifecycle(cells: pd.Series, cases: pd.Series, activities: pd.Seri
 
     A case's status uses the same words, but there an activity that starts does not also end.
     """
+    cells = as_transitions(cells)
     sample = cells.head(10_000)
     if not _steps(sample[sample.str.strip() != ""]).notna().mean() > 1 / 2:
         return False

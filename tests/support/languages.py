@@ -6,14 +6,19 @@ from scenarios.plan import planned_parts
 from scenarios.tree import Activity, Choice, Loop, Parallel
 
 
-def language(node, longest, plan=None):
-    """Every trace of up to `longest` one-letter activities that stays within `plan`, if given."""
+def language(node, longest, plan=None, letters=None):
+    """Every trace of up to `longest` activities that stays within `plan`, if given.
+
+    Names are one letter long, or else `letters` has one for each.
+    """
     if not node.children:
-        return {node.name if isinstance(node, Activity) else ""}
+        return {(letters or {}).get(node.name, node.name) if isinstance(node, Activity) else ""}
     if plan is None:
-        parts = [language(child, longest) for child in node.children]
+        parts = [language(child, longest, None, letters) for child in node.children]
     else:
-        parts = [language(c, longest, p) for c, p in planned_parts(node, plan) if p is not None]
+        parts = [
+            language(c, longest, p, letters) for c, p in planned_parts(node, plan) if p is not None
+        ]
 
     def joined(firsts, seconds):
         merge = _interleavings if isinstance(node, Parallel) else lambda a, b: [a + b]

@@ -1,5 +1,7 @@
 """BPAF, the XES standard's second lifecycle model, in which an event names the state it enters."""
 
+import re
+
 import pandas as pd
 
 # Each state's transition in the standard model. The first prefix that fits counts.
@@ -12,19 +14,30 @@ _TRANSITIONS = {
     "closed.": "complete",
     "completed.": "complete",
 }
+_SURE_STATES = ("open.running", "open.notrunning", "closed.completed", "closed.cancel")
+_SAMPLE = 10_000  # rows; any column may be asked about
 _BARE_STATES = {"open": "schedule", "closed": "complete"}  # alone, these could be any status
 
 
+def as_transitions(states: pd.Series) -> pd.Series:
+    """`states` with those of BPAF put as the standard model's transitions."""
+    if not any(map(_transition, states.head(_SAMPLE).unique())):
+        return states
+    return states.map(
+        {
+            each: _transition(each) or _BARE_STATES.get(each.lower(), each)
+            for each in states.unique()
+        }
+    )
+
+
 def states_as_transitions(rows: pd.DataFrame) -> pd.DataFrame:
-    """`rows` with any BPAF states in their `lifecycle` put as the standard model's transitions."""
+    """`rows` with their `lifecycle` as transitions, of which only the first run is a start."""
     if "lifecycle" not in rows:
         return rows
-    states = rows["lifecycle"].unique()
-    known = {state: found for state in states if (found := _transition(state))}
-    if not known:
+    if (steps := as_transitions(rows["lifecycle"])).equals(rows["lifecycle"]):
         return rows
-    known |= {state: found for state in states if (found := _BARE_STATES.get(state.lower()))}
-    rows = rows.assign(state=rows["lifecycle"], lifecycle=rows["lifecycle"].replace(known))
+    rows = rows.assign(state=rows["lifecycle"], lifecycle=steps)
     before = _steps_before(rows)
     # Work also enters a running state to resume, or to go from one such state to another.
     runs = rows["lifecycle"] == "start"
@@ -43,5 +56,8 @@ def _steps_before(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _transition(state: str) -> str | None:
-    spelt = state.lower().replace("_", "").replace(" ", "")
+    """None unless `state` is one of BPAF, such as "Open.Running" or "CLOSED_COMPLETED"."""
+    spelt = re.sub(r"[_ ]", "" if "." in state else ".", state.lower()).replace("not.r", "notr")
+    if "." not in state and not spelt.startswith(_SURE_STATES):
+        return None
     return next((step for prefix, step in _TRANSITIONS.items() if spelt.startswith(prefix)), None)

@@ -24,6 +24,7 @@ from scenarios.logs.notes import Notes
 _SEPARATORS = ",;\t|"
 _QUOTED = re.compile(r'"(?:[^"]|"")*+"')
 _LONGEST_LINE = 1 << 22
+_LIMIT = f"the limit is {_LONGEST_LINE:,} characters"
 
 
 def read_delimited(file: IO[bytes], options: TableOptions, notes: Notes) -> Table:
@@ -41,7 +42,7 @@ def read_delimited(file: IO[bytes], options: TableOptions, notes: Notes) -> Tabl
 def _lines(text: IO[str]) -> Iterator[str]:
     for number, line in enumerate(iter(partial(text.readline, _LONGEST_LINE), ""), start=1):
         if len(line) == _LONGEST_LINE or "\0" in line:
-            fault = "holds a NUL character" if "\0" in line else "never ends"
+            fault = "holds a NUL character" if "\0" in line else f"never ends ({_LIMIT})"
             raise InputError(
                 f"line {number} {fault}, so this is no table of text. "
                 "Mend that line, or give a CSV, XES, xlsx or Parquet file."
@@ -90,6 +91,11 @@ def _rows(lines: Iterable[str], separator: str, notes: Notes) -> Iterator[Row]:
             line += len(taken)
             taken.clear()
     except csv.Error as error:
+        if "field limit" in str(error):
+            raise InputError(
+                f"line {line}: a cell is too long ({_LIMIT}). Shorten it or, if it opens a quote "
+                "that never ends, close that."
+            ) from None
         raise InputError(
             f"line {line}: a quoted cell does not end where it should ({error}). {QUOTE_REMEDY}"
         ) from None

@@ -14,8 +14,8 @@ _NAME, _TIME = "concept:name", "time:timestamp"
 _LIFECYCLE = ("lifecycle:transition", "lifecycle:state")
 # What writers put in a global attribute when they have no default.
 _PLACEHOLDERS = {"", "__invalid__", "unknown", "default", "string", "none", "null", "not_set"}
-_STARTS = r"(?i)start|begin|open\.running"
-_TRANSITIONS = rf"{_STARTS}|complete|end$|done|finish|schedule|unknown|closed\."
+_STARTS = r"(?i)start|begin|open[._ ]running|in[_ ]?progress|running"
+_TRANSITIONS = rf"{_STARTS}|complete|end$|done|finish|schedule|unknown|closed[._]"
 _NAMES_ACTIVITIES = re.compile(r"(?i)activit|task|step|event|action|default")
 _LIKE_AN_END = re.compile(r"(?i)end|complet|finish|stop")
 
@@ -100,6 +100,7 @@ def _activity_classifier(
     names = events[_NAME] if _NAME in events else pd.Series("", index=events.index)
     for classifier in sorted(classifiers, key=lambda found: "activit" not in found.name.lower()):
         keys = [key for key in _keys(classifier, events) if _is_part_of_name(events, key)]
+        keys = [key for key in keys if events[key].nunique() > 1] or keys
         if not keys or all(key.startswith(("org:", "lifecycle:")) for key in keys):
             continue
         classes = _classes(events, keys)

@@ -14,7 +14,9 @@ _IDLE = 3  # times the median of the estimates that a case bounds
 def drop_instant_starts(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Where nearly every row starts as it ends, the log has one timestamp an event."""
     instant = rows["start"] == rows["end"]
-    if not instant.sum() > _NEARLY_ALL * (rows["start"].notna() & rows["end"].notna()).sum():
+    whole = rows["start"].notna() & rows["end"].notna()
+    timed = (~instant[whole]).groupby(rows["activity"][whole]).mean()
+    if not (instant.sum() > _NEARLY_ALL * whole.sum() or timed.max() < _TIMED_SHARE):
         return rows
     message = "Rows that start as they end, as nearly all do, read as having one timestamp"
     notes.add_rows("instants", message, rows[instant])

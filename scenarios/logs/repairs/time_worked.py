@@ -38,7 +38,7 @@ def time_worked(events: pd.DataFrame, attendance: Attendance, notes: Notes) -> p
 
     def note(kind: str, message: str, changed: Flags, before: Floats) -> None:
         if changed.any():
-            one = int(changed.argmax())
+            one = int(np.where(changed, before - worked, -1).argmax())
             row = events.iloc[np.flatnonzero(chosen)[[one]]]
             change = f"{before[one]:,.0f} s to {worked[one]:,.0f} s"
             notes.add(kind, message, int(changed.sum()), f"{notes.event(row)}, from {change}")
