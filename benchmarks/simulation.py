@@ -1,6 +1,8 @@
-"""Simulation: the fast engine beside the SimPy engine, on 50 cases of bpic17w with 2,500 slots.
+"""Simulation: the fast engine beside the SimPy engine, on 50 cases of bpic17w.
 
-Each figure is that of a whole validation's runs, with the draws and the counting.
+Under release and hold they have 2,500 slots; under wait, 4,750 with the real spread of durations.
+Each figure is that of a whole validation's runs, with the draws and the counting. SimPy can use
+one core only, so only rows with one worker are set against it.
 """
 
 from collections.abc import Iterator
@@ -13,16 +15,17 @@ from simulator.options import EngineName, Policy, ValidationOptions
 from simulator.validation import validate
 from solvers.feasibility import certify
 
-SCHEDULE = Path(__file__).parents[1] / "tests" / "fixtures" / "examples" / "bpic17w-50-cases.json"
+EXAMPLES = Path(__file__).parents[1] / "tests" / "fixtures" / "examples"
 
 
 def measure(quick: bool) -> Iterator[dict[str, object]]:
-    schedule = read_schedule(SCHEDULE)
-    bound = certify(schedule)
     scale = 1 if quick else 10
-    settings: list[tuple[EngineName, int, int]] = [("simpy", 1, 128 * scale)]
-    settings += [("fast", workers, 10**6 * scale) for workers in sorted({1, worker_count(None)})]
     for policy in get_args(Policy):
+        waits = policy == "wait"
+        schedule = read_schedule(EXAMPLES / f"bpic17w{'-timed' * waits}-50-cases.json")
+        bound, fast_runs = certify(schedule), (30_000 if waits else 10**6) * scale
+        settings: list[tuple[EngineName, int, int]] = [("simpy", 1, (64 if waits else 128) * scale)]
+        settings += [("fast", workers, fast_runs) for workers in sorted({1, worker_count(None)})]
         speeds = []
         for engine, workers, runs in settings:
             options = ValidationOptions(runs=runs, policy=policy, engine=engine, workers=workers)
@@ -33,7 +36,7 @@ def measure(quick: bool) -> Iterator[dict[str, object]]:
                 "engine": engine,
                 "workers": workers,
                 "runs": runs,
-                "feasible cases": f"{found.simulated.mean:.3f} ± {found.simulated.half_width:.3f}",
+                "cases through": f"{found.simulated.mean:.3f} ± {found.simulated.half_width:.3f}",
                 "runs a second": round(speeds[-1]),
-                "times SimPy": round(speeds[-1] / speeds[0]),
+                "times SimPy": round(speeds[-1] / speeds[0]) if workers == 1 else "",
             }

@@ -8,6 +8,7 @@ from heapq import heappop, heappush
 from scenarios.schedule import Case, Schedule, Slot
 from scenarios.tree import Parallel
 from scenarios.unrolled import Step, Unrolled
+from simulator.options import Policy
 from simulator.plans import for_each_case, plan_chances
 
 
@@ -25,10 +26,15 @@ class Certainty:
         return len(self.always), self.cases - len(self.never)
 
 
-def find_certainty(schedule: Schedule) -> Certainty:
-    """A case never fails if it cannot leave its plan and no slot can displace one of its own."""
+def find_certainty(schedule: Schedule, policy: Policy = "release") -> Certainty:
+    """A case never fails if it cannot leave its plan and no slot can displace one of its own.
+
+    Under `wait` a delay can come from far away, so no case is taken to be safe.
+    """
     chances = for_each_case(schedule, lambda case: plan_chances(schedule.unrolled[case]))
     safe = {case for case, chance in enumerate(chances) if not any(chance.leaves.values())}
+    if policy == "wait":
+        safe.clear()
     never = frozenset(case for case, chance in enumerate(chances) if not chance.stays)
     return Certainty(len(chances), frozenset(safe and _unthreatened(schedule, safe)), never)
 
@@ -58,7 +64,8 @@ def _displaced(groups: Iterable[list[Slot]]) -> set[int]:
     by_resource: defaultdict[str, list[tuple[int, int, int]]] = defaultdict(list)
     for group, slots in enumerate(groups):
         for slot in slots:
-            by_resource[slot.resource].append((slot.start, slot.end, group))
+            if slot.resource is not None:
+                by_resource[slot.resource].append((slot.start, slot.end, group))
     displaced: set[int] = set()
     for times in by_resource.values():
         # Heaps of the started slots by priority, so that thousands are not compared in pairs.

@@ -13,17 +13,22 @@ from scenarios.limits import MAX_RUNS, MAX_STRESS_LEVEL, MAX_STRESS_RUNS
 if TYPE_CHECKING:  # the command line reads the defaults for its help, so nothing slow is imported
     from scenarios.scenario import Scenario, Window
 
-Policy = Literal["release", "hold"]
+Policy = Literal["release", "hold", "wait"]
 EngineName = Literal["fast", "simpy"]
 StressKind = Literal["loops", "branches", "probabilities", "durations", "outage", "recovery"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class SimulationOptions:
-    """Common to every simulation. Without `runs`, their number suits the schedule's size."""
+    """Common to every simulation. Without `runs`, their number suits the schedule's size.
+
+    Without a `policy` it is `wait` for a schedule that has a tolerance, and else `release`. The
+    `tolerance`, in time units or like "15min", replaces the schedule's wherever work waits.
+    """
 
     runs: int | None = None
-    policy: Policy = "release"
+    policy: Policy | None = None
+    tolerance: int | str | None = None
     confidence: float = 0.95
     seed: int = 0
     workers: int | None = None
@@ -35,7 +40,8 @@ class SimulationOptions:
             self._keep(runs=_whole("runs", self.runs, *self._RUNS))
         if self.workers is not None:
             self._keep(workers=_whole("workers", self.workers, 1, inf))
-        _check_word("policy", self.policy, get_args(Policy))
+        if self.policy is not None:
+            _check_word("policy", self.policy, get_args(Policy))
         self._keep(
             seed=_whole("seed", self.seed, 0, 2**64 - 1),
             confidence=_positive(

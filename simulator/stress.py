@@ -14,7 +14,8 @@ from simulator.recovery.cost import cost_of_failure, recovery_steps
 from simulator.results.recovery import Recovery
 from simulator.results.stress import Stress, StressResult
 from simulator.sizes import RECOVERY
-from simulator.worlds import drift, durations, outage, posterior
+from simulator.worlds import drift, outage, posterior
+from simulator.worlds.durations import DurationWorlds
 from simulator.worlds.runner import StressRunner
 
 # The standard levels: round figures from slight to severe, chosen to be read and not tuned.
@@ -22,6 +23,7 @@ _DRIFTS = (0.1, 0.25, 0.5, 1.0)
 _LOG_SHRINKS = (1.0, 10.0, 100.0)
 _CVS = (0.1, 0.25, 0.5)
 _SPREADS = (0.5, 1.0)
+_SLOWDOWNS = (0.1, 0.25, 0.5)
 _OUTAGE_SHARES = (0.0, 0.25, 0.5, 1.0)
 # The steps of one run above which recovery is left out of the standard set, where its fewest runs
 # would take several times its budget, and above which it is refused, where even one run would.
@@ -38,6 +40,11 @@ def stress(schedule: Schedule, options: StressOptions) -> Stress:
     # What the user spelt out comes first, so that a mistake in it shows at once.
     results = list(_given_worlds(runner, options))
     results += _levelled_worlds(runner, kinds, options)
+    if "durations" in kinds:
+        worlds = DurationWorlds(runner)
+        results += _duration_worlds(worlds, runner, options)
+        if runner.policy != "wait":
+            notes.append(worlds.note)
     points: tuple[float | None, ...] = (None, None, None)
     if "loops" in kinds and schedule.target is not None:
         _log.info("Looking for the breaking point")
@@ -61,10 +68,12 @@ def stress(schedule: Schedule, options: StressOptions) -> Stress:
         cases=len(schedule.cases),
         makespan=schedule.makespan,
         runs=runner.runs,
-        policy=options.policy,
+        policy=runner.policy,
         seed=options.seed,
         confidence=options.confidence,
         seconds=working_time() - began,
+        tolerance=runner.schedule.tolerance if runner.policy == "wait" else None,
+        finish=runner.schedule.promised_finish if runner.policy == "wait" else None,
     )
 
 
@@ -111,8 +120,8 @@ def _caveats(runner: StressRunner, kinds: set[StressKind], options: StressOption
         yield "Choices and loops without visit counts keep their probabilities in every run."
     if options.world and options.world.resources != schedule.scenario.resources:
         yield "Only the probabilities of the other world are used, not its resources or durations."
-    if options.policy == "hold" and kinds & {"durations", "recovery"}:
-        yield "Real times and recovery follow the policy release, where a failed case stops."
+    if runner.policy == "hold" and "recovery" in kinds:
+        yield "Recovery follows the policy release, where a failed case stops."
 
 
 def _given_worlds(runner: StressRunner, options: StressOptions) -> Iterator[StressResult]:
@@ -134,10 +143,19 @@ def _levelled_worlds(
     if "probabilities" in kinds:
         levels = _from_zero(options.levels or _LOG_SHRINKS)
         yield from posterior.uncertain_probabilities(runner, levels)
-    if "durations" in kinds:
-        if runner.schedule.scenario.spread and not options.cv:
-            yield from durations.discovered_variation(runner, _from_zero(_SPREADS))
-        yield from durations.given_variation(runner, _from_zero(options.cv or _CVS))
+
+
+def _duration_worlds(
+    worlds: DurationWorlds, runner: StressRunner, options: StressOptions
+) -> Iterator[StressResult]:
+    """Under `wait` the model has the scenario's spread already."""
+    varies, waits = runner.schedule.varies, runner.policy == "wait"
+    if waits and not options.cv:
+        yield from worlds.slower_work(_from_zero(_SLOWDOWNS))
+    if varies and not waits and not options.cv:
+        yield from worlds.discovered_variation(_from_zero(_SPREADS))
+    if options.cv or not (varies and waits):
+        yield from worlds.given_variation(_from_zero(options.cv or _CVS))
 
 
 def _from_zero(levels: tuple[float, ...]) -> list[float]:

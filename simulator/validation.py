@@ -3,35 +3,35 @@
 import logging
 from time import perf_counter
 
-import numpy as np
-
 from scenarios.bound import Bound
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from simulator.certainty import Certainty, find_certainty
-from simulator.engines.fast import FastEngine
-from simulator.engines.outcomes import Engine, Integers, Reason, count_runs
-from simulator.engines.reference import SimpyEngine
-from simulator.options import ValidationOptions
+from simulator.cross_check import cross_check
+from simulator.engines.outcomes import Integers, Reason, WaitReason
+from simulator.options import Policy, ValidationOptions
+from simulator.policies import as_simulated, fast_engine, simpy_engine
 from simulator.results.estimates import Estimate
-from simulator.results.validation import CaseValidation, CrossCheck, Failures, Validation
-from simulator.sizes import CROSS_CHECK, FAST_VALIDATION, SIMPY_VALIDATION
+from simulator.results.validation import CaseValidation, Failures, Validation
+from simulator.sizes import FAST_VALIDATION, SIMPY_VALIDATION, WAIT_VALIDATION
 from simulator.statistics.intervals import certain, count_mean, share, share_limits
 from simulator.statistics.precision import Sample, sample_to_width
 from simulator.statistics.tally import Tally, tally
-from simulator.statistics.verdicts import find_contradictions, judge_target
+from simulator.statistics.verdicts import find_contradictions, judge_floors, judge_target
+from simulator.waiting.rules import Rules
+from simulator.waiting.timing import Timekeeper
 
 _log = logging.getLogger("overbook")
 
 
 def validate(schedule: Schedule, bound: Bound, options: ValidationOptions) -> Validation:
     """Simulate `schedule`, and judge `bound` and the schedule's own claim by the runs."""
-    certainty, engine = find_certainty(schedule), _engine(schedule, options)
-    began = perf_counter()
-    sample = _sample(engine, schedule, certainty, options)
-    seconds = perf_counter() - began
+    schedule, policy = as_simulated(schedule, options)
+    certainty = find_certainty(schedule, policy)
+    timekeeper = Timekeeper(Rules(schedule)) if policy == "wait" else None
+    sample, seconds = _sample(schedule, policy, certainty, timekeeper, options)
     counted, confidence = sample.tally, sample.confidence(options.confidence)
     contradictions = find_contradictions(
-        schedule, bound, counted, options.policy, options.error_rate * sample.error_share
+        schedule, bound, counted, policy, options.error_rate * sample.error_share
     )
     refutations = contradictions.of_claim + contradictions.of_bound
     simulated = count_mean(counted.histogram, certainty.span, confidence)
@@ -42,12 +42,12 @@ def validate(schedule: Schedule, bound: Bound, options: ValidationOptions) -> Va
             bound=bound.case_lower[case],
             bound_upper=bound.case_upper[case],
             refuted=case in contradictions.cases,
-            failures=_failures(counted.failed[:, case], counted.runs),
+            failures=_failures(counted.failed[:, case], counted.runs, policy),
         )
         for case, estimate in enumerate(_case_shares(counted, certainty, confidence))
     )
-    _warn_of_missed_floors(schedule, cases)
-    return Validation(
+    assured = 0.0 if timekeeper else bound.lower  # the bound says nothing of being on time
+    found = Validation(
         runs=counted.runs,
         expected_feasible=bound.lower,
         expected_feasible_upper=bound.upper,
@@ -56,47 +56,75 @@ def validate(schedule: Schedule, bound: Bound, options: ValidationOptions) -> Va
         all_feasible=_all_feasible(counted, certainty, confidence),
         verdict="refuted" if refutations else "holds",
         target_verdict=judge_target(
-            schedule.target, simulated, bound.lower, not contradictions.of_bound
+            schedule.target, simulated, assured, not contradictions.of_bound
         ),
         simulation_seconds=seconds,
         refutations=refutations,
         target=schedule.target,
         claim=schedule.expected_feasible,
-        failures=_failures(counted.failed.sum(axis=1), counted.runs),
+        failures=_failures(counted.failed.sum(axis=1), counted.runs, policy),
         feasible_runs=counted.histogram.tolist(),
         needed_slots=counted.needed_slots / counted.runs,
-        policy=options.policy,
+        policy=policy,
         engine=options.engine,
         seed=options.seed,
         confidence=options.confidence,
         error_rate=options.error_rate,
         half_width=options.half_width,
         pilot_runs=sample.pilot_runs,
-        cross_check=_cross_check(schedule, options, counted.runs) if options.cross_check else None,
+        cross_check=cross_check(schedule, options, counted.runs) if options.cross_check else None,
     )
-
-
-def _engine(schedule: Schedule, options: ValidationOptions) -> Engine:
-    if options.engine == "simpy":
-        return SimpyEngine(schedule, options.policy, options.seed)
-    engine = FastEngine.of(schedule, options.policy, options.seed)
-    engine.run(range(1))  # loads the compiled code, which is no part of the simulation's time
-    return engine
+    if timekeeper:
+        found = _with_real_times(found, schedule, timekeeper, counted, confidence)
+    _warn_of_missed_floors(schedule, found)
+    return found
 
 
 def _sample(
-    engine: Engine, schedule: Schedule, certainty: Certainty, options: ValidationOptions
-) -> Sample:
+    schedule: Schedule,
+    policy: Policy,
+    certainty: Certainty,
+    timekeeper: Timekeeper | None,
+    options: ValidationOptions,
+) -> tuple[Sample, float]:
+    """The runs, and the seconds that they took."""
     is_simpy = options.engine == "simpy"
+    engine = (simpy_engine if is_simpy else fast_engine)(schedule, policy, options.seed)
     workers = 1 if is_simpy else options.workers  # SimPy holds the GIL
-    budget = SIMPY_VALIDATION if is_simpy else FAST_VALIDATION
+    if is_simpy:
+        usual = SIMPY_VALIDATION.runs_of(schedule)
+    else:
+        engine.run(range(1))  # loads the compiled code, which is no part of the simulation's time
+        usual = (WAIT_VALIDATION if timekeeper else FAST_VALIDATION).runs_of(schedule)
 
     def make(runs: range) -> Tally:
-        return tally(engine, runs, workers)
+        return tally(engine, runs, workers, timekeeper)
 
+    began = perf_counter()
     if options.half_width is None:
-        return Sample(make(range(options.runs or budget.runs_of(schedule))))
-    return sample_to_width(make, certainty.span, options.half_width, options.confidence)
+        sample = Sample(make(range(options.runs or usual)))
+    else:
+        sample = sample_to_width(make, certainty.span, options.half_width, options.confidence)
+    return sample, perf_counter() - began
+
+
+def _with_real_times(
+    found: Validation, schedule: Schedule, timekeeper: Timekeeper, counted: Tally, confidence: float
+) -> Validation:
+    assert counted.timing
+    floors_verdict, below_floor = judge_floors(schedule, counted, confidence)
+    return found.model_copy(
+        update={
+            "tolerance": schedule.tolerance,
+            "finish": schedule.promised_finish,
+            "overtime": schedule.allowed_overtime,
+            "expected_on_time": schedule.expected_on_time,
+            "floors_verdict": floors_verdict,
+            "below_floor": below_floor,
+            "timing": timekeeper.real_times(counted.timing, counted.runs, confidence),
+            "trade": timekeeper.grid.trade(counted.timing.trade, counted.runs),
+        }
+    )
 
 
 def _case_shares(counted: Tally, certainty: Certainty, confidence: float) -> list[Estimate]:
@@ -116,35 +144,21 @@ def _all_feasible(counted: Tally, certainty: Certainty, confidence: float) -> Es
     return certain(estimate.mean) if settled else estimate
 
 
-def _failures(failed: Integers, runs: int) -> Failures:
-    return Failures(**{reason.name.lower(): failed[reason] / runs for reason in Reason})
+def _failures(failed: Integers, runs: int, policy: Policy) -> Failures:
+    reasons = WaitReason if policy == "wait" else Reason
+    means = {reason.name.lower(): failed[reason] / runs for reason in reasons}
+    return Failures(**{"blocked": 0.0, "preempted": 0.0} | means)
 
 
-def _warn_of_missed_floors(schedule: Schedule, results: tuple[CaseValidation, ...]) -> None:
+def _warn_of_missed_floors(schedule: Schedule, found: Validation) -> None:
     """A floor is a wish and no claim, so missing it refutes nothing."""
-    missed = [
-        case.id
-        for case, result in zip(schedule.cases, results, strict=True)
-        if max(result.high, result.bound) < (case.min_feasibility or 0) - TARGET_TOLERANCE
-    ]
+    missed = found.below_floor
+    if schedule.tolerance is None:  # or else floors count cases that are on time
+        missed = tuple(
+            case.id
+            for case, result in zip(schedule.cases, found.cases, strict=True)
+            if max(result.high, result.bound) < (case.min_feasibility or 0) - TARGET_TOLERANCE
+        )
     if missed:
         others = f" and {len(missed) - 1:,} more" if len(missed) > 1 else ""
         _log.warning(f"The min_feasibility of case {missed[0]!r}{others} is not reached.")
-
-
-def _cross_check(schedule: Schedule, options: ValidationOptions, made: int) -> CrossCheck:
-    """Make the first runs in both engines, and compare the fate of every case, with its reason."""
-    runs = range(min(made, CROSS_CHECK.runs_of(schedule)))
-    fast = FastEngine.of(schedule, options.policy, options.seed).run(runs)
-    reference = SimpyEngine(schedule, options.policy, options.seed).run(runs)
-    differing = (
-        np.bitwise_or.reduce(fast.failed ^ reference.failed) | fast.feasible ^ reference.feasible
-    )
-    disagreements = int(count_runs(differing).sum())
-    if disagreements:
-        _log.warning(
-            f"The two engines disagree on {disagreements:,} outcomes, which is a fault in "
-            "Overbook. Rely on `engine='simpy'`, and report it with the schedule."
-        )
-    outcomes = len(runs) * len(schedule.cases)
-    return CrossCheck(runs=len(runs), outcomes=outcomes, disagreements=disagreements)

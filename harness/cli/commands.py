@@ -241,6 +241,7 @@ EXPORT = Command(
             _output("FILE", "The file to write."),
             Flag("--runs", ("R", int), "Write this many simulated runs as an event log."),
             flags.POLICY,
+            flags.TOLERANCE,
         ]
     },
     general=(flags.SEED,),

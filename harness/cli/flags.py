@@ -103,8 +103,15 @@ SOLVING = [
 POLICY = Flag(
     "--policy",
     list(get_args(Policy)),
-    "Whether a failed case frees its later slots (release) or keeps them, as the bound assumes "
-    f"(default {SimulationOptions.policy}).",
+    "release: a failed case frees its later slots (the default). hold: it keeps them, as the "
+    "bound assumes. wait: durations vary and nobody is sent away (the default for a schedule "
+    "with a tolerance).",
+)
+TOLERANCE = Flag(
+    "--tolerance",
+    "TIME",
+    "How late a step may start for its case to be on time, such as 15min (default: the "
+    "schedule's, else about a step's mean duration).",
 )
 CONFIDENCE = Flag(
     "--confidence",
@@ -115,6 +122,7 @@ CONFIDENCE = Flag(
 SIMULATION = [
     Flag("--runs", ("R", int), "How many runs to simulate (default: suits the schedule's size)."),
     POLICY,
+    TOLERANCE,
     CONFIDENCE,
 ]
 

@@ -8,6 +8,7 @@ from harness.arguments import Arguments, taking
 from harness.bounds import bound_for
 from harness.inputs import LogFlags, LogSource, ScheduleSource, as_log, as_schedule
 from harness.options import options_from
+from harness.policies import implied_policy
 from harness.results.backtest import Backtest
 from harness.saving import saver_for
 from scenarios.files.atomic import PathLike
@@ -29,10 +30,12 @@ def backtest(arguments: BacktestArguments) -> Backtest:
     """Try a schedule on the real cases of a log, given as a file or a DataFrame.
 
     The log is read as by `discover`. `in_sample` labels it as the one that the scenario was learnt
-    from; by default a file is if it has the scenario's name. `output` is as for `validate`.
+    from; by default a file is if it has the scenario's name. Under the `policy` "wait" the
+    durations are the log's too. `tolerance` and `output` are as for `validate`.
     """
     source, log, in_sample = arguments.schedule, arguments.log, arguments.in_sample
-    options = options_from(SimulationOptions, arguments)
+    policy = implied_policy(arguments.policy, arguments.tolerance)
+    options = options_from(SimulationOptions, arguments, policy=policy)
     booked = as_schedule(source)
     save = saver_for(arguments.output, booked, [source, log])
     real = as_log(log, arguments)

@@ -9,6 +9,7 @@ from harness.exports.tables import write_csv
 from harness.exports.workbook import write_xlsx
 from harness.inputs import ScenarioSource, ScheduleSource, as_either, as_schedule, refuse_unused
 from harness.outputs import check_output
+from harness.policies import implied_policy
 from harness.results.export import Export
 from scenarios.errors import InputError
 from scenarios.files.atomic import PathLike
@@ -29,6 +30,7 @@ def export(
     *,
     runs: int | None = None,
     policy: Policy | None = None,
+    tolerance: int | str | None = None,
     seed: int = SimulationOptions.seed,
 ) -> Export:
     """Write `subject` in the format that the ending of `output` names.
@@ -46,10 +48,12 @@ def export(
             f"{output}: the ending picks the format. Use .csv, .xlsx, .ics, .xes or .ptml."
         )
     if name.endswith(_LOG_ENDINGS) or (name.endswith(".csv") and runs is not None):
-        options = SimulationOptions(runs=runs, policy=policy or SimulationOptions.policy, seed=seed)
+        policy = implied_policy(policy, tolerance)
+        options = SimulationOptions(runs=runs, policy=policy, tolerance=tolerance, seed=seed)
         count = write_runs(as_schedule(subject), options, output)
         return Export(content="events", count=count, output=path)
-    given = [flag for flag, value in {"runs": runs, "policy": policy}.items() if value is not None]
+    simulating = {"runs": runs, "policy": policy, "tolerance": tolerance}
+    given = [flag for flag, value in simulating.items() if value is not None]
     refuse_unused(given, "simulated runs go to .xes, or to .csv with `runs`")
     if name.endswith(".ptml"):
         found = as_either(subject)

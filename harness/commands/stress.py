@@ -26,7 +26,8 @@ def stress(
     outage: str | Sequence[str] | None = None,
     world: ScenarioSource | None = None,
     runs: int | None = None,
-    policy: Policy = StressOptions.policy,
+    policy: Policy | None = None,
+    tolerance: int | str | None = None,
     confidence: float = StressOptions.confidence,
     seed: int = StressOptions.seed,
     workers: int | None = None,
@@ -35,7 +36,8 @@ def stress(
 
     `stress` picks kinds, and `level` says how far they drift. `cv` varies the durations. An
     `outage` is a resource's name, or "Bench@600..900" for a while. `world` is the same tree with
-    other probabilities. `output` is as for `validate`.
+    other probabilities. Where durations vary, `tolerance` says what is on time. `output` is as
+    for `validate`.
     """
     booked = as_schedule(schedule)
     options = StressOptions(
@@ -46,6 +48,7 @@ def stress(
         world=None if world is None else as_scenario(world),
         runs=runs,
         policy=policy,
+        tolerance=tolerance,
         confidence=confidence,
         seed=seed,
         workers=workers,

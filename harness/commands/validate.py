@@ -3,12 +3,14 @@
 from harness.arguments import checked
 from harness.bounds import bound_for
 from harness.inputs import ScheduleSource, as_schedule
+from harness.policies import implied_policy
 from harness.progress import logger
 from harness.results.validation import Validation
 from harness.saving import saver_for
 from scenarios.files.atomic import PathLike
 from simulator import validation
 from simulator.options import EngineName, Policy, ValidationOptions
+from simulator.stays import booked_stays
 
 
 @checked
@@ -18,7 +20,8 @@ def validate(
     *,
     runs: int | None = None,
     half_width: float | None = None,
-    policy: Policy = ValidationOptions.policy,
+    policy: Policy | None = None,
+    tolerance: int | str | None = None,
     engine: EngineName = ValidationOptions.engine,
     confidence: float = ValidationOptions.confidence,
     effort: float | None = None,
@@ -30,11 +33,15 @@ def validate(
     `schedule` is a file or what `solve` gave. Give `runs`, or the `half_width` that the interval
     is to have, or neither. More `effort` than 1 narrows a bound that is a bracket. `output` is a
     folder for the result and its report, or a .json file for the result alone.
+
+    The `policy` "wait" draws real durations and counts the cases that are on time. It is the
+    default if the schedule has a tolerance, or with a `tolerance` such as "15min".
     """
     options = ValidationOptions(
         runs=runs,
         half_width=half_width,
-        policy=policy,
+        policy=implied_policy(policy, tolerance),
+        tolerance=tolerance,
         engine=engine,
         confidence=confidence,
         seed=seed,
@@ -46,4 +53,5 @@ def validate(
     logger.info("Simulating")
     found = validation.validate(booked, bound, options)
     written = save("validation", found, options)
-    return Validation(**dict(found), schedule=booked, output=written)
+    stays = None if found.timing else booked_stays(booked, options)
+    return Validation(**dict(found), stays=stays, schedule=booked, output=written)

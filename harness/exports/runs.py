@@ -50,10 +50,13 @@ def _events(schedule: Schedule, options: SimulationOptions, clock: Clock) -> Ite
     is_single = (options.runs or 1) == 1
     for run, events in groupby(simulated_events(schedule, options), attrgetter("run")):
         for event in sorted(events, key=lambda event: position[event.case]):
+            booked = event.booked_start
+            if event.end > clock.last_time:
+                raise InputError("the work lasts millennia, so its events have no dates.")
             yield Event(
                 case=event.case if is_single else f"run-{run + 1}/{event.case}",
                 activity=event.activity,
-                resource=event.resource,
+                resource=event.resource or "",
                 start=clock.moment(event.start),
                 end=clock.moment(event.end),
                 extra={
@@ -61,5 +64,6 @@ def _events(schedule: Schedule, options: SimulationOptions, clock: Clock) -> Ite
                     "run": run + 1,
                     "outcome": event.outcome,
                     "cut_short": int(not event.completed),
-                },
+                }
+                | ({} if booked is None else {"booked_start": clock.moment(booked)}),
             )

@@ -9,6 +9,7 @@ from pandas import DataFrame
 
 from harness.results.base import Attached, Result, frame
 from harness.results.text import facts, interval, share_interval, table
+from harness.results.times import on_time_means, times_table
 from reports.quantities import brief, counted, number, percent
 from scenarios.schedule import Schedule
 from simulator.results import backtest
@@ -44,13 +45,14 @@ class Backtest(Result, backtest.Backtest):
                 "traces": f"{self.traces:,}, of which the tree cannot explain {self.unexplained:,}",
                 "plan fit": f"{share_interval(self.plan_fit)}; "
                 f"the model says {percent(self.promised_fit)}",
-                "feasible": f"{interval(self.simulated)} of {counted(self.cases, 'case')}; "
-                f"the bound is {number(self.expected_feasible)}",
+                **self._delivered(),
                 "target": None
                 if self.target is None
                 else f"{brief(self.target)}, {self.target_verdict}",
             }
         )
+        if self.timing:
+            yield times_table(self.timing, self.schedule)
         yield table(
             ["cases leave their plan at", "in the model", "in the log"],
             (
@@ -59,3 +61,15 @@ class Backtest(Result, backtest.Backtest):
             ),
             most=_MOST_BREAKS,
         )
+
+    def _delivered(self) -> dict[str, str | None]:
+        cases = f"{interval(self.simulated)} of {counted(self.cases, 'case')}"
+        if self.seen_share is None:
+            return {"feasible": f"{cases}; the bound is {number(self.promise)}"}
+        share = f", {self.simulated.mean / self.promise:.1%} of the" if self.promise else "; with"
+        return {
+            "on time": f"{cases}{share} {number(self.promise)} promised",
+            "that is": on_time_means(self.tolerance, self.finish, self.schedule),
+            "durations": f"the log's; {percent(self.seen_share, 0)} of the steps are booked for "
+            "somebody it often shows at them",
+        }

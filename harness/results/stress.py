@@ -9,6 +9,7 @@ from pandas import DataFrame
 
 from harness.results.base import Attached, Result, frame
 from harness.results.text import facts, interval, length, table
+from harness.results.times import on_time_means
 from reports.quantities import brief, counted, duration, number, percent, signed
 from reports.text import printable
 from scenarios.schedule import Schedule
@@ -41,9 +42,12 @@ class Stress(Result, stress.Stress):
         return stress_chart(self)
 
     def _paragraphs(self) -> Iterator[str]:
+        waits = self.policy == "wait"
+        counts = "on time" if waits else "feasible"
         yield f"Stress tests of {counted(self.cases, 'case')}\n" + facts(
             {
-                "without stress": f"{interval(self.unstressed)} feasible",
+                "without stress": f"{interval(self.unstressed)} {counts}",
+                "on time": on_time_means(self.tolerance, self.finish, self.schedule),
                 "target": None if self.target is None else brief(self.target),
                 "breaking point": None
                 if self.breaking_point is None
@@ -52,7 +56,7 @@ class Stress(Result, stress.Stress):
             }
         )
         yield table(
-            ["stress", "level", "feasible cases", "change", "target"],
+            ["stress", "level", "cases on time" if waits else "feasible cases", "change", "target"],
             (
                 [
                     row.stress,
@@ -65,8 +69,6 @@ class Stress(Result, stress.Stress):
             ),
             left=2,
         )
-        if any(row.timing for row in self.results):
-            yield "Where durations vary, a case counts only if it is also on time."
         yield from self._rankings()
         yield from self._times()
         yield "\n".join(map(printable, self.notes))
@@ -84,7 +86,7 @@ class Stress(Result, stress.Stress):
     def _times(self) -> Iterator[str]:
         unit = self.schedule.scenario.time_unit
         yield table(
-            ["with varying durations", "mean makespan", "in 95% of runs", "on time", "late by"],
+            ["with varying durations", "all work ends", "in 95% of runs", "on time", "late by"],
             (
                 [
                     row.label,

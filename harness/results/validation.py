@@ -9,10 +9,12 @@ from pandas import DataFrame
 
 from harness.results.base import Attached, Result, frame
 from harness.results.text import bracket, facts, interval, share_interval, table
-from reports.quantities import brief, counted, number, percent
+from harness.results.times import on_time_means, times_table, trade_table
+from reports.quantities import brief, counted, number, percent, rounded_down
 from reports.text import printable
 from scenarios.schedule import Schedule
 from simulator.results import validation
+from simulator.results.times import Stays
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,6 +25,8 @@ _REASONS = {
     "too_many_iterations": "too many iterations",
     "blocked": "blocked",
     "preempted": "pre-empted",
+    "started_late": "a step started late",
+    "done_late": "done late",
 }
 
 
@@ -30,6 +34,7 @@ class Validation(Result, validation.Validation):
     """A schedule's promise beside its simulated runs."""
 
     schedule: Attached[Schedule]
+    stays: Stays | None = None  # with the booked durations; under `wait`, see `timing`
 
     @property
     def refuted(self) -> bool:
@@ -50,26 +55,53 @@ class Validation(Result, validation.Validation):
     def _paragraphs(self) -> Iterator[str]:
         if self.refuted:
             yield "\n  ".join(["REFUTED", *map(printable, self.refutations)])
-        failures = [f"{_REASONS[why]}: {number(mean, 3)}" for why, mean in self.failures if mean]
-        yield ("The figures:\n" if self.refuted else "The bound holds.\n") + facts(
-            {
-                "bound": f"{bracket(self.expected_feasible, self.expected_feasible_upper)} "
-                f"of {counted(len(self.cases), 'case')}",
-                "simulated": f"{interval(self.simulated)} at {brief(100 * self.confidence)}% "
-                "confidence",
-                "target": None
-                if self.target is None
-                else f"{brief(self.target)}, {self.target_verdict}",
-                "all feasible": f"{share_interval(self.all_feasible)} of runs",
-                "failures a run": "; ".join(failures),
-                "runs": f"{self.runs:,} in {number(self.simulation_seconds)} s "
-                f"(policy {self.policy}, engine {self.engine}, seed {self.seed})",
-            }
-        )
+        yield f"{self._headline()}\n" + facts(self._figures())
+        if times := self.timing or self.stays:
+            yield times_table(times, self.schedule)
+        if self.trade:
+            yield trade_table(self.trade, self.tolerance, self.finish, self.schedule)
         many = len(self.cases) > _MOST_CASES
         cases = sorted(self.cases, key=lambda c: (not c.refuted, c.mean)) if many else self.cases
+        waits = self.policy == "wait"
         yield table(
-            ["case, weakest first" if many else "case", "bound", "simulated"],
-            ([case.id, percent(case.bound), share_interval(case)] for case in cases),
+            [
+                "case, weakest first" if many else "case",
+                "bound",
+                "on time" if waits else "simulated",
+            ],
+            ([c.id, "" if waits else percent(c.bound), share_interval(c)] for c in cases),
             most=_MOST_CASES,
         )
+        if self.schedule.varies and not waits:
+            yield "These figures assume fixed durations. The policy wait draws real ones."
+
+    def _headline(self) -> str:
+        if self.refuted:
+            return "The figures:"
+        if self.policy != "wait":
+            return "The bound holds."
+        on_time = f"{number(self.simulated.mean, 1)} of {counted(len(self.cases), 'case')}"
+        claim = "" if self.expected_on_time is None else "The claim holds. "
+        return f"{claim}On average, {on_time} {'is' if len(self.cases) == 1 else 'are'} on time."
+
+    def _figures(self) -> dict[str, str | None]:
+        waits, claim = self.policy == "wait", self.expected_on_time
+        bound = bracket(self.expected_feasible, self.expected_feasible_upper)
+        failures = [f"{_REASONS[why]}: {number(mean, 3)}" for why, mean in self.failures if mean]
+        below = f" by {counted(len(self.below_floor), 'case')}" if self.below_floor else ""
+        return {
+            "on time": on_time_means(self.tolerance, self.finish, self.schedule),
+            "bound": None if waits else f"{bound} of {counted(len(self.cases), 'case')}",
+            "claim": None if claim is None else f"at least {number(rounded_down(claim))}",
+            "simulated": f"{interval(self.simulated)} at {brief(100 * self.confidence)}% "
+            "confidence",
+            "target": None
+            if self.target is None
+            else f"{brief(self.target)}, {self.target_verdict}",
+            "floors": self.floors_verdict and self.floors_verdict + below,
+            "all on time" if waits else "all feasible": f"{share_interval(self.all_feasible)} "
+            "of runs",
+            "failures a run": "; ".join(failures),
+            "runs": f"{self.runs:,} in {number(self.simulation_seconds)} s "
+            f"(policy {self.policy}, engine {self.engine}, seed {self.seed})",
+        }

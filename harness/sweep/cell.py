@@ -49,7 +49,8 @@ def cell_key(
     """Such as "shop-n5-e4-decomposed-s0-1f0c9a7be2d4-5b8e01c7", from a `scenario_key`."""
     # Settings at None are left out, so that a setting added later keeps the old keys valid.
     solve = settings.model_dump(exclude=_VALIDATION_SETTINGS, exclude_none=True)
-    validate = settings.model_dump(include=_VALIDATION_SETTINGS, exclude_none=True)
+    settled = settings.model_copy(update={"policy": settings.policy_for(method)})
+    validate = settled.model_dump(include=_VALIDATION_SETTINGS, exclude_none=True)
     name = scenario.rpartition("-")[0]
     solving = _digest([scenario, cases, target, method, seed, solve])[:12]
     validating = _digest([validate, CELL_ERROR_RATE])[:8]

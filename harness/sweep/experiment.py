@@ -13,7 +13,7 @@ from harness.methods import DEFAULT_METHODS, MethodName
 from harness.options import DEFAULT_CASES, RequestOptions
 from scenarios.errors import InputError, suggest
 from scenarios.files.documents import body, header
-from scenarios.files.fields import Count, Name, Record, parse
+from scenarios.files.fields import Added, Count, Name, Record, parse
 from scenarios.files.text import read_text
 from scenarios.limits import MAX_CASES, MAX_CELLS, MAX_RUNS
 from simulator.options import Policy, SimulationOptions
@@ -66,8 +66,14 @@ class Settings(Record):
     start: Annotated[Name | None, BeforeValidator(_moment)] = None
     time_zone: Name | None = None
     runs: Annotated[Whole, Field(ge=1, le=MAX_RUNS)] | None = None
-    policy: Annotated[Policy, BeforeValidator(_word)] = SimulationOptions.policy
+    policy: Annotated[Policy | None, BeforeValidator(_word)] = None
+    tolerance: Added[Whole | Name | None] = None
     confidence: Annotated[Number, Field(gt=0, lt=1)] = SimulationOptions.confidence
+
+    def policy_for(self, method: str) -> Policy:
+        """What a method's schedules are validated under."""
+        timed = method == "punctual" or self.tolerance is not None
+        return self.policy or ("wait" if timed else "release")
 
 
 class Experiment(Settings):

@@ -33,7 +33,7 @@ def publish(folder: SweepFolder, grid: Grid, done: DoneCells) -> Evaluation:
         name=grid.name,
         cells=tuple(cell_result(folder, cell, done.outcomes.get(cell)) for cell in grid.cells),
         time_limit=grid.settings.time_limit,
-        policy=grid.settings.policy,
+        policy=" or ".join(sorted({grid.settings.policy_for(cell.method) for cell in grid.cells})),
         confidence=grid.settings.confidence,
         error_rate=SWEEP_ERROR_RATE,
         settings=_settings(grid, done.versions),

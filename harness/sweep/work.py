@@ -78,7 +78,8 @@ def run_cell(task: Task) -> Finished | Failure:
     if task.solution is None:
         _warm_up(task)
     began = working_time()
-    settings = task.settings
+    policy = task.settings.policy_for(task.cell.method)
+    settings = task.settings.model_copy(update={"policy": policy})
     try:
         solution = task.solution or _solve(task)
         options = options_from(

@@ -17,8 +17,10 @@ REASONS = {
     "too_many_iterations": "too many iterations",
     "blocked": "being blocked",
     "preempted": "being pre-empted",
+    "started_late": "a step starting late",
+    "done_late": "being done late",
 }
-_COLOURS = ("#c9b8e8", "#8fb8e0", "#fbd2a0", OVERLAP)
+_COLOURS = ("#c9b8e8", "#8fb8e0", "#fbd2a0", OVERLAP, "#f3b6c8", "#b5dcc0")
 
 
 @styled()
@@ -28,9 +30,11 @@ def failures_chart(validations: Mapping[str, Validation]) -> Figure:
     amounts = [dict(validation.failures) for validation in validations.values()]
     longest = max(sum(row.values()) for row in amounts) or 1.0
     rows, left = range(len(amounts)), [0.0] * len(amounts)
-    for reason, colour in zip(REASONS, _COLOURS, strict=True):
+    colours = dict(zip(REASONS, _COLOURS, strict=True))
+    shown = [reason for reason in REASONS if any(row[reason] for row in amounts)] or [*REASONS][:1]
+    for reason in shown:
         widths = [row[reason] for row in amounts]
-        bars = axes.barh(rows, widths, 0.65, left, color=colour)
+        bars = axes.barh(rows, widths, 0.65, left, color=colours[reason])
         places = 2 if longest > 1 else 3
         labels = [number(width, places) if width > 0.04 * longest else "" for width in widths]
         axes.bar_label(bars, labels, label_type="center", color=INK)
@@ -39,6 +43,5 @@ def failures_chart(validations: Mapping[str, Validation]) -> Figure:
     axes.set(xlim=(0, 1.02 * longest), ylim=(len(rows) - 0.5, -0.5))
     axes.set_xlabel("failed cases in an average run")
     axes.grid(visible=False, axis="y")
-    colours = zip(REASONS.values(), _COLOURS, strict=True)
-    add_legend(figure, [Patch(color=colour, label=words) for words, colour in colours])
+    add_legend(figure, [Patch(color=colours[reason], label=REASONS[reason]) for reason in shown])
     return figure

@@ -14,6 +14,7 @@ _SCALES = {
     "loops": ("Loops repeat more", "rise in the odds"),
     "branches": ("Unplanned branches", "rise in the odds"),
     "spread": ("Durations vary (cases on time)", "share of the log's spread"),
+    "pace": ("Slower work (cases on time)", "rise in all durations"),
     "durations": ("Durations vary (cases on time)", "coefficient of variation"),
     "outage": ("The key resource is lost", "share of its time"),
 }
@@ -41,7 +42,7 @@ def stress_chart(stress: Stress) -> Figure:
     row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for axes, (name, results) in zip(row, panels.items(), strict=True):
         _draw(axes, name, results)
-    row[0].set_ylabel("feasible cases")
+    row[0].set_ylabel("cases on time" if stress.policy == "wait" else "feasible cases")
     if stress.target is not None:
         add_legend(figure, [axes.axhline(stress.target, **TARGET_LINE) for axes in row][:1])
     return figure

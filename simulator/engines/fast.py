@@ -10,7 +10,7 @@ from scenarios.schedule import Schedule
 from simulator.draws import WORD, Bits, split_chances
 from simulator.engines import kernels
 from simulator.engines.flow import Chances, Flow, drawn_flow
-from simulator.engines.outcomes import Integers, Outcomes
+from simulator.engines.outcomes import Outcomes
 from simulator.engines.program import Program, build_program
 from simulator.forest import Forest
 from simulator.options import Policy
@@ -19,7 +19,6 @@ from simulator.options import Policy
 # Backtests and uncertain probabilities seed each batch, so other sizes change a seed's figures.
 _BATCH_WORDS = 2**20
 _LEAST_WORDS, _MOST_WORDS = 8, 256
-_NO_TIMES = np.empty((0, 0), np.int64)
 
 
 @dataclass(frozen=True)
@@ -43,11 +42,11 @@ class FastEngine:
     def run(self, runs: range) -> Outcomes:
         return self.execute(self.flow(runs), len(runs))
 
-    def execute(self, wires: Bits, runs: int, failed_at: Integers = _NO_TIMES) -> Outcomes:
-        """The outcomes of a given control flow. `failed_at[case, run]` gets each failure's time."""
+    def execute(self, wires: Bits, runs: int) -> Outcomes:
+        """The outcomes of a given control flow."""
         slots, exits, events = self.program.slots, self.program.exits, self.program.events
         release = self.policy == "release"
-        feasible, failed = kernels.execute(slots, exits, events, wires, release, failed_at)
+        feasible, failed = kernels.execute(slots, exits, events, wires, release)
         return Outcomes(runs, feasible, failed, kernels.count_needed(slots, wires))
 
 

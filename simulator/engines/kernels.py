@@ -105,17 +105,9 @@ def time_exits(slots: Slots, exits: Exits, wires: Bits) -> tuple[Integers, Bits]
 
 @kernel
 def execute(
-    slots: Slots,
-    exits: Exits,
-    events: Events,
-    wires: Bits,
-    release: bool,
-    failed_at: Integers,
+    slots: Slots, exits: Exits, events: Events, wires: Bits, release: bool
 ) -> tuple[Bits, Bits]:
-    """Go through the events. Returns the feasible runs by case, and the others by reason and case.
-
-    Unless it is empty, `failed_at[case, run]` gets the time of each failure.
-    """
+    """Go through the events. Gives the feasible runs by case, and the others by reason and case."""
     cases, words = len(exits.release_moment), wires.shape[1]
     alive = wires[:cases].copy()
     failed = np.zeros((_PREEMPTED + 1, cases, words), np.uint64)
@@ -126,20 +118,18 @@ def execute(
     newest = np.full(slots.resource.max() + 1 if len(slots.case) else 0, -1)
     older = np.empty(len(slots.case), np.int64)
 
-    def fail(case: int, reason: int, now: int) -> None:
+    def fail(case: int, reason: int) -> None:
         """The case fails in those runs of `failing` in which it has not failed before."""
         for w in range(words):
             failing[w] &= alive[case, w]
             alive[case, w] ^= failing[w]
             failed[reason, case, w] |= failing[w]
-        if failed_at.size:
-            _note_time(failed_at, case, failing, now)
 
-    def conflict(winner: int, loser: int, reason: int, now: int) -> None:
+    def conflict(winner: int, loser: int, reason: int) -> None:
         first, second, case = slots.wire[winner], slots.wire[loser], slots.case[winner]
         for w in range(words):
             failing[w] = wires[first, w] & wires[second, w] & (alive[case, w] | holding)
-        fail(slots.case[loser], reason, now)
+        fail(slots.case[loser], reason)
 
     def is_requested(slot: int) -> bool:
         wire, case, requested = slots.wire[slot], slots.case[slot], _NONE
@@ -155,13 +145,13 @@ def execute(
             if slots.end[rival] > now:
                 older[newer], newer = rival, rival
                 if rival < slot:
-                    conflict(rival, slot, _BLOCKED, now)
+                    conflict(rival, slot, _BLOCKED)
             rival = older[rival]
         older[newer] = -1
         rival = older[slot]
         while rival >= 0:
             if slot < rival:
-                conflict(slot, rival, _PREEMPTED, now)
+                conflict(slot, rival, _PREEMPTED)
             rival = older[rival]
 
     for event in range(len(events.time)):
@@ -171,11 +161,11 @@ def execute(
                 for reason in (_BRANCH, _ITERATIONS):
                     for w in range(words):
                         failing[w] = leaving[exit_rows[subject], reason, w]
-                    fail(exits.moment_case[subject], reason, now)
+                    fail(exits.moment_case[subject], reason)
         elif kind == OUTAGE:
             for w in range(words):
                 failing[w] = wires[slots.wire[subject], w]
-            fail(slots.case[subject], _BLOCKED, now)
+            fail(slots.case[subject], _BLOCKED)
         elif is_requested(subject):
             start(subject, now)
     return alive, failed
@@ -189,15 +179,6 @@ def count_needed(slots: Slots, wires: Bits) -> int:
         for w in range(wires.shape[1]):
             count += _count_bits(wires[wire, w])
     return int(count)
-
-
-@kernel
-def _note_time(times: Integers, case: int, runs: Bits, now: int) -> None:
-    for w in range(len(runs)):
-        word = runs[w]
-        while word:
-            times[case, w * WORD + lowest_bit(word)] = now
-            word &= word - _ONE
 
 
 @kernel

@@ -36,6 +36,7 @@ class Times(NamedTuple):
 
     done: Integers  # by case and run: the end of its last needed slot, or 0 without any
     longest_wait: Integers  # by case and run
+    occupied: Integers  # by case and run: for how long at least one of its slots is running
     overtime: Integers  # by resource and run: work within its unavailable windows
     waits: Integers  # of all needed slots that have a resource, run after run
     first_wait: Integers  # by run, with the number of waits at the end

@@ -16,6 +16,7 @@ class Visit(NamedTuple):
     place: int
     enabled: int  # when the last needed slot before it ends, or else the case's release
     after: tuple[int, ...]  # the needed slots directly before it
+    astray: bool  # whether it comes after a point where the case leaves its plan
 
 
 class Failure(NamedTuple):
@@ -37,6 +38,7 @@ class Route:
         self.leaves: Failure | None = None
         self.leftmost_exit: Reason | None = None
         self._last: tuple[int, ...] = ()  # the needed slots directly before the present point
+        self._astray = False
         self._slots, self._steps, self._draws = case.slots, plan.steps, draws
         self._follow(0, ROOT_PLACE, case.release)
 
@@ -48,7 +50,7 @@ class Route:
         step = self._steps[part]
         node, parts = step.node, step.parts
         if isinstance(node, Activity):
-            self.needed.append(Visit(step.slots.start, place, now, self._last))
+            self.needed.append(Visit(step.slots.start, place, now, self._last, self._astray))
             self._last = (step.slots.start,)
             return self._slots[step.slots.start].end
         if not parts:
@@ -69,14 +71,17 @@ class Route:
 
     def _follow_all(self, branches: tuple[int | None, ...], place: int, now: int) -> int:
         before, done, last = self._last, now, set[int]()
+        came_astray = goes_astray = self._astray
         for position, branch in enumerate(branches):
-            self._last = before
+            self._last, self._astray = before, came_astray
             done = max(done, self._follow(branch, place_in(place, position), now))
             last.update(self._last)
-        self._last = tuple(last.difference(before)) or before
+            goes_astray |= self._astray
+        self._last, self._astray = tuple(last.difference(before)) or before, goes_astray
         return done
 
     def _leave(self, time: int, reason: Reason) -> None:
+        self._astray = True
         if self.leftmost_exit is None:
             self.leftmost_exit = reason
         # Of two points at the same time, the one further left counts.

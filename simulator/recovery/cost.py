@@ -1,7 +1,6 @@
 """When all cases are done: with the schedule and recovery in idle time, or by dispatching alone."""
 
 from collections import Counter
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,11 +10,15 @@ from simulator.draws import Draws, draw_runs
 from simulator.engines.reference import Run
 from simulator.options import SimulationOptions
 from simulator.plans import promised_end
+from simulator.policies import as_simulated
 from simulator.progress import with_progress
-from simulator.recovery.dispatcher import Booking, Dispatcher, Remainder
+from simulator.recovery.dispatcher import Dispatcher, Remainder
+from simulator.recovery.unfinished import Unfinished, after_release, after_wait
 from simulator.results.recovery import Completion, Recovery
 from simulator.sizes import step_count
 from simulator.statistics.intervals import Floats, count_mean, time_distribution, time_mean
+from simulator.waiting.reference import WaitRun
+from simulator.waiting.rules import Rules
 
 # What it costs a visit, in steps, to look past one other case in the queues. It is a rough figure
 # that only sets the default number of runs.
@@ -23,18 +26,23 @@ _QUEUE_STEPS = 1 / 150
 
 
 def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -> Recovery:
-    """Both ways of working on the same draws. Failed cases free their slots, as under `release`."""
+    """Both ways of working on the same draws. `hold` is taken as `release`."""
+    schedule, policy = as_simulated(schedule, options)
+    rules, waits = Rules(schedule), policy == "wait"
     cases, confidence = len(schedule.cases), options.confidence
     releases = np.array([case.release for case in schedule.cases])
-    promised = np.array([promised_end(case) for case in schedule.cases])
+    promised = rules.due[:, 0] if waits else np.array(list(map(promised_end, schedule.cases)))
 
     def figures(finished: list[int]) -> tuple[float, ...]:
         return max(finished), np.mean(finished - releases), int(np.sum(finished <= promised))
 
     def row(draws: list[Draws]) -> tuple[float, ...]:
-        run = Run(schedule, draws, "release")
-        scheduled, dispatched = finish_run(schedule, run, draws), dispatch(schedule, draws).finished
-        return cases - run.failures.count(None), *figures(scheduled), *figures(dispatched)
+        if waits:
+            run = after_wait(schedule, WaitRun(rules, draws, recovering=True), draws)
+        else:
+            run = after_release(schedule, Run(schedule, draws, "release"), draws)
+        scheduled, dispatched = finish_run(schedule, run), dispatch(schedule, draws, waits).finished
+        return len(run.failed), *figures(scheduled), *figures(dispatched)
 
     def completion(all_done: Floats, flow_time: Floats, on_time: Floats) -> Completion:
         return Completion(
@@ -59,51 +67,26 @@ def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -
     )
 
 
-def dispatch(schedule: Schedule, draws: list[Draws]) -> Dispatcher:
+def dispatch(schedule: Schedule, draws: list[Draws], varies: bool = False) -> Dispatcher:
     """The schedule's cases from their releases on, without any of its bookings."""
-    releases = (case.release for case in schedule.cases)
-    return Dispatcher(schedule.scenario, list(map(Remainder, schedule.processes, draws, releases)))
-
-
-def recover(schedule: Schedule, run: Run, draws: list[Draws]) -> Dispatcher:
-    """The failed cases of `run`, from their failures on. Work that was dropped starts afresh.
-
-    Recovery never displaces a live booking, so it cannot change the run.
-    """
-    failed = []
-    for case, process, route, failure, own in zip(
-        schedule.cases, schedule.processes, run.routes, run.failures, draws, strict=True
-    ):
-        if failure:
-            done = {one.place for one in route.needed if case.slots[one.number].end <= failure.time}
-            failed.append(Remainder(process, own, failure.time, done))
-    return Dispatcher(schedule.scenario, failed, list(_bookings(schedule, run)) if failed else ())
-
-
-def finish_run(schedule: Schedule, run: Run, draws: list[Draws]) -> list[int]:
-    """When each case is done, as booked or by recovery."""
-    recovered = iter(recover(schedule, run, draws).finished)
-    return [
-        next(recovered)
-        if failure
-        else max((case.slots[visit.number].end for visit in route.needed), default=case.release)
-        for case, route, failure in zip(schedule.cases, run.routes, run.failures, strict=True)
+    whole = [
+        Remainder(process, own, case.release, varies=varies)
+        for case, process, own in zip(schedule.cases, schedule.processes, draws, strict=True)
     ]
+    return Dispatcher(schedule.scenario, whole)
 
 
-def _bookings(schedule: Schedule, run: Run) -> Iterator[Booking]:
-    """A slot is known to be superfluous once the last needed slot that precedes it has ended."""
-    for position, (case, plan) in enumerate(zip(schedule.cases, schedule.unrolled, strict=True)):
-        needed = {visit.number for visit in run.routes[position].needed}
-        failure = run.failures[position]
-        stop = failure.time if failure else schedule.makespan
-        settled: list[int] = []
-        for number, (slot, before) in enumerate(zip(case.slots, plan.predecessors, strict=True)):
-            if number in needed:
-                settled.append(slot.end)
-            else:
-                settled.append(max(map(settled.__getitem__, before), default=case.release))
-            yield Booking(min(settled[-1], stop), slot.resource, (slot.start, slot.end))
+def recover(schedule: Schedule, run: Unfinished) -> Dispatcher:
+    """The failed cases of `run`. They displace no live booking, so they cannot change it."""
+    return Dispatcher(
+        schedule.scenario, list(run.failed.values()), run.bookings if run.failed else ()
+    )
+
+
+def finish_run(schedule: Schedule, run: Unfinished) -> list[int]:
+    """When each case is done, by its slots or by recovery."""
+    recovered = dict(zip(run.failed, recover(schedule, run).finished, strict=True))
+    return [recovered.get(case, end) for case, end in enumerate(run.ends)]
 
 
 def recovery_steps(schedule: Schedule) -> float:

@@ -8,7 +8,9 @@ from itertools import count
 from math import inf
 from typing import NamedTuple, cast
 
+import numpy as np
 import simpy
+from immutabledict import immutabledict
 from simpy.events import ProcessGenerator
 
 from scenarios.process import Process
@@ -27,12 +29,17 @@ class Booking(NamedTuple):
 
 
 class Remainder(NamedTuple):
-    """A case's work from the time `since` on: its whole drawn path but for the places `done`."""
+    """A case's work from the time `since` on: its whole drawn path but for the places `done`.
+
+    If it `varies`, its work takes the real durations of its draws.
+    """
 
     process: Process
     draws: Draws
     since: int
-    done: Collection[int] = ()
+    done: Mapping[int, int] = immutabledict()  # with their ends
+    served: Mapping[str, str | None] = immutabledict()  # who did the activities that are done
+    varies: bool = False
 
 
 @dataclass
@@ -48,8 +55,9 @@ class Job:
 class Dispatcher:
     """Gets `cases` done around live bookings and unavailable windows. Made on construction.
 
-    It knows nothing of the future: it avoids a booking until that is freed, and then moves
-    waiting jobs forward. `finished` says when each case is done, and `jobs` who did what.
+    Of the future it knows only how long a ready job will take. It avoids a booking until that is
+    freed, and then moves waiting jobs forward. `finished` says when each case is done, and `jobs`
+    who did what.
     """
 
     def __init__(
@@ -65,6 +73,7 @@ class Dispatcher:
             taken[booking.resource].append(booking.span)
         self._busy = {name: BusyTimes(spans) for name, spans in taken.items()}
         self._to_free = deque(sorted(one for one in bookings if one.freed < one.span[1]))
+        self._served = {id(case): dict(case.served) for case in cases}
         self._waiting: list[tuple[Job, simpy.Process]] = []
         self._env = env = simpy.Environment()
         env.process(self._watch_bookings())
@@ -85,8 +94,12 @@ class Dispatcher:
         nodes, indices = self._trees[case.process]
         node, children = nodes[index], indices[index]
         if isinstance(node, Activity):
-            if place not in case.done:
-                yield from self._work(node.name, case.process.durations[node.name])
+            if place in case.done:
+                yield self._env.timeout(max(case.done[place] - self._now, 0))
+            elif node.name in case.process.waits:
+                yield self._env.timeout(case.process.waits[node.name])
+            else:
+                yield from self._work(case, node.name, place)
         elif isinstance(node, Choice):
             branch = case.draws.branch(index, place)
             yield from self._perform(case, children[branch], place_in(place, branch))
@@ -104,11 +117,20 @@ class Dispatcher:
             for position, child in enumerate(children):
                 yield from self._perform(case, child, place_in(place, position))
 
-    def _work(self, activity: str, durations: Mapping[str, int]) -> ProcessGenerator:
+    def _work(self, case: Remainder, activity: str, place: int) -> ProcessGenerator:
+        durations, served = _durations(case, activity, place), self._served[id(case)]
+        group = next((group for group in case.process.same_resource if activity in group), ())
+        if group:
+            bound = [resource for name in group if (resource := served.get(name))]
+            durations = {
+                name: durations[name] for name in bound or case.process.able_for_all(group)
+            }
         self._free_bookings()  # those of this very instant count
         found, process = self._earliest_finish(durations, durations), self._env.active_process
         assert found and process
         job = Job(activity, durations, *found)
+        if group:  # it may be moved forward, but to nobody else
+            job.durations, served[activity] = {job.resource: durations[job.resource]}, job.resource
         self._busy[job.resource].add(job.span)
         self.jobs.append(job)
         self._waiting.append((job, process))
@@ -154,3 +176,12 @@ class Dispatcher:
                 job.resource, job.span = found
                 process.interrupt()
             self._busy[job.resource].add(job.span)
+
+
+def _durations(case: Remainder, activity: str, place: int) -> Mapping[str, int]:
+    """By resource."""
+    process, booked = case.process, case.process.durations[activity]
+    if not (case.varies and process.varies):
+        return booked
+    rank = np.array(case.draws.rank(place))
+    return {name: int(process.spread_of(activity, name).at(rank, booked[name])) for name in booked}

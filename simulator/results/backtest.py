@@ -1,15 +1,16 @@
 """The result of driving a schedule with real traces."""
 
-from scenarios.files.fields import Record
+from scenarios.files.fields import Added, Record
 from simulator.options import Policy
 from simulator.results.estimates import Estimate
+from simulator.results.times import RealTimes
 from simulator.results.validation import TargetVerdict
 
 
 class NodeBreak(Record):
     """The share of cases that first leave their plan at one choice or loop."""
 
-    index: int  # in `walk(tree)`
+    index: int  # in `Forest.nodes`, which for one tree is `walk(tree)`
     node: str
     promised: float  # by the model
     observed: Estimate  # in the log
@@ -20,10 +21,10 @@ class Backtest(Record):
 
     traces: int
     plan_fit: Estimate  # share of the traces that the plan suffices for, averaged over the cases
-    simulated: Estimate  # feasible cases a run, when each case takes a real trace
+    simulated: Estimate  # feasible cases a run, or under `wait` those on time, on real traces
     expected_feasible: float
     promised_fit: float  # what the model says of `plan_fit`
-    promise_kept: bool  # False if all of `simulated` lies below `expected_feasible`
+    promise_kept: bool  # False if all of `simulated` lies below the `promise`
     target: float | None
     target_verdict: TargetVerdict | None  # by the interval alone
     unexplained: int  # traces that the tree cannot explain; they count as failures
@@ -34,3 +35,15 @@ class Backtest(Record):
     policy: Policy
     seed: int
     confidence: float
+    # The rest is for `wait` alone, where durations are the log's too.
+    tolerance: Added[int | None] = None
+    finish: Added[int | None] = None
+    expected_on_time: Added[float | None] = None
+    timing: Added[RealTimes | None] = None  # its intervals reflect the runs, not the traces
+    seen_share: Added[float | None] = None  # of needed slots: the log shows their resource often
+
+    @property
+    def promise(self) -> float:
+        """Under `wait` the claim about cases on time, or else the target. Otherwise the bound."""
+        promises = (self.expected_on_time, self.target) if self.policy == "wait" else ()
+        return next((one for one in promises if one is not None), self.expected_feasible)

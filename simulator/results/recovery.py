@@ -9,7 +9,8 @@ class Completion(Record):
 
     all_done: Distribution
     flow_time: Estimate  # from a case's release until it is done, averaged over the cases
-    on_time: Estimate  # cases done by their deadline or, without one, by their booked end
+    # Cases done by their deadline, or else their booked end. Under `wait`: by it and the finish.
+    on_time: Estimate
 
 
 class Recovery(Record):

@@ -2,27 +2,29 @@
 
 from typing import Literal
 
-from scenarios.files.fields import Record
+from scenarios.files.fields import Added, Record
 from simulator.options import Policy
 from simulator.results.estimates import Distribution, Estimate
 from simulator.results.recovery import Recovery
 
-StressName = Literal["loops", "branches", "world", "probabilities", "spread", "durations", "outage"]
+StressName = Literal[
+    "loops", "branches", "world", "probabilities", "spread", "durations", "pace", "outage"
+]
 
 
 class Timing(Record):
     """A schedule's times when durations vary."""
 
-    makespan: Distribution  # when the last slot that was executed really ends
+    makespan: Distribution  # when all work really ends
     within_makespan: Estimate  # share of runs that end by the booked makespan
-    on_time: Estimate  # share of cases that are feasible and done when promised
-    lateness: float  # by how much a feasible case that is not on time is late, on average
+    on_time: Estimate  # share of the cases
+    lateness: float  # by how much a late case misses its tolerance or its finish, on average
 
 
 class StressResult(Record):
     """One stress at one level. Level 0 is the model itself.
 
-    `simulated` counts the feasible cases of a run; where durations vary, those that are also on
+    `simulated` counts the feasible cases of a run; under `wait` and where durations vary, those on
     time. `change` is the difference from the model on the same draws.
     """
 
@@ -80,3 +82,5 @@ class Stress(Record):
     seed: int
     confidence: float
     seconds: float
+    tolerance: Added[int | None] = None  # these two under `wait`
+    finish: Added[int | None] = None

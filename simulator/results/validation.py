@@ -2,9 +2,10 @@
 
 from typing import Literal
 
-from scenarios.files.fields import Record
+from scenarios.files.fields import Added, Record
 from simulator.options import EngineName, Policy
 from simulator.results.estimates import Estimate
+from simulator.results.times import RealTimes, Trade
 
 Verdict = Literal["holds", "refuted"]
 TargetVerdict = Literal["met", "missed", "undecided"]
@@ -17,6 +18,8 @@ class Failures(Record):
     too_many_iterations: float
     blocked: float
     preempted: float
+    started_late: Added[float] = 0.0  # these two are in place of the last two under `wait`
+    done_late: Added[float] = 0.0
 
 
 class CaseValidation(Estimate):
@@ -38,7 +41,11 @@ class CrossCheck(Record):
 
 
 class Validation(Record):
-    """A schedule's promise beside its runs. `simulated` counts the feasible cases of a run."""
+    """A schedule's promise beside its runs. `simulated` counts the feasible cases of a run.
+
+    Under `wait`, all that counts feasible cases counts those that are on time. The bound assumes
+    fixed durations, so it is not tested then.
+    """
 
     runs: int
     expected_feasible: float
@@ -63,6 +70,15 @@ class Validation(Record):
     half_width: float | None
     pilot_runs: int  # made only to learn how many runs `half_width` takes
     cross_check: CrossCheck | None
+    # The rest is for `wait` alone.
+    tolerance: Added[int | None] = None
+    finish: Added[int | None] = None
+    overtime: Added[int | None] = None  # how far into an unavailable window a slot may begin
+    expected_on_time: Added[float | None] = None  # the file's claim, if it is for this tolerance
+    floors_verdict: Added[TargetVerdict | None] = None  # None if no case has a floor
+    below_floor: Added[tuple[str, ...]] = ()  # the cases that miss theirs
+    timing: Added[RealTimes | None] = None
+    trade: Added[Trade | None] = None
 
 
 class Difference(Estimate):
@@ -80,3 +96,4 @@ class Comparison(Record):
     policy: Policy
     seed: int
     confidence: float
+    tolerance: Added[int | None] = None  # under `wait`, where each schedule has its own finish

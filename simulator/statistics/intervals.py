@@ -69,8 +69,13 @@ def time_mean(times: Floats, confidence: float) -> Estimate:
     """The mean of a time, which has no upper limit, by Student's t. It takes two runs or more."""
     mean = float(times.mean())
     error = float(times.std(ddof=1)) / sqrt(len(times))
-    reach = float(stats.t.isf((1 - confidence) / 2, len(times) - 1)) * error
+    reach = student_reach(error, len(times), confidence)
     return Estimate(mean=mean, low=mean - reach, high=mean + reach)
+
+
+def student_reach(error: float, runs: int, confidence: float) -> float:
+    """Half the width of the interval around a mean with this standard `error`."""
+    return float(stats.t.isf((1 - confidence) / 2, runs - 1)) * error
 
 
 def time_distribution(times: Floats, confidence: float) -> Distribution:

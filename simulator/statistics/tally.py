@@ -1,4 +1,4 @@
-"""Counts over many runs. They are integers, so the order of the batches cannot matter."""
+"""Counts over many runs. Batches are added in order, so the number of workers cannot matter."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from simulator.engines.batches import in_batches
 from simulator.engines.outcomes import Engine, Integers, Outcomes, count_runs
+from simulator.waiting.timing import Timekeeper, TimingTally
 
 
 @dataclass(frozen=True)
@@ -20,14 +21,16 @@ class Tally:
     feasible: Integers  # runs by case
     failed: Integers  # runs by `Reason` and case
     needed_slots: int
+    timing: TimingTally | None = None
 
     @staticmethod
-    def of(outcomes: Outcomes) -> Tally:
+    def of(outcomes: Outcomes, timekeeper: Timekeeper | None = None) -> Tally:
         return Tally(
             np.bincount(outcomes.totals, minlength=len(outcomes.feasible) + 1),
             count_runs(outcomes.feasible),
             count_runs(outcomes.failed),
             outcomes.needed_slots,
+            timekeeper.count(outcomes) if timekeeper else None,
         )
 
     def __add__(self, other: Tally) -> Tally:
@@ -36,6 +39,7 @@ class Tally:
             self.feasible + other.feasible,
             self.failed + other.failed,
             self.needed_slots + other.needed_slots,
+            self.timing + other.timing if self.timing and other.timing else None,
         )
 
     @property
@@ -43,7 +47,12 @@ class Tally:
         return int(self.histogram.sum())
 
 
-def tally(engine: Engine, runs: range, workers: int | None) -> Tally:
-    """Make `runs` and count their outcomes."""
-    parts = in_batches(lambda batch: Tally.of(engine.run(batch)), runs, engine.batch_size, workers)
-    return reduce(add, parts)
+def tally(
+    engine: Engine, runs: range, workers: int | None, timekeeper: Timekeeper | None = None
+) -> Tally:
+    """Make `runs` and count their outcomes; with a `timekeeper`, their real times too."""
+
+    def work(batch: range) -> Tally:
+        return Tally.of(engine.run(batch), timekeeper)
+
+    return reduce(add, in_batches(work, runs, engine.batch_size, workers))

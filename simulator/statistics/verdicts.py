@@ -16,6 +16,7 @@ from simulator.engines.outcomes import Integers
 from simulator.options import Policy
 from simulator.results.estimates import Estimate
 from simulator.results.validation import TargetVerdict
+from simulator.statistics.intervals import share_limits
 from simulator.statistics.tally import Tally
 
 _CASES_NAMED = 5  # more would bury the verdict
@@ -34,6 +35,8 @@ def find_contradictions(
     schedule: Schedule, bound: Bound, tally: Tally, policy: Policy, error_rate: float
 ) -> Contradictions:
     """Test the bound and the file's claim. Only under `hold` can a mean be too high."""
+    if policy == "wait":
+        return Contradictions((), _of_on_time_claim(schedule, tally, error_rate), frozenset())
     count, claim = len(schedule.cases), schedule.expected_feasible
     sides = 2 if policy == "hold" else 1
     level = error_rate / 2 / (sides + (claim is not None))
@@ -62,6 +65,14 @@ def find_contradictions(
     if len(cases) > _CASES_NAMED:
         of_bound.append(f"The runs contradict the bounds of {len(cases):,} cases in all.")
     return Contradictions(tuple(of_bound), tuple(of_claim), frozenset(cases))
+
+
+def _of_on_time_claim(schedule: Schedule, tally: Tally, level: float) -> tuple[str, ...]:
+    """The only promise under `wait`, so it has the whole error rate."""
+    claim, mean = schedule.expected_on_time, tally.feasible.sum() / tally.runs
+    if claim is None or not mean_is_below(tally.histogram, claim, level):
+        return ()
+    return (f"The file claims {claim:.6g} cases on time, but {tally.runs:,} runs gave {mean:.6g}.",)
 
 
 def _refuted_cases(bound: Bound, tally: Tally, policy: Policy, level: float) -> list[int]:
@@ -102,3 +113,21 @@ def judge_target(
     if (bound_holds and bound >= least) or simulated.low >= least:
         return "met"
     return "missed" if max(simulated.high, bound) < least else "undecided"
+
+
+def judge_floors(
+    schedule: Schedule, tally: Tally, confidence: float
+) -> tuple[TargetVerdict | None, tuple[str, ...]]:
+    """Whether all cases reach their floors by the runs alone, and which surely do not.
+
+    Any one case can make the verdict "missed", so for that they share the allowed error.
+    """
+    floors = np.array([case.min_feasibility or 0 for case in schedule.cases]) - TARGET_TOLERANCE
+    count = int((floors > 0).sum())
+    if not count:
+        return None, ()
+    _, highs = share_limits(tally.feasible, tally.runs, 1 - (1 - confidence) / count)
+    if missed := tuple(schedule.cases[case].id for case in np.flatnonzero(highs < floors)):
+        return "missed", missed
+    lows, _ = share_limits(tally.feasible, tally.runs, confidence)
+    return "met" if (lows >= floors).all() else "undecided", ()

@@ -1,7 +1,7 @@
 """`Spread.at` for the needed slots of many runs at once."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +26,7 @@ class Curves(NamedTuple):
     sigma: Floats  # by curve
 
     @staticmethod
-    def of(spreads: Sequence[tuple[Spread, float]], of_slot: Sequence[int] | Integers) -> "Curves":
+    def of(spreads: Sequence[tuple[Spread, float]], of_slot: NDArray[Any]) -> "Curves":
         """From pairs of a spread and a booked duration, and for each slot its pair's position."""
         pieces, first_piece, rows = [np.empty((0, 3))], [], 0
         for spread, booked in spreads:

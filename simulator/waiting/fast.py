@@ -7,18 +7,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.spread import Floats
 from simulator.draws import WORD, Bits, rank_streams
 from simulator.engines.fast import FastEngine
 from simulator.engines.flow import Flow
-from simulator.engines.outcomes import Integers, Outcomes
+from simulator.engines.outcomes import Integers, Outcomes, pack
 from simulator.engines.program import Program
 from simulator.waiting.durations import Curves, slot_spreads
 from simulator.waiting.needed import Needed, draw_ranks, leftmost_exits, list_needed
-from simulator.waiting.queues import real_starts, summarise
+from simulator.waiting.queues import real_starts
 from simulator.waiting.rules import Rules
+from simulator.waiting.summary import summarise
 from simulator.waiting.tables import Windows, list_bookings
 
 # A batch has about so many needed slots, at 36 bytes each.
@@ -52,18 +53,21 @@ class FastWaitEngine:
         return FastWaitEngine(rules, program, held.flow, bookings, streams, curves, size)
 
     def run(self, runs: range) -> Outcomes:
-        return self.execute(
-            self.flow(runs), len(runs), lambda needed: draw_ranks(self.streams, needed, runs.start)
-        )
+        def drawn(needed: Needed) -> Integers:
+            return self.curves.at(needed.booking, draw_ranks(self.streams, needed, runs.start))
 
-    def execute(self, wires: Bits, runs: int, ranks: Callable[[Needed], Floats]) -> Outcomes:
-        """The outcomes of a given control flow, with the `ranks` of its needed slots' durations."""
+        return self.execute(self.flow(runs), len(runs), drawn)
+
+    def execute(self, wires: Bits, runs: int, lasting: Callable[[Needed], Integers]) -> Outcomes:
+        """The outcomes of a given control flow. `lasting` gives its needed slots' durations."""
         wire_of, closed, away = self._tables
         needed, cases = list_needed(wire_of, wires, runs), self.program.cases
-        durations = self.curves.at(needed.booking, ranks(needed))
+        durations = lasting(needed)
         starts = real_starts(self.bookings, cases, closed, needed, durations)
         times = summarise(self.bookings, cases, away, needed, starts, durations)
-        return self.rules.outcomes(leftmost_exits(self.program.exits, wires), times, len(starts))
+        left = leftmost_exits(self.program.exits, wires)
+        left[0] |= wires[:cases] ^ pack(np.ones(runs, bool))  # as for a trace that has no reading
+        return self.rules.outcomes(left, times, len(starts))
 
     @cached_property
     def _tables(self) -> tuple[Integers, Windows, Windows]:

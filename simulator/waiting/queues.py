@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.compiled import inner_kernel, kernel
-from simulator.engines.outcomes import Integers, Times
+from simulator.engines.outcomes import Integers
 from simulator.waiting.needed import Needed
 from simulator.waiting.rules import END_OF_TIME
-from simulator.waiting.tables import Windows
+from simulator.waiting.tables import Windows, window_after
 
 # An event is one number: its time, and below that a slot or, after all slots, a resource.
 _SUBJECT_BITS = 22
@@ -41,7 +41,7 @@ def real_starts(
         rows = slice(needed.first[run], needed.first[run + 1])
         latest[:], events[:] = _NONE, _NO_EVENT
         for server in servers:
-            server.free, server.first = 0, _NONE
+            server["free"], server["first"] = 0, _NONE
         booked, lasting = needed.booking[rows], durations[rows]
         _run(bookings, closed, booked, lasting, starts[rows], slots, servers, latest, events)
     return starts
@@ -87,7 +87,7 @@ def _run(
     def opening(resource: int, time: int) -> int:
         if closed.first[resource] == closed.first[resource + 1]:
             return time
-        window = _window_after(closed, resource, time)
+        window = window_after(closed, resource, time)
         if window < closed.first[resource + 1] and closed.start[window] <= time:
             return int(closed.end[window])
         return time
@@ -178,48 +178,3 @@ def _pop(heap: Integers, size: int) -> int:
     if size:
         heap[hole] = event
     return size
-
-
-@inner_kernel
-def _window_after(windows: Windows, resource: int, time: int) -> int:
-    """The resource's first window that ends after `time`."""
-    low, high = windows.first[resource], windows.first[resource + 1]
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if windows.end[middle] > time else (middle + 1, high)
-    return int(low)
-
-
-@kernel
-def summarise(
-    bookings: NDArray[Any],
-    cases: int,
-    away: Windows,
-    needed: Needed,
-    starts: Integers,
-    durations: Integers,
-) -> Times:
-    """What the runs come to for each case and resource. `away` has the unavailable windows."""
-    runs = len(needed.first) - 1
-    done, longest_wait = np.zeros((runs, cases), np.int64), np.zeros((runs, cases), np.int64)
-    overtime = np.zeros((runs, len(away.first) - 1), np.int64)
-    waits, first_wait, count = np.empty(len(starts), np.int64), np.zeros(runs + 1, np.int64), 0
-    for run in range(runs):
-        for row in range(needed.first[run], needed.first[run + 1]):
-            booking, start = bookings[needed.booking[row]], starts[row]
-            case, resource = booking.case, booking.resource
-            end = min(start + durations[row], END_OF_TIME)
-            done[run, case] = max(done[run, case], end)
-            if resource == _NONE:
-                continue
-            waits[count] = start - booking.start
-            longest_wait[run, case] = max(longest_wait[run, case], waits[count])
-            count += 1
-            if away.first[resource] < away.first[resource + 1]:
-                window = _window_after(away, resource, start)
-                while window < away.first[resource + 1] and away.start[window] < end:
-                    inside = min(end, away.end[window]) - max(start, away.start[window])
-                    overtime[run, resource] += inside
-                    window += 1
-        first_wait[run + 1] = count
-    return Times(done.T, longest_wait.T, overtime.T, waits[:count], first_wait)

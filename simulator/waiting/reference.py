@@ -1,6 +1,6 @@
 """A run under `wait`, stated plainly in SimPy. The fast engine is held to this one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -23,14 +23,18 @@ class Work(NamedTuple):
 
     case: int
     number: int  # in `Case.slots`
+    enabled: int  # when the needed slots before it have ended, or else the case's release
     start: int
     end: int
 
 
 class WaitRun:
-    """One run of a schedule, made on construction."""
+    """One run of a schedule, made on construction.
 
-    def __init__(self, rules: Rules, draws: list[Draws]) -> None:
+    With `recovering`, slots that come after a case has left its plan are left to recovery.
+    """
+
+    def __init__(self, rules: Rules, draws: list[Draws], recovering: bool = False) -> None:
         self._rules, schedule = rules, rules.schedule
         self.routes = list(map(Route, schedule.cases, schedule.unrolled, draws))
         self.work: list[Work] = []
@@ -38,7 +42,7 @@ class WaitRun:
         self._queues: dict[str, simpy.PriorityStore] = {}
         for case, route in enumerate(self.routes):
             slots: dict[int, simpy.Process] = {}
-            for visit in route.needed:
+            for visit in (one for one in route.needed if not (recovering and one.astray)):
                 before = [slots[number] for number in visit.after]
                 slots[visit.number] = self._env.process(
                     self._slot(case, visit, before, draws[case])
@@ -52,6 +56,7 @@ class WaitRun:
         spread = self._rules.schedule.processes[case].spread_of(slot.activity, slot.resource)
         duration = int(spread.at(np.array(draws.rank(visit.place)), slot.end - slot.start))
         yield from before
+        enabled = max(self._now, self._rules.schedule.cases[case].release)
         if slot.resource is not None or not before:
             yield self._until(max(slot.start, self._now), READY)
         if slot.resource is None:
@@ -60,8 +65,8 @@ class WaitRun:
             ended = self._env.event()
             self._queue(slot.resource).put((slot.start, case, visit.number, duration, ended))
             yield ended
-        start, end = (min(time, END_OF_TIME) for time in (self._now - duration, self._now))
-        self.work.append(Work(case, visit.number, start, end))
+        times = (min(time, END_OF_TIME) for time in (enabled, self._now - duration, self._now))
+        self.work.append(Work(case, visit.number, *times))
 
     def _queue(self, resource: str) -> simpy.PriorityStore:
         if resource not in self._queues:
@@ -100,19 +105,23 @@ class SimpyWaitEngine:
             yield WaitRun(self.rules, draws)
 
     def run(self, runs: range) -> Outcomes:
+        return self.outcomes_of(self.each_run(runs), len(runs))
+
+    def outcomes_of(self, runs: Iterable[WaitRun], count: int) -> Outcomes:
         cases, scenario = self.rules.schedule.cases, self.rules.schedule.scenario
         rows = {resource: row for row, resource in enumerate(scenario.resources)}
-        left = np.zeros((2, len(cases), len(runs)), bool)
-        done, longest_wait = np.zeros((2, len(cases), len(runs)), np.int64)
-        overtime = np.zeros((len(rows), len(runs)), np.int64)
+        left = np.zeros((2, len(cases), count), bool)
+        done, longest_wait, occupied = np.zeros((3, len(cases), count), np.int64)
+        overtime = np.zeros((len(rows), count), np.int64)
         waits, first_wait, needed_slots = [], [0], 0
-        for column, run in enumerate(self.each_run(runs)):
+        for column, run in enumerate(runs):
             needed_slots += len(run.work)
             for case, route in enumerate(run.routes):
                 if route.leftmost_exit is not None:
                     left[route.leftmost_exit, case, column] = True
-            for case, number, start, end in run.work:
+            for case, number, _, start, end in sorted(run.work, key=lambda work: work.start):
                 slot = cases[case].slots[number]
+                occupied[case, column] += max(end - max(start, done[case, column]), 0)
                 done[case, column] = max(done[case, column], end)
                 if slot.resource is None:
                     continue
@@ -123,5 +132,6 @@ class SimpyWaitEngine:
                         min(end, back) - max(start, away), 0
                     )
             first_wait.append(len(waits))
-        times = Times(done, longest_wait, overtime, np.array(waits, np.int64), np.array(first_wait))
+        all_waits = np.array(waits, np.int64), np.array(first_wait)
+        times = Times(done, longest_wait, occupied, overtime, *all_waits)
         return self.rules.outcomes(pack(left), times, needed_slots)

@@ -43,11 +43,16 @@ class Rules:
         deadlines = (case.deadline for case in self.schedule.cases)
         return np.array([[END_OF_TIME if time is None else time] for time in deadlines])
 
+    @cached_property
+    def due(self) -> Integers:
+        """The same, with the finish where that is earlier."""
+        return np.minimum(self.deadlines, self.schedule.promised_finish)
+
     def outcomes(self, left: Bits, times: Times, needed_slots: int) -> Outcomes:
         """`left` has the runs in which each case leaves its plan, by the two reasons for that."""
         stayed = ~(left[0] | left[1])
         started_late = times.longest_wait > (self.schedule.tolerance or 0)
-        done_late = times.done > np.minimum(self.deadlines, self.schedule.promised_finish)
+        done_late = times.done > self.due
         late = stayed & pack(np.stack([started_late, done_late & ~started_late]))
         on_time = stayed & pack(~(started_late | done_late))
         runs = times.done.shape[1]

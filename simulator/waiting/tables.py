@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from scenarios.compiled import inner_kernel
 from scenarios.scenario import Window
 from simulator.engines.outcomes import Integers
 from simulator.engines.program import Program
@@ -32,6 +33,16 @@ class Windows(NamedTuple):
         windows = list(by_resource)
         start, end = np.array(list(chain(*windows)), np.int64).reshape(-1, 2).T
         return Windows(np.array([0, *accumulate(map(len, windows))]), start.copy(), end.copy())
+
+
+@inner_kernel
+def window_after(windows: Windows, resource: int, time: int) -> int:
+    """The resource's first window that ends after `time`."""
+    low, high = windows.first[resource], windows.first[resource + 1]
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if windows.end[middle] > time else (middle + 1, high)
+    return int(low)
 
 
 def list_bookings(program: Program) -> NDArray[Any]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 from scipy.optimize import brentq
 
 from scenarios.errors import InputError
@@ -13,7 +14,7 @@ from scenarios.scenario import Scenario
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from scenarios.tree import Activity, Choice, Loop, Node, describe, kind, walk
 from simulator.draws import Splits, split_chances
-from simulator.engines.flow import Chances
+from simulator.engines.flow import Chances, drawn_flow
 from simulator.engines.outcomes import Integers
 from simulator.forest import Forest, common_tree
 from simulator.plans import plan_groups
@@ -49,16 +50,32 @@ def drift_branches(runner: StressRunner, levels: Iterable[float]) -> Iterator[St
 
 def other_world(runner: StressRunner, world: Scenario) -> Iterator[StressResult]:
     """The model's own probabilities (level 0), and those of `world` (level 1)."""
-    trees = common_tree(runner.schedule, "`world`"), world.tree
-    for ours, theirs in zip(*map(walk, trees), strict=True):
-        if _shape(ours) != _shape(theirs):
-            raise InputError(
-                f"`world={world.name!r}` has another tree: {_shape(theirs)} stands where the "
-                f"schedule has {_shape(ours)}. Copy the schedule's scenario, and change only its "
-                "probabilities."
-            )
-    for level, tree in enumerate(trees):
-        totals = runner.totals_with(Chances.fixed([split_chances(node) for node in walk(tree)]))
+    schedule, forest = runner.schedule, runner.forest
+    if any(case.tree for case in schedule.cases):
+        common_tree(schedule, "`world`")
+    kinds = {case.type: position for position, case in enumerate(schedule.cases)}
+    # Each type gets nodes of its own, since the other world may part what the model has in common.
+    nodes: list[tuple[Node, Node]] = []
+    moved = np.zeros((len(kinds), len(forest.nodes)), np.int64)
+    for row, (name, case) in enumerate(kinds.items()):
+        other = world.process_for(name if name in world.types else None).tree
+        trees = walk(schedule.processes[case].tree), walk(other)
+        for number, ours, theirs in zip(forest.numbers[case], *trees, strict=True):
+            if _shape(ours) != _shape(theirs):
+                raise InputError(
+                    f"`world={world.name!r}` has another tree: {_shape(theirs)} stands where the "
+                    f"schedule has {_shape(ours)}. Copy the schedule's scenario, and change only "
+                    "its probabilities."
+                )
+            moved[row, number] = len(nodes)
+            nodes.append((ours, theirs))
+    program, order = runner.engine.program, list(kinds)
+    rows = np.array([order.index(case.type) for case in schedule.cases])
+    gates = program.gates._replace(node=moved[rows[program.gates.case], program.gates.node])
+    for level in (0, 1):
+        chances = Chances.fixed([split_chances(pair[level]) for pair in nodes])
+        flow = drawn_flow(program._replace(gates=gates), runner.options.seed, chances)
+        totals = runner.totals(replace(runner.engine, flow=flow))
         yield runner.result("world", level, f"the probabilities of {world.name}", totals)
 
 

@@ -1,94 +1,114 @@
-"""Durations that vary, log-normally. Who executes is decided as in a normal run."""
+"""Worlds in which work takes other times than in the model. They follow the policy `wait`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from math import sqrt
 
 import numpy as np
 
-from scenarios.scenario import Scenario
-from simulator.draws import WORD
+from scenarios.spread import CERTAIN, Spread
 from simulator.engines.batches import in_batches
 from simulator.engines.outcomes import Integers, unpack
-from simulator.plans import promised_end
-from simulator.results.stress import StressResult, Timing
-from simulator.statistics.intervals import Floats, scaled, share, time_distribution
-from simulator.worlds.delays import LogNormal, Network, build_network, real_ends
+from simulator.policies import with_tolerance
+from simulator.results.stress import StressName, StressResult, Timing
+from simulator.sizes import WAIT_WORLD
+from simulator.statistics.intervals import count_mean, scaled, share, time_distribution
+from simulator.waiting.durations import Curves, slot_spreads
+from simulator.waiting.fast import FastWaitEngine
+from simulator.waiting.rules import Rules
 from simulator.worlds.runner import StressRunner
 
-_NEVER = np.iinfo(np.int64).max
+# From a slot's spread and booked duration, and a level, to its spread and median in that world.
+_Change = Callable[[Spread, float, float], tuple[Spread, float]]
 
 
-def given_variation(runner: StressRunner, cvs: Iterable[float]) -> Iterator[StressResult]:
-    """Every duration has the coefficient of variation `cv`, and its booked value as the mean."""
-    network = build_network(runner.schedule, runner.engine.program, runner.options.seed)
-    for cv in cvs:
-        deviation = _log_deviation(np.full(runner.schedule.slot_count, float(cv)))
-        totals, timing = _time(runner, network, LogNormal(-(deviation**2) / 2, deviation), cv)
-        label = f"durations vary by {cv * 100:,.6g}%"
-        yield runner.result("durations", cv, label, totals, timing)
+class DurationWorlds:
+    """Level 0 is the model under the runner's own policy. A wait keeps its length in all."""
 
+    def __init__(self, runner: StressRunner) -> None:
+        self._runner, options = runner, runner.options
+        self._schedule = schedule = with_tolerance(runner.schedule, options.tolerance)
+        self.runs = min(options.runs or WAIT_WORLD.runs_of(schedule), runner.runs)
+        self._engine = FastWaitEngine.of(Rules(schedule), options.seed)
+        self._spreads, of_slot = slot_spreads(schedule)
+        self._waits = set(of_slot[self._engine.program.slots.resource < 0].tolist())
 
-def discovered_variation(runner: StressRunner, levels: Iterable[float]) -> Iterator[StressResult]:
-    """Durations vary `level` times as much as in the log, of which the booked ones are medians."""
-    network = build_network(runner.schedule, runner.engine.program, runner.options.seed)
-    schedule = runner.schedule
-    slots = [slot for case in schedule.cases for slot in case.slots]
-    known = {
-        work: _known_variation(schedule.scenario, *work)
-        for work in {(slot.resource, slot.activity) for slot in slots}
-    }
-    cvs = np.array([known[slot.resource, slot.activity] for slot in slots], float)
-    for level in levels:
-        factor = LogNormal(np.zeros(len(cvs)), _log_deviation(level * cvs))
-        totals, timing = _time(runner, network, factor, level)
-        label = "durations vary " + (
-            "as in the log" if level == 1 else f"{level:.0%} as much as in the log"
+    def given_variation(self, cvs: Iterable[float]) -> Iterator[StressResult]:
+        """Every duration is log-normal with this `cv`, and has its booked value as the mean."""
+        for cv in cvs:
+            yield self._result("durations", cv, f"durations vary by {cv * 100:,.6g}%", _log_normal)
+
+    def discovered_variation(self, levels: Iterable[float]) -> Iterator[StressResult]:
+        """Durations lie `level` times as far from the booked ones as the scenario says."""
+        for level in levels:
+            how = "as in the log" if level == 1 else f"{level:.0%} as much as in the log"
+            yield self._result("spread", level, f"durations vary {how}", _widened)
+
+    def slower_work(self, levels: Iterable[float]) -> Iterator[StressResult]:
+        """All work takes 1 + `level` times as long as in the model."""
+        for level in levels:
+            yield self._result("pace", level, f"work takes {level * 100:,.6g}% longer", _slowed)
+
+    def _result(
+        self, stress: StressName, level: float, label: str, change: _Change
+    ) -> StressResult:
+        runner, engine = self._runner, self._engine
+        if level or runner.policy != "wait":
+            spreads = [
+                (spread, booked) if kind in self._waits else change(spread, booked, level)
+                for kind, (spread, booked) in enumerate(self._spreads)
+            ]
+            engine = replace(engine, curves=Curves.of(spreads, engine.curves.of_slot))
+        totals, timing = self._time(engine)
+        return runner.result(stress, level, label, totals if level else runner.model_totals, timing)
+
+    def _time(self, engine: FastWaitEngine) -> tuple[Integers, Timing]:
+        """How many cases of each run are on time, and the runs' times."""
+        schedule, options, cases = self._schedule, self._runner.options, len(self._schedule.cases)
+
+        def work(runs: range) -> tuple[Integers, Integers, Integers, Integers]:
+            outcomes = engine.run(runs)
+            times = outcomes.real_times
+            late = unpack(outcomes.failed[-2] | outcomes.failed[-1], len(runs)).view(bool)
+            beyond = np.maximum(
+                times.longest_wait - (schedule.tolerance or 0), times.done - engine.rules.due
+            )
+            return outcomes.totals, late.sum(axis=0), (late * beyond).sum(0), times.done.max(axis=0)
+
+        parts = in_batches(work, range(self.runs), engine.batch_size, options.workers)
+        totals, late, overdue, ends = map(np.concatenate, zip(*parts, strict=True))
+        on_time = count_mean(np.bincount(totals), (0, cases), options.confidence)
+        return totals, Timing(
+            makespan=time_distribution(ends.astype(float), options.confidence),
+            within_makespan=share(
+                int((ends <= schedule.makespan).sum()), len(ends), options.confidence
+            ),
+            on_time=scaled(on_time, 1 / cases),
+            lateness=overdue.sum(dtype=float) / max(late.sum(), 1),
         )
-        yield runner.result("spread", level, label, totals, timing)
+
+    @property
+    def note(self) -> str:
+        """What a reader has to know who asked for another policy."""
+        schedule, unit = self._schedule, self._schedule.scenario.time_unit
+        return (
+            f"Where durations vary, nobody is sent away (policy wait, {self.runs:,} runs). A case "
+            f"is on time if each step starts within {schedule.tolerance:,} {unit} of its booking "
+            f"and it is done by {schedule.promised_finish:,} {unit}. `tolerance` changes that."
+        )
 
 
-def _known_variation(scenario: Scenario, resource: str, activity: str) -> float:
-    """A resource's own spread or, if it was seen less than twice, that of the others on average."""
-    seen = {
-        name: row[activity]
-        for name, row in scenario.spread.items()
-        if activity in row and row[activity].observations > 1
-    }
-    if resource in seen:
-        return seen[resource].cv
-    sightings = sum(spread.observations for spread in seen.values())
-    return sum(spread.cv * spread.observations / sightings for spread in seen.values())
+def _log_normal(_: Spread, booked: float, cv: float) -> tuple[Spread, float]:
+    return Spread(cv=cv), booked / sqrt(1 + cv**2)
 
 
-def _log_deviation(cvs: Floats) -> Floats:
-    return np.sqrt(np.log1p(cvs**2))
+def _widened(spread: Spread, booked: float, level: float) -> tuple[Spread, float]:
+    if not level:
+        return CERTAIN, booked
+    quantiles = tuple((p, time + (level - 1) * (time - booked)) for p, time in spread.quantiles)
+    return Spread(cv=level * (spread.cv or 0), quantiles=quantiles), booked
 
 
-def _time(
-    runner: StressRunner, network: Network, factor: LogNormal, level: float
-) -> tuple[Integers, Timing]:
-    """How many cases of each run are feasible and done when promised, and the runs' times."""
-    schedule, engine, confidence = runner.schedule, runner.engine, runner.options.confidence
-    promised = np.array([[promised_end(case)] for case in schedule.cases])
-
-    def work(runs: range) -> tuple[Integers, Integers, Floats, Floats]:
-        wires = engine.flow(runs)
-        failed_at = np.full((len(promised), wires.shape[1] * WORD), _NEVER)
-        # Even under `hold`, a resource can only really do one thing at a time.
-        outcomes = replace(engine, policy="release").execute(wires, len(runs), failed_at)
-        if engine.policy == "hold":
-            outcomes = engine.execute(wires, len(runs))
-        done = real_ends(engine.program.slots, network, factor, wires, failed_at, runs.start)
-        done = done[:, : len(runs)]
-        overdue = unpack(outcomes.feasible, len(runs)) * np.maximum(done - promised, 0)
-        return outcomes.totals, (overdue > 0).sum(axis=0), overdue.sum(axis=0), done.max(axis=0)
-
-    parts = in_batches(work, range(runner.runs), engine.batch_size, runner.options.workers)
-    feasible, late, overdue, makespans = map(np.concatenate, zip(*parts, strict=True))
-    totals = feasible - late
-    return totals, Timing(
-        makespan=time_distribution(makespans, confidence),
-        within_makespan=share(int((makespans <= schedule.makespan).sum()), runner.runs, confidence),
-        on_time=scaled(runner.simulated(totals, level), 1 / len(promised)),
-        lateness=overdue.sum() / max(late.sum(), 1),
-    )
+def _slowed(spread: Spread, booked: float, level: float) -> tuple[Spread, float]:
+    quantiles = tuple((p, time * (1 + level)) for p, time in spread.quantiles)
+    return replace(spread, quantiles=quantiles), booked * (1 + level)

@@ -1,4 +1,7 @@
-"""Resources that are lost. A case fails when a slot that it needs meets the loss."""
+"""Resources that are lost.
+
+A case fails when a slot that it needs meets the loss. Under `wait`, no slot begins meanwhile.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -10,6 +13,8 @@ from simulator.engines.outcomes import Integers
 from simulator.engines.program import OUTAGE
 from simulator.options import Outage
 from simulator.results.stress import ResourceRisk, StressResult
+from simulator.waiting.fast import FastWaitEngine
+from simulator.waiting.rules import END_OF_TIME
 from simulator.worlds.runner import StressRunner
 
 
@@ -32,14 +37,15 @@ def growing_outage(
     first, last = min(slot.start for slot in booked), max(slot.end for slot in booked)
     for level in levels:
         back = first + int(np.ceil(level * (last - first)))
-        lost = [Outage(resource, (first, back))] if level else []
+        lost = [Outage(resource, (first, back) if level < 1 else None)] if level else []
         label = f"{resource} lost " + ("wholly" if level == 1 else f"for {level:.0%} of its time")
         yield runner.result("outage", level, label, _totals_without(runner, lost))
 
 
 def rank_resources(runner: StressRunner) -> tuple[ResourceRisk, ...]:
     """Lose each resource that has a slot, alone and wholly."""
-    slots = np.bincount(runner.engine.program.slots.resource)
+    resources = runner.engine.program.slots.resource
+    slots = np.bincount(resources[resources >= 0])
     risks = []
     for resource, count in zip(runner.schedule.scenario.resources, slots, strict=False):
         if count:
@@ -52,17 +58,20 @@ def rank_resources(runner: StressRunner) -> tuple[ResourceRisk, ...]:
 
 
 def _totals_without(runner: StressRunner, outages: Iterable[Outage]) -> Integers:
-    program, resources = runner.engine.program, list(runner.schedule.scenario.resources)
-    slots, events = program.slots, program.events
+    engine, resources, lost = runner.engine, list(runner.schedule.scenario.resources), []
     for outage in outages:
         if outage.resource not in resources:
             raise InputError(
                 f"`outage`: {outage.resource!r} is not a resource. "
                 + suggest(outage.resource, resources)
             )
-        makespan = runner.schedule.makespan
-        start, end = (min(time, makespan) for time in outage.window or (0, makespan))
-        on_it = slots.resource == resources.index(outage.resource)
+        start, end = (min(time, END_OF_TIME) for time in outage.window or (0, END_OF_TIME))
+        lost.append((outage.resource, (start, end)))
+    if isinstance(engine, FastWaitEngine):
+        return runner.totals(replace(engine, rules=replace(engine.rules, lost=tuple(lost))))
+    slots, events = engine.program.slots, engine.program.events
+    for resource, (start, end) in lost:
+        on_it = slots.resource == resources.index(resource)
         hit = np.flatnonzero(on_it & (slots.start < end) & (start < slots.end))
         events = events.with_kind(OUTAGE, np.maximum(slots.start[hit], start), hit)
-    return runner.totals(replace(runner.engine, program=program._replace(events=events)))
+    return runner.totals(replace(engine, program=engine.program._replace(events=events)))

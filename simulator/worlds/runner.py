@@ -7,14 +7,14 @@ import numpy as np
 from scenarios.schedule import Schedule
 from simulator.certainty import find_certainty
 from simulator.engines.batches import in_batches
-from simulator.engines.fast import FastEngine
 from simulator.engines.flow import Chances, drawn_flow
-from simulator.engines.outcomes import Integers
+from simulator.engines.outcomes import Engine, Integers
 from simulator.forest import Forest
 from simulator.options import SimulationOptions
+from simulator.policies import as_simulated, fast_engine
 from simulator.results.estimates import Estimate
 from simulator.results.stress import StressName, StressResult, Timing
-from simulator.sizes import STRESS_WORLD
+from simulator.sizes import STRESS_WORLD, WAIT_WORLD
 from simulator.statistics.intervals import certain, count_mean
 from simulator.statistics.paired import count_changes, mean_change
 from simulator.statistics.verdicts import judge_target
@@ -24,16 +24,18 @@ class StressRunner:
     """Makes the runs of a world, and sets them against those of the model."""
 
     def __init__(self, schedule: Schedule, options: SimulationOptions) -> None:
+        schedule, self.policy = as_simulated(schedule, options)
         self.schedule, self.options, self.forest = schedule, options, Forest(schedule)
-        self.runs = options.runs or STRESS_WORLD.runs_of(schedule)
-        self.engine = FastEngine.of(schedule, options.policy, options.seed)
+        budget = WAIT_WORLD if self.policy == "wait" else STRESS_WORLD
+        self.runs = options.runs or budget.runs_of(schedule)
+        self.engine = fast_engine(schedule, self.policy, options.seed)
         self._cases = len(schedule.cases)
-        self._model_span = find_certainty(schedule).span
-        self._model_totals = self.totals(self.engine)
-        self.unstressed = self.simulated(self._model_totals, level=0)
+        self._model_span = find_certainty(schedule, self.policy).span
+        self.model_totals = self.totals(self.engine)
+        self.unstressed = self.simulated(self.model_totals, level=0)
 
-    def totals(self, engine: FastEngine) -> Integers:
-        """The number of feasible cases in each run."""
+    def totals(self, engine: Engine) -> Integers:
+        """The number of feasible cases, or under `wait` of those on time, in each run."""
         size, workers = engine.batch_size, self.options.workers
         parts = in_batches(lambda runs: engine.run(runs).totals, range(self.runs), size, workers)
         return np.concatenate(list(parts))
@@ -49,7 +51,7 @@ class StressRunner:
         return count_mean(np.bincount(totals), span, self.options.confidence)
 
     def change(self, totals: Integers, level: float) -> Estimate:
-        changes = count_changes(totals, self._model_totals, self._cases)
+        changes = count_changes(totals, self.model_totals[: len(totals)], self._cases)
         change = mean_change(changes, self.options.confidence)
         return change if level else certain(change.mean)
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.discovery.replay import Replayer
+from scenarios.logs import EventLog
 from scenarios.plan import Plan
 from scenarios.tree import Node
 from scenarios.unrolled import Unrolled
@@ -20,8 +21,11 @@ Flags = NDArray[np.bool_]
 class Traces:
     """A log's distinct traces, each explained on `tree`. One instance serves many schedules."""
 
-    def __init__(self, tree: Node, variants: Mapping[tuple[str, ...], int]) -> None:
-        self.tree = tree
+    def __init__(
+        self, tree: Node, variants: Mapping[tuple[str, ...], int], log: EventLog | None = None
+    ) -> None:
+        """With the `log` that the `variants` are from, its types and durations can be used too."""
+        self.tree, self.variants, self.log = tree, variants, log
         self.counts = np.array(list(variants.values()), np.int64)
         self._variants = list(variants)
         self._has_one_reading = has_one_reading(tree)
@@ -33,6 +37,13 @@ class Traces:
                 visitors[place].append(variant)
         self._visitors = {place: np.array(some) for place, some in visitors.items()}
         self._wires: dict[Plan, Flags] = {}
+        self._on_other_trees: dict[Node, Traces] = {}
+
+    def on(self, tree: Node) -> "Traces":
+        """The same traces, explained on `tree`."""
+        if tree != self.tree and tree not in self._on_other_trees:
+            self._on_other_trees[tree] = Traces(tree, self.variants, self.log)
+        return self._on_other_trees.get(tree, self)
 
     def wires(self, plan: Plan, unrolled: Unrolled, circuit: Circuit) -> Flags:
         """Which traces (columns) each wire of a plan's circuit carries.

@@ -33,7 +33,7 @@ SOLVE = f"""
     output cases target method plan min-case-feasibility max-iterations time-limit start time-zone
     staff calibrate confidence seed workers {LOG}
 """
-SIMULATE = "output runs policy confidence seed workers"
+SIMULATE = "output runs policy tolerance confidence seed workers"
 FLAGS = {
     "run": f"{DISCOVER} {SOLVE} {SIMULATE} half-width engine holdout stress",
     "discover": DISCOVER,
@@ -44,7 +44,7 @@ FLAGS = {
     "sweep": "output scheduler staff workers time-limit runs seed",
     "report": "",
     "show": "case staff",
-    "export": "output runs policy seed",
+    "export": "output runs policy tolerance seed",
 }
 
 

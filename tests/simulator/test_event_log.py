@@ -11,7 +11,7 @@ SKILLS = {name: {"A": 2, "B": 4, "C": 3} for name in ("Ann", "Bob")}
 def test_a_failed_case_drops_what_runs_and_starts_nothing_more():
     first, second = [("Ann", 3), ("Bob", 5), ("Bob", 9)], [("Ann", 0), ("Ann", 2), ("Bob", 20)]
     schedule = book(Sequence((A, Parallel((B, C)))), SKILLS, first, second)
-    assert [event[1:] for event in simulated_events(schedule, SimulationOptions())] == [
+    assert [event[1:-1] for event in simulated_events(schedule, SimulationOptions())] == [
         ("case-2", "A", "Ann", 0, 0, 2, True, "preempted"),
         ("case-2", "B", "Ann", 2, 2, 3, False, "preempted"),
         ("case-1", "A", "Ann", 0, 3, 5, True, "feasible"),

@@ -60,5 +60,5 @@ def test_the_common_tree_need_not_be_the_scenarios():
     schedule, bound = replace(MIXED, cases=MIXED.cases[1:]), Bound((0,), (1,))
     log, options = log_of("AC", "AC", "AC", "C"), SimulationOptions(runs=100)
     assert backtest(schedule, bound, log, options).plan_fit.mean == 0.75
-    with pytest.raises(InputError, match="another tree"):
-        backtest_traces(schedule, bound, explain(schedule.scenario.tree, log), options)
+    replayed = explain(schedule.scenario.tree, log)
+    assert backtest_traces(schedule, bound, replayed, options).plan_fit.mean == 0.75

@@ -126,7 +126,7 @@ def test_both_engines_give_the_same_figures():
 def test_the_cross_check_notices_an_engine_that_differs(monkeypatch, caplog):
     assert check(REPAIR, cross_check=True).cross_check.disagreements == 0
     monkeypatch.setattr(
-        "simulator.validation.SimpyEngine", lambda s, p, seed: SimpyEngine(s, p, seed + 1)
+        "simulator.policies.SimpyEngine", lambda s, p, seed: SimpyEngine(s, p, seed + 1)
     )
     with caplog.at_level(logging.WARNING, "overbook"):
         assert check(REPAIR, cross_check=True).cross_check.disagreements > 0

@@ -44,7 +44,12 @@ def book(tree, resources, *cases, plan=None, target=None, **scenario_fields):
     booked = []
     for number, places in enumerate(cases, start=1):
         slots = tuple(
-            Slot(activity, resource, start, start + resources[resource][activity])
+            Slot(
+                activity,
+                resource,
+                start,
+                start + (resources.get(resource) or scenario.waits)[activity],
+            )
             for activity, (resource, start) in zip(
                 unroll(tree, plan).activities, places, strict=True
             )

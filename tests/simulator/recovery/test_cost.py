@@ -10,6 +10,7 @@ from simulator.draws import draw_runs
 from simulator.engines.reference import Run
 from simulator.options import StressOptions
 from simulator.recovery.cost import dispatch, finish_run, recover
+from simulator.recovery.unfinished import after_release
 from simulator.stress import stress
 from tests.support.booking import A, B, C, book, covers, maybe
 from tests.support.generate import random_schedule
@@ -18,7 +19,7 @@ from tests.support.mixed import joined
 
 def first_run(schedule):
     (draws,) = draw_runs(schedule.processes, 0, range(1))
-    return Run(schedule, draws, "release"), draws
+    return after_release(schedule, Run(schedule, draws, "release"), draws), draws
 
 
 def overlap(one, other):
@@ -38,7 +39,7 @@ def test_dispatching_respects_releases_and_unavailable_windows():
 
 def test_dropped_work_is_done_again_in_a_gap_that_is_long_enough():
     schedule = book(A, {"Ann": {"A": 4}}, [("Ann", 2)], [("Ann", 0)], [("Ann", 9)], [("Ann", 17)])
-    assert finish_run(schedule, *first_run(schedule)) == [6, 17, 13, 21]
+    assert finish_run(schedule, first_run(schedule)[0]) == [6, 17, 13, 21]
 
 
 def test_a_booking_is_avoided_until_it_proves_superfluous():
@@ -48,7 +49,7 @@ def test_a_booking_is_avoided_until_it_proves_superfluous():
     skills = {"Ann": {"B": 10, "C": 30}, "Bob": {"A": 5, "B": 50}, "Cy": {"A": 5}}
     slots = [("Bob", 0), ("Cy", 0), ("Ann", 7)], [("Bob", 0), ("Cy", 60), ("Ann", 70)]
     schedule = book(tree, skills, *slots)
-    jobs = recover(schedule, *first_run(schedule)).jobs
+    jobs = recover(schedule, first_run(schedule)[0]).jobs
     assert {job.activity: (job.resource, job.span) for job in jobs} == {
         "B": ("Ann", (5, 15)),
         "A": ("Cy", (5, 10)),
@@ -62,7 +63,7 @@ def test_recovery_does_the_missing_work_in_idle_time(seed):
     schedule = replace(schedule, scenario=replace(schedule.scenario, unavailable=windows))
     for draws in draw_runs(schedule.processes, seed, range(5)):
         run = Run(schedule, draws, "release")
-        jobs = recover(schedule, run, draws).jobs
+        jobs = recover(schedule, after_release(schedule, run, draws)).jobs
         done = Counter(job.activity for job in jobs)
         busy = [("R1", windows["R1"][0]), *((job.resource, job.span) for job in jobs)]
         for case, visit in run.started:
@@ -94,5 +95,5 @@ def test_each_case_is_finished_along_its_own_tree():
     thrice = Loop(A, Silent(), 0.0, q_first=(1.0, 1.0))
     schedule = joined(book(B, skills, [("Bob", 1)]), book(thrice, skills, [("Ann", 7)]))
     run, draws = first_run(schedule)
-    assert finish_run(schedule, run, draws) == [4, 37]
+    assert finish_run(schedule, run) == [4, 37]
     assert dispatch(schedule, draws).finished == [3, 30]

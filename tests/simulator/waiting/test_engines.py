@@ -17,7 +17,7 @@ from tests.support.timed import timed_schedule
 
 def assert_engines_agree(rules, seed, runs):
     fast, plain = FastWaitEngine.of(rules, seed).run(runs), SimpyWaitEngine(rules, seed).run(runs)
-    for name in ("done", "longest_wait", "overtime", "first_wait"):
+    for name in ("done", "longest_wait", "occupied", "overtime", "first_wait"):
         assert np.array_equal(getattr(fast.times, name), getattr(plain.times, name)), (seed, name)
     for first, last in pairwise(fast.times.first_wait):
         assert sorted(fast.times.waits[first:last]) == sorted(plain.times.waits[first:last])

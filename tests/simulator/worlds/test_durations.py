@@ -2,17 +2,17 @@ import random
 from dataclasses import replace
 from math import log1p, sqrt
 
-import numpy as np
 import pytest
 from scipy import stats
 
+from scenarios.bound import Bound
 from scenarios.spread import Spread
-from scenarios.tree import Parallel, Sequence
-from simulator.event_log import simulated_events
-from simulator.options import SimulationOptions, StressOptions
+from scenarios.tree import Activity, Parallel, Sequence
+from simulator.options import StressOptions, ValidationOptions
 from simulator.stress import stress
+from simulator.validation import validate
 from tests.support.booking import A, B, C, book, covers, maybe
-from tests.support.generate import random_schedule
+from tests.support.timed import timed_schedule
 
 SKILLS = {name: {"A": 100, "B": 100, "C": 100} for name in ("Ann", "Bob")}
 SIGMA = sqrt(log1p(0.5**2))
@@ -20,8 +20,8 @@ DURATION = stats.lognorm(SIGMA, scale=100 / sqrt(1.25))  # mean 100, coefficient
 OVERRUN = DURATION.expect(lambda time: time - 100, lb=100)
 
 
-def timing(schedule):
-    return stress(schedule, StressOptions(cv=(0.5,), confidence=0.999)).results[1].timing
+def timing(schedule, **options):
+    return stress(schedule, StressOptions(cv=(0.5,), confidence=0.999, **options)).results[1].timing
 
 
 def test_one_slot_takes_a_log_normal_time_and_is_due_by_its_deadline():
@@ -29,8 +29,8 @@ def test_one_slot_takes_a_log_normal_time_and_is_due_by_its_deadline():
     found = timing(replace(schedule, cases=(replace(schedule.cases[0], deadline=150),)))
     assert covers(found.makespan, 100)
     assert found.makespan.percentiles[90] == pytest.approx(DURATION.ppf(0.9), rel=0.02)
-    assert covers(found.within_makespan, DURATION.cdf(100))
-    assert covers(found.on_time, DURATION.cdf(150))
+    assert covers(found.within_makespan, DURATION.cdf(100.5))
+    assert covers(found.on_time, DURATION.cdf(150.5))
     beyond = DURATION.expect(lambda time: time - 150, lb=150, conditional=True)
     assert found.lateness == pytest.approx(beyond, rel=0.06)
 
@@ -53,29 +53,50 @@ def test_a_delay_passes_through_a_skipped_slot():
     assert covers(timing(schedule).makespan, 300 + DURATION.expect(lambda t: t - 200, lb=200))
 
 
-def test_work_rests_while_its_resource_is_unavailable():
-    windows = {"Bob": ((0, 5),), "Ann": ((0, 10), (110, 1110), (1160, 1660))}
-    found = timing(book(A, SKILLS, [("Ann", 10)], unavailable=windows))
-    assert covers(found.makespan, 110 + 1000 * DURATION.sf(100) + 500 * DURATION.sf(150))
+def test_a_slot_that_is_held_up_too_long_is_late_by_what_exceeds_the_tolerance():
+    schedule = replace(book(A, SKILLS, [("Ann", 0)], [("Ann", 100)]), finish=10**6)
+    found = timing(schedule, tolerance="1min")
+    assert covers(found.on_time, (1 + DURATION.cdf(160.5)) / 2)
+    beyond = DURATION.expect(lambda time: time - 160, lb=160.5, conditional=True)
+    assert found.lateness == pytest.approx(beyond, rel=0.06)
 
 
-@pytest.mark.parametrize("resource", ["Ann", "Bob"])
-def test_the_discovered_spread_lies_around_the_median_and_fills_in_for_single_sightings(resource):
-    spread = {"Ann": {"A": Spread(30, 0.5)}, "Bob": {"A": Spread(1, 0.0)}}
-    schedule = book(A, SKILLS, [(resource, 0)], spread=spread)
+def test_a_wait_keeps_its_length():
+    schedule = book(Sequence((Activity("W"), A)), SKILLS, [(None, 0), ("Ann", 50)], waits={"W": 50})
+    assert timing(schedule).makespan.percentiles[1] == pytest.approx(50 + DURATION.ppf(0.01), abs=2)
+
+
+@pytest.mark.parametrize(
+    ("spread", "halved"),
+    [(Spread(cv=0.5), 100 * sqrt(1 + 0.25**2)), (Spread(quantiles=((0, 80), (1, 200))), 120)],
+)
+def test_half_the_spread_lies_around_the_booked_duration(spread, halved):
+    schedule = book(A, SKILLS, [("Ann", 0)], spread={"Ann": {"A": spread}})
     results = stress(schedule, StressOptions(stresses=("durations",), confidence=0.999)).results
-    (found,) = (one.timing for one in results if (one.stress, one.level) == ("spread", 1))
-    assert covers(found.on_time, 0.5)
-    assert covers(found.makespan, 100 * sqrt(1.25))
+    none, half, _ = (one.timing.makespan for one in results if one.stress == "spread")
+    assert (none.low, none.high) == (100, 100)
+    assert covers(half, halved)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_without_variation_the_times_are_those_of_the_simpy_engine(seed):
-    schedule = random_schedule(random.Random(seed), cases=4, leaves=5)
-    ends = np.zeros(70)
-    for event in simulated_events(schedule, SimulationOptions(runs=70)):
-        if event.end > event.start:
-            ends[event.run] = max(ends[event.run], event.end)
-    found = stress(schedule, StressOptions(cv=(0,), runs=70))
-    assert found.results[0].timing.makespan.mean == pytest.approx(ends.mean())
-    assert found.results[0].simulated == found.unstressed
+@pytest.mark.parametrize("seed", range(6))
+def test_the_whole_spread_is_a_validation_under_wait(seed):
+    schedule = timed_schedule(random.Random(seed))
+    options = StressOptions(stresses=("durations",), policy="release", runs=200, seed=seed)
+    results = stress(schedule, options).results
+    (found,) = (one for one in results if (one.stress, one.level) == ("spread", 1))
+    plain = validate(schedule, Bound((0,) * 4, (1,) * 4), ValidationOptions(runs=200, seed=seed))
+    assert found.simulated.mean == plain.simulated.mean
+    assert found.timing.makespan.mean == pytest.approx(plain.timing.end.mean)
+
+
+def test_under_wait_all_work_gets_slower():
+    spread = {"Ann": {"A": Spread(quantiles=((0, 100), (1, 200)))}}
+    slots = [("Ann", 0), ("Bob", 100)]
+    schedule = replace(book(Sequence((A, B)), SKILLS, slots, spread=spread), tolerance=10**4)
+    options = StressOptions(stresses=("durations",), confidence=0.999)
+    results = stress(replace(schedule, finish=300), options).results
+    assert [(one.stress, one.level) for one in results] == [
+        ("pace", x) for x in (0, 0.1, 0.25, 0.5)
+    ]
+    assert covers(results[2].timing.makespan, 250 * 1.25)
+    assert covers(results[2].simulated, (175.5 - 125) / 125)
