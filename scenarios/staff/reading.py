@@ -1,6 +1,6 @@
 """A scenario with the people, durations and rules of a staff workbook."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 from math import fsum, isclose
@@ -10,12 +10,11 @@ from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
 from scenarios.pools import with_pools_expanded
 from scenarios.scenario import CaseType, Scenario
-from scenarios.staff import layout, values
+from scenarios.staff import layout, rules, values
 from scenarios.staff.hours import read_availability
 from scenarios.staff.sheets import Book, Cell, Line, Names, open_sheets, plain, read_book
 from scenarios.staff.spreads import Durations, edited_spreads, edited_type
 from scenarios.staff.writing import skill_names
-from scenarios.tree import activities
 
 _UNLIKELY_FACTOR = 20  # a duration that changes by more was probably typed in another unit
 
@@ -40,6 +39,7 @@ class _Reader:
         self._time_zone = old.calendar.time_zone if old.calendar else None
         self._read_settings()
         self._waits = self._read_waits()
+        self._remarks: set[Cell] = set()  # the headings of columns that are ignored
         self._left_out: list[str] = []  # people of whom there are 0
 
     def scenario(self) -> Scenario:
@@ -54,8 +54,9 @@ class _Reader:
         for name, share in shares.items():
             before = replace(old.types.get(name, CaseType()), share=share)
             types[name] = edited_type(old, before, own[name], resources, spread)
-        self._check_staffed(resources, types)
-        self._warn_of_untyped(resources, types)
+        work = rules.Work(old, resources, types, self._waits)
+        rules.check_staffed(work)
+        rules.warn_of_oversights(work, book)
         unavailable, calendar = read_availability(book, old, people, self._time_zone)
         edited = replace(
             old,
@@ -65,7 +66,7 @@ class _Reader:
             calendar=calendar,
             waits=self._waits,
             capacity=capacity,
-            same_resource=self._read_groups(resources, types),
+            same_resource=rules.read_groups(work, book),
             types=types,
         )
         with located(f"sheet {layout.PEOPLE.title!r}"):
@@ -98,7 +99,7 @@ class _Reader:
         known = Names(old.resources)
         found: dict[str, dict[str, int]] = {}
         capacity = {}
-        for line in self._book[layout.PEOPLE]:
+        for line in known.without_totals(self._book[layout.PEOPLE]):
             name_cell, count_cell = line.cells
             name = known.get_or_new(name_cell, [*found, *self._left_out])
             count = 1 if count_cell.is_blank else count_cell.read(values.head_count)
@@ -148,7 +149,9 @@ class _Reader:
                 f"{heading.text!r} is not an activity. Did you mean {known[close[0]]!r}? If not, "
                 "delete the column."
             )
-        cell.warn(f"its heading {heading.text!r} is not an activity, so it is ignored.")
+        if heading not in self._remarks:
+            self._remarks.add(heading)
+            cell.warn(f"its heading {heading.text!r} is not an activity, so the column is ignored.")
 
     def _duration(self, cell: Cell, before: int | None) -> int:
         unit, word = self._old.time_unit, layout.UNIT_WORDS[self._unit]
@@ -169,7 +172,9 @@ class _Reader:
         if layout.TYPES not in self._book:
             return before
         known, found = Names(before), dict[str, float]()
-        for name_cell, cell in (line.cells for line in self._book[layout.TYPES]):
+        for name_cell, cell in (
+            line.cells for line in known.without_totals(self._book[layout.TYPES])
+        ):
             name = known.get_or_new(name_cell, found)
             share = 0.0 if cell.is_blank else cell.read(values.share)
             # A workbook keeps fewer digits than a float has.
@@ -198,57 +203,3 @@ class _Reader:
                 raise line.cells[1].error(f"{who!r} stands twice for {name!r}. Keep one row.")
             own[name][who] = self._skills(line, before[name].get(who, {}))
         return own
-
-    def _read_groups(
-        self, resources: Durations, types: Mapping[str, CaseType]
-    ) -> tuple[tuple[str, ...], ...]:
-        if layout.SAME_PERSON not in self._book:
-            return self._old.same_resource
-        known = Names(self._old.activities, "is not an activity")
-        groups: list[tuple[str, ...]] = []
-        seen = set()
-        for line in self._book[layout.SAME_PERSON]:
-            cells = [cell for cell in (*line.cells, *(c for _, c in line.further)) if cell.text]
-            for cell in cells:
-                if (name := known.find(cell)) in self._waits:
-                    raise cell.error(f"{name!r} is a wait, which takes nobody. Leave it out.")
-                if name in seen:
-                    raise cell.error(f"{name!r} stands twice. Join its rows into one.")
-                seen.add(name)
-            groups.append(tuple(map(known.find, cells)))
-            for work, skills in self._processes(resources, types):
-                wanted = work.intersection(groups[-1])
-                if not any(wanted <= own for own in skills):
-                    raise cells[0].error(
-                        f"nobody can do all of {', '.join(map(repr, groups[-1]))}. Give one "
-                        "person a duration for each, or split the row."
-                    )
-        return tuple(groups)
-
-    def _check_staffed(self, resources: Durations, types: Mapping[str, CaseType]) -> None:
-        for work, skills in self._processes(resources, types):
-            for activity in sorted(work.difference(self._waits, *skills)):
-                raise InputError(
-                    f"sheet {layout.PEOPLE.title!r}: nobody can do {activity!r}. Give somebody a "
-                    f"duration in its column, or list it on the sheet {layout.WAITS.title}."
-                )
-
-    def _warn_of_untyped(self, resources: Durations, types: Mapping[str, CaseType]) -> None:
-        """Whoever adds a doctor easily forgets that some patients take longer."""
-        for name, own in types.items():
-            special = {activity for row in own.resources.values() for activity in row}
-            for who, row in resources.items():
-                known = {*self._old.resources.get(who, ()), *own.resources.get(who, ())}
-                for activity in sorted(special.intersection(row) - known)[:1]:
-                    Cell("", f"sheet {layout.BY_TYPE.title!r}").warn(
-                        f"others have a time of their own for {activity!r} of the type {name!r}, "
-                        f"but {who!r} has none, so that on {layout.PEOPLE.title} holds."
-                    )
-
-    def _processes(
-        self, resources: Durations, types: Mapping[str, CaseType]
-    ) -> Iterable[tuple[set[str], list[set[str]]]]:
-        """For no type and for each, its activities and every person's skills."""
-        for own in (CaseType(), *types.values()):
-            skills = [{*row, *own.resources.get(name, ())} for name, row in resources.items()]
-            yield set(activities(own.tree or self._old.tree)), skills

@@ -22,6 +22,7 @@ from scenarios.logs.formats.workbook import read_sheets
 from scenarios.staff.layout import LAYOUTS, READ_ME, Layout
 
 _Value = TypeVar("_Value")
+_TOTALS = ("total", "totals", "sum", "grand total")
 _REMEDY = "`overbook export SCENARIO -o staff.xlsx` writes one to edit."
 
 
@@ -83,6 +84,14 @@ class Names:
         remedy = suggest(cell.text, self.known) if self.known else "Delete the row."
         problem = f"{cell.text!r} {self._unknown}" if cell.text else "is empty"
         raise cell.error(f"{problem}. {remedy}")
+
+    def without_totals(self, lines: list[Line]) -> list[Line]:
+        """A last row that adds up the others is nobody new."""
+        name = lines[-1].cells[0] if lines else None
+        if name and not self.get(name) and plain(name.raw).rstrip(":") in _TOTALS:
+            name.warn(f"{name.text!r} is taken for a row of totals, and is ignored.")
+            return lines[:-1]
+        return lines
 
     def get_or_new(self, cell: Cell, taken: Collection[str]) -> str:
         name = self.get(cell) or cell.text

@@ -159,6 +159,24 @@ def test_quantiles_follow_a_changed_duration(edited):
     assert found.spread["Bob"]["A"].quantiles == ((0, 15), (1, 90))
 
 
+def test_totals_and_remarks_are_left_out_with_one_warning_each(edited, caplog):
+    changes = {"People": ["Total", 7, 4], "People!J2": "Remarks", "People!J3": "x", "People!J4": 1}
+    assert edited(changes) == CLINIC
+    assert len(caplog.records) == 2
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"Types!A5": "tests"}, "'test only' is gone, with its own process"),
+        ({"People!A3": "GP", "Durations by type": None}, "'Doctor' is gone and 'GP' is new"),
+    ],
+)
+def test_a_new_name_that_loses_something_is_pointed_out(edited, caplog, changes, warning):
+    edited(changes)
+    assert warning in caplog.text
+
+
 def test_what_has_no_sheet_stays(edited):
     found = edited({"Hours": None, "Types": None, "Waits": None, "People!B3": 5})
     assert found == replace(CLINIC, capacity={"Doctor": 5, "Nurse": 3})
