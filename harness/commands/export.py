@@ -11,6 +11,7 @@ from harness.inputs import ScenarioSource, ScheduleSource, as_either, as_schedul
 from harness.outputs import check_output
 from harness.policies import implied_policy
 from harness.results.export import Export
+from harness.unused import warn_unused
 from scenarios.errors import InputError
 from scenarios.files.atomic import PathLike
 from scenarios.models import write_ptml
@@ -55,6 +56,8 @@ def export(
     simulating = {"runs": runs, "policy": policy, "tolerance": tolerance}
     given = [flag for flag, value in simulating.items() if value is not None]
     refuse_unused(given, "simulated runs go to .xes, or to .csv with `runs`")
+    if seed != SimulationOptions.seed:
+        warn_unused(["seed"], "nothing is simulated")
     if name.endswith(".ptml"):
         found = as_either(subject)
         tree = (found.scenario if isinstance(found, Schedule) else found).tree

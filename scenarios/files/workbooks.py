@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from datetime import datetime
 from tempfile import gettempdir
@@ -22,6 +23,7 @@ from scenarios.logs.cells import guard
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_IN_TITLES = re.compile(r"[\[\]:*?/\\\t\n]|^'|'$")
+_PLAIN = re.compile("[A-Za-z][ -~]*")  # text that is safe as it is
 _LONGEST_TITLE = 31
 _LINE, _TALLEST_ROW = 15, 409  # in points
 _PORTRAIT_WIDTH = 110  # in letters; a wider sheet would have to shrink too much
@@ -93,8 +95,7 @@ def _free_title(wanted: str, taken: set[str]) -> str:
 
 def _fill(page: Any, sheet: Sheet) -> None:
     _set_up(page, sheet)
-    rule = Border(bottom=Side("thin", color="D0D5DD"))
-    placings = [Alignment("left", "top", wrap_text=column.wraps) for column in sheet.columns]
+    styles = [_style(page, column, is_ruled=not sheet.data) for column in sheet.columns]
     if sheet.note:
         note = _cell(page, sheet.note)
         note.font = Font(name="Calibri", size=11, italic=True, color="5B6675")
@@ -111,17 +112,12 @@ def _fill(page: Any, sheet: Sheet) -> None:
         if (lines := _line_count(row, sheet.columns)) > 1:  # LibreOffice fits no row by itself
             page.row_dimensions[count + bool(sheet.note)].height = min(_LINE * lines, _TALLEST_ROW)
         cells = []
-        for value, column, placing in zip(row, sheet.columns, placings, strict=True):
+        for value, column, style in zip(row, sheet.columns, styles, strict=True):
             if isinstance(value, datetime):
                 value = value.replace(tzinfo=None)
-            if sheet.data and not isinstance(value, str | float):
-                cells.append(value)
-                continue
-            cells.append(cell := _cell(page, value))
-            if column.number_format:
-                cell.number_format = column.number_format
-            if not sheet.data:
-                cell.border, cell.alignment = rule, placing
+            is_plain = not isinstance(value, str) or _PLAIN.fullmatch(value)
+            is_bare = sheet.data and is_plain and not column.number_format
+            cells.append(value if is_bare else _cell(page, value, style))
         page.append(cells)
     if sheet.data:
         page.auto_filter.ref = f"A1:{get_column_letter(len(sheet.columns))}{count}"
@@ -147,11 +143,24 @@ def _set_up(page: Any, sheet: Sheet) -> None:
     page.oddHeader.left.font, page.oddHeader.left.size = "Calibri,Bold", 14
 
 
-def _cell(page: Any, value: Any) -> Any:
-    if not isinstance(value, str) or not value:
-        return WriteOnlyCell(page, None if value == "" else value)
-    cell = WriteOnlyCell(page, storable(value))
-    cell.data_type = "s"
-    if guard(value) != value:
-        cell.quotePrefix = True  # so it stays text when somebody edits it
+def _style(page: Any, column: Column, *, is_ruled: bool) -> Any:
+    """Openpyxl's own record of a style. Copying it is several times faster than styling a cell."""
+    cell: Any = WriteOnlyCell(page)
+    cell.number_format = column.number_format or "General"
+    if is_ruled:
+        cell.border = Border(bottom=Side("thin", color="D0D5DD"))
+        cell.alignment = Alignment("left", "top", wrap_text=column.wraps)
+    return cell._style
+
+
+def _cell(page: Any, value: Any, style: Any = None) -> Any:
+    cell: Any = WriteOnlyCell(page)
+    if style is not None:
+        cell._style = copy(style)
+    if not isinstance(value, str):
+        cell.value = value
+    elif value:
+        cell.value, cell.data_type = storable(value), "s"
+        if guard(value) != value:
+            cell.quotePrefix = True  # so it stays text when somebody edits it
     return cell
