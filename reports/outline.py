@@ -15,7 +15,7 @@ from scenarios.tree import Activity, Choice, Loop, Node, Sequence, child_indices
 # What fits a screen or two, found by looking at the trees of the public logs.
 _MOST_LEAVES, _MOST_DEPTH = 80, 16
 _LEAVES_OF_ALL_TREES, _FEWEST_LEAVES = 200, 16
-_WIDEST_RUN = 64
+_WIDEST_RUN, _WIDEST_NAME = 64, 30
 
 
 @dataclass
@@ -153,6 +153,7 @@ class _Outliner:
 
     def _label(self, activity: str) -> str:
         scenario, name = self._scenario, printable(activity)
+        name = name if self._is_whole else shorten(name, _WIDEST_NAME)
         if activity in scenario.waits:
             return f"{name} (wait {duration(scenario.waits[activity], scenario.time_unit)})"
         for group in (each for each in scenario.same_resource if activity in each):
@@ -165,13 +166,15 @@ class _Outliner:
         covers = [at for part in hidden for at in self._below(part)]
         rest = Line(hidden[0].index, f"… {counted(len(covers), 'more step')}", covers=covers)
         if not line.parts:
+            if len(covers) == 1:
+                rest.text = f"… {self._run(covers).text}"
             line.text, line.node = f"{line.text} {rest.text}".lstrip(), None
             line.covers = sorted({*line.covers, *covers})
             return
         rest.role = hidden[0].role
         if isinstance(line.node, Choice):
             rest.chance = min(1.0, sum(part.chance or 0 for part in hidden))
-            rest.text += f" in {counted(len(hidden), 'branch', 'branches')}"
+            rest.text += f" in {len(hidden):,} branches" * (len(hidden) > 1)
         line.parts.append(rest)
 
     def _below(self, line: Line) -> list[int]:
