@@ -84,6 +84,8 @@ def _select(schedule: Schedule, options: StressOptions) -> tuple[set[StressKind]
         named.add("durations")
     is_standard = not (named or options.outages or options.world)
     kinds = set(get_args(StressKind)) if is_standard else named
+    if is_standard and not _has_loops(Forest(schedule)):
+        kinds.remove("loops")
     if options.levels and not kinds & {"loops", "branches", "probabilities"}:
         raise InputError(
             "`level` is for the stresses loops, branches and probabilities. Name one with "
@@ -95,6 +97,10 @@ def _select(schedule: Schedule, options: StressOptions) -> tuple[set[StressKind]
         raise InputError(f"`stress={kind!r}` cannot be applied: {why}")
     notes = [f"The stress {kind!r} was left out: {why}" for kind, why in obstacles.items()]
     return kinds - obstacles.keys(), notes
+
+
+def _has_loops(forest: Forest) -> bool:
+    return any(isinstance(node, Loop) for node in forest.nodes)
 
 
 def _obstacles(schedule: Schedule, is_standard: bool) -> Iterator[tuple[StressKind, str]]:
@@ -109,7 +115,7 @@ def _obstacles(schedule: Schedule, is_standard: bool) -> Iterator[tuple[StressKi
 
 def _caveats(runner: StressRunner, kinds: set[StressKind], options: StressOptions) -> Iterator[str]:
     schedule, forest = runner.schedule, runner.forest
-    if "loops" in kinds and not any(isinstance(node, Loop) for node in forest.nodes):
+    if "loops" in kinds and not _has_loops(forest):
         yield "The tree has no loop, so redo odds cannot drift."
     elif "loops" in kinds and schedule.target is None:
         yield "The schedule has no target, so it has no breaking point."
@@ -117,7 +123,7 @@ def _caveats(runner: StressRunner, kinds: set[StressKind], options: StressOption
     if "branches" in kinds and not any(map(any, unplanned)):
         yield "Every branch is planned, so there is no unplanned branch to get likelier."
     if "probabilities" in kinds and not all(posterior.counted(forest.nodes)):
-        yield "Choices and loops without visit counts keep their probabilities in every run."
+        yield "Decisions without visit counts keep their probabilities in every run."
     if options.world and options.world.resources != schedule.scenario.resources:
         yield "Only the probabilities of the other world are used, not its resources or durations."
     if runner.policy == "hold" and "recovery" in kinds:

@@ -20,6 +20,7 @@ from reports.run import readings
 from reports.run.results import RunResults
 from reports.run.timeline import Timeline
 from reports.times import Times
+from scenarios.tree import Loop, walk
 
 _MOST_LIT_CASES = 100  # for which pointing at a slot lights up the rest of its case
 _CHARTS = {
@@ -53,14 +54,17 @@ def render(
     several = len(report.methods) > 1
     # Figures have little room for a name, and a lone schedule may be named after a long file.
     named = {r.name if several or r.summary else "schedule": r for r in report.methods}
+    scenario = best.schedule.scenario
+    trees = {scenario.tree, *(scenario.process_of(case).tree for case in best.schedule.cases)}
     return render_page(
         "run/templates/page.html",
         report=report,
         best=best,
         spell=spell,
         back_link=back_link,
-        scenario=best.schedule.scenario,
-        unit=best.schedule.scenario.time_unit,
+        scenario=scenario,
+        has_loops=any(isinstance(node, Loop) for tree in trees for node in walk(tree)),
+        unit=scenario.time_unit,
         cases=len(best.schedule.cases),
         places=3 if len(best.schedule.cases) < 5 else 2,
         several=several,

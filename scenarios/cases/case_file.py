@@ -86,7 +86,7 @@ def _strays(ids: Series, notes: Notes) -> list[int]:
     stray = ids.str.fullmatch(_NO_CASE)
     stray |= ids.str.fullmatch(_FOOTER) & (ids.index == ids[~stray].index.max())
     notes.add_values("stray_rows", "Rows of the case file that are no cases, skipped", ids[stray])
-    return ids.index[stray].tolist()
+    return list(ids.index[stray])
 
 
 def _point_out_remarks(rows: DataFrame, notes: Notes) -> None:

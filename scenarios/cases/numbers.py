@@ -47,7 +47,7 @@ def times_of_day(numbers: Sequence[str], start: datetime | None, notes: Notes) -
 
     All numbers of one spelling are read alike, so 0830 settles that 1600 is a time too.
     """
-    found = {}
+    found: dict[str, str] = {}
     for spelling in (_DOTTED, _MILITARY):
         alike = [text for text in numbers if re.fullmatch(spelling, text)]
         parts = filter(None, map(_CLOCK_DIGITS.fullmatch, alike))

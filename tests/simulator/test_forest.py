@@ -45,7 +45,7 @@ def test_each_case_drifts_in_its_own_tree_and_a_shared_loop_is_ranked_once():
 
 def test_the_standard_set_takes_a_mixed_schedule():
     found = stress(MIXED, StressOptions(runs=1000, confidence=0.999))
-    assert found.notes[-1].startswith("Choices and loops without visit counts")
+    assert found.notes[-1].startswith("Decisions without visit counts")
     assert covers(found.recovery.failed, 2 - 0.8 * 1.9)
 
 

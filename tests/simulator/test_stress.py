@@ -53,7 +53,8 @@ def test_what_cannot_be_applied_is_a_note_in_the_standard_set_and_an_error_by_na
     schedule = example("freed-slot")
     notes = " ".join(stress(schedule, StressOptions(runs=10)).notes)
     assert "no visit counts" in notes
-    assert "no loop" in notes
+    assert "loop" not in notes
+    assert "no loop" in stress(schedule, StressOptions(stresses=("loops",), runs=10)).notes[0]
     assert "Every branch is planned" not in notes
     whole = stress(example("own-overlap"), StressOptions(stresses=("branches",), runs=10))
     assert "Every branch is planned" in whole.notes[0]
