@@ -10,7 +10,7 @@ from scenarios.models.diagram import TASKS, Diagram, is_set, label
 from scenarios.models.flow_graph import FlowGraph, Gate
 from scenarios.models.folding import fold
 from scenarios.models.labels import Labels
-from scenarios.models.refusals import check_meaning, check_no_aborts, refusal
+from scenarios.models.refusals import check_meaning, check_no_aborts
 from scenarios.models.repeats import Repeats
 from scenarios.models.state_elimination import count_tasks
 from scenarios.models.task_loops import looped
@@ -18,6 +18,7 @@ from scenarios.tree import Activity, Node, Silent
 
 _EVENTS = {"startEvent", "endEvent", "intermediateCatchEvent", "intermediateThrowEvent"}
 _GATEWAYS = {"exclusiveGateway", "eventBasedGateway", "parallelGateway"}
+_BESIDE_DEFAULT = "(which takes all its flows at once, or else its default flow)"
 
 
 class _Gates(NamedTuple):
@@ -99,7 +100,7 @@ class ProcessReader:
             leave = gates[source].leave
             if source.tag not in _GATEWAYS and self._default(source) not in (None, flow):
                 if source not in others:
-                    others[source] = Gate(leave.name, parallel=True)
+                    others[source] = Gate(f"{leave.name} {_BESIDE_DEFAULT}", parallel=True)
                     graph.connect(leave, others[source], Silent())
                 leave = others[source]
             graph.connect(leave, gates[target].entry, Silent())
@@ -123,8 +124,10 @@ class ProcessReader:
         default = self._default(element)
         others = [flow for flow in self._diagram.outgoing[element] if flow is not default]
         if others[1:] and any(flow.find("conditionExpression") is not None for flow in others):
-            what = "left by conditional flows of which several may be taken"
-            raise refusal(self._diagram.name(element), what)
+            raise InputError(
+                f"{self._diagram.name(element)} is left by conditional flows of which several may "
+                "be taken. If only one ever is, put an exclusive gateway after it."
+            )
         return default is None
 
     def _work(self, element: Element, depth: int) -> Node:

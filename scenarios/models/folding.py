@@ -98,19 +98,20 @@ class _Folder:
         """Drop an empty parallel branch that makes its join wait for nothing more."""
         edges = self._outgoing[split]
         for edge in edges if split.parallel and len(edges) > 1 else ():
-
-            def onward(gate: Gate, without: Edge = edge) -> list[Gate]:
-                return [
-                    e.target for e in self._outgoing[gate] if e.target.parallel and e is not without
-                ]
-
-            if edge.work == Silent() and edge.target in {
-                self._graph.end,
-                *reached(split, onward),
-            } - {split}:
+            if edge.work == Silent() and self._is_implied(edge):
                 self._graph.remove(edge)
                 return True
         return False
+
+    def _is_implied(self, edge: Edge) -> bool:
+        """Whether other edges lead to the same end or, through parallel gates, the same join."""
+        ends = edge.target is self._graph.end
+
+        def onward(gate: Gate) -> list[Gate]:
+            others = (other.target for other in self._outgoing[gate] if other is not edge)
+            return [target for target in others if ends or target.parallel]
+
+        return edge.target is not edge.source and edge.target in reached(edge.source, onward)
 
     def _fold_exclusive_region(self, first: Gate) -> bool:
         """Fold exclusive gates that have one way in, at `first`, and one way out or only ends."""

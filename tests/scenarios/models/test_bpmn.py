@@ -64,6 +64,8 @@ def test_labels_take_the_logs_spelling(read):
         ("s x1 A p1 e, x1 B p1", None, "not block-structured around .*'p1'"),
         ("s A B A", None, "no path leads to an end from .*'A'"),
         ("s A e, B C B", None, "no path leads from the start to the task 'B'"),
+        ("s A e, A A", None, "not block-structured around the task 'A'"),
+        ("s x1 A e, x1 p1 e, p1 B p1", None, "not block-structured around .*'p1'"),
         ("s A e, B e", None, "no flow leads to the task 'B'"),
         ("s A t1", {"t1": '<linkEventDefinition name="on"/>'}, "'t1' is a link that no event"),
     ],
@@ -89,6 +91,11 @@ def with_attributes(elements, key, attributes):
 def test_a_default_flow_is_an_alternative_to_all_others(read, paths, traces):
     tree = read(with_attributes(process(paths), "A", 'default="A-B"'))
     assert language(tree, 4) == set(traces.split())
+
+
+def test_flows_beside_a_default_that_do_not_join_as_parallel_ones_are_explained(read):
+    with pytest.raises(InputError, match=r"the task 'A' \(.* or else its default flow\)"):
+        read(with_attributes(process("s A B x D e, A C x, A E x"), "A", 'default="A-B"'))
 
 
 def test_one_condition_may_stand_beside_a_default_but_not_two(read):
