@@ -25,6 +25,7 @@ class RequestOptions:
     cases: int | PathLike | DataFrame = DEFAULT_CASES
     target: float | str = "80%"
     min_case_feasibility: float = 0.0
+    max_stay: int | str | None = None
     start: datetime | date | str | None = None
     time_zone: str | None = None
 

@@ -18,6 +18,7 @@ from scenarios.limits import MAX_CASES
 from scenarios.pools import with_pools_expanded
 from scenarios.scenario import Scenario, TimeUnit
 from scenarios.schedule import CaseRequest
+from scenarios.time_spans import parse_time_span
 from scenarios.tree import Silent
 
 
@@ -32,6 +33,7 @@ class Request:
     cases: tuple[CaseRequest, ...]
     target: float
     clock: Clock | None = None
+    max_stay: int | None = None
 
 
 def make_request(scenario: Scenario, options: RequestOptions) -> Request:
@@ -54,7 +56,9 @@ def make_request(scenario: Scenario, options: RequestOptions) -> Request:
             f"`target={options.target!r}` asks for less than one of the {len(cases)} cases. "
             f"For a share, write `target='{100 * target:g}%'`."
         )
-    return Request(with_pools_expanded(scenario), cases, target, clock)
+    return Request(
+        with_pools_expanded(scenario), cases, target, clock, _max_stay(options, scenario.time_unit)
+    )
 
 
 def check_request(options: RequestOptions, time_unit: TimeUnit) -> None:
@@ -62,6 +66,7 @@ def check_request(options: RequestOptions, time_unit: TimeUnit) -> None:
     with silence():
         clock = _clock(Scenario("log", time_unit, Silent(), {}), options.start, options.time_zone)
         parse_target(options.target, len(_cases(options.cases, clock)))
+        _max_stay(options, time_unit)
 
 
 def numbered_cases(count: int) -> tuple[CaseRequest, ...]:
@@ -93,6 +98,12 @@ def parse_holdout(holdout: float | str) -> float:
     if share is None or not 0 < share < 1:
         raise InputError(f"`holdout` is {holdout!r}. Use a share of the cases, such as 20%.")
     return share
+
+
+def _max_stay(options: RequestOptions, time_unit: TimeUnit) -> int | None:
+    if options.max_stay is None:
+        return None
+    return parse_time_span("max_stay", options.max_stay, time_unit)
 
 
 def _amount(given: float | str, whole: int) -> float | None:

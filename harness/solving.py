@@ -1,6 +1,7 @@
 """Solving a request. Solvers see integer windows only, so calendars are expanded here."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 from harness.progress import logger
 from harness.request import Request
@@ -8,7 +9,9 @@ from scenarios.calendars.horizon import first_horizon, horizon_after
 from scenarios.calendars.windows import expand
 from scenarios.checks import check_schedule
 from scenarios.clock import Clock
+from scenarios.errors import NoScheduleFoundError
 from scenarios.scenario import Scenario
+from scenarios.schedule import Case
 from solvers.parameters import SolveParameters
 from solvers.problem import Problem
 from solvers.solution import Solution
@@ -40,7 +43,23 @@ def _solve_in_working_hours(
             return _with_scenario(solution, expand(request.scenario, clock, horizon))
         if solution.summary.interrupted:
             raise KeyboardInterrupt
+        if request.max_stay is not None and (stranded := _stranded(solution, reached, clock)):
+            raise NoScheduleFoundError(
+                f"No stretch of working hours was found in which {stranded.id!r} keeps to "
+                f"`max_stay`. It needs {stranded.end - stranded.start:,} "
+                f"{request.scenario.time_unit} with everybody at hand. Lengthen the hours, or "
+                "allow a stay from one day to the next."
+            )
         logger.info("Solving again with more weeks of working hours")
+
+
+def _stranded(solution: Solution, horizon: int, clock: Clock) -> Case | None:
+    """A case that only fits where the windows end, though the week before is free."""
+    week_before = horizon - timedelta(weeks=1) // clock.unit
+    cases = solution.schedule.cases
+    if any(week_before < case.end <= horizon for case in cases):
+        return None
+    return next((c for c in cases if c.end > horizon and c.release < week_before), None)
 
 
 def _solve(
@@ -50,7 +69,7 @@ def _solve(
     parameters: SolveParameters,
     start: Solution | None,
 ) -> Solution:
-    problem = Problem(scenario, request.cases, request.target)
+    problem = Problem(scenario, request.cases, request.target, max_stay=request.max_stay)
     solution = solve(problem, method, parameters, start and _with_scenario(start, scenario))
     if request.clock is None:
         return solution

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from scenarios.bound import Bound
-from scenarios.files.fields import Record
+from scenarios.files.fields import Added, Record
 from scenarios.schedule import Case, Schedule
 from solvers.methods import PlanKind
 
@@ -40,6 +40,13 @@ def seconds_to_finish(slots: int) -> float:
     return 0.03 + 5e-6 * slots
 
 
+class Stay(Record):
+    """The `mean` of the cases' expected stays, and the longest that a case is booked for."""
+
+    mean: float
+    max: int
+
+
 class SolveSummary(Record):
     """The figures of one solve. `superfluous` is the paper's s, summed over the cases."""
 
@@ -64,6 +71,8 @@ class SolveSummary(Record):
     workers: int
     interrupted: bool
     warnings: tuple[str, ...]
+    stay: Added[Stay | None] = None
+    bottleneck: Added[str | None] = None  # why the cases outlast the first working day, if they do
 
     @property
     def bound(self) -> Bound:

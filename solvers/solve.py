@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from dataclasses import fields
 from importlib import import_module
 from math import fsum
 
@@ -12,13 +13,15 @@ from scenarios.cores import worker_count
 from scenarios.errors import NoScheduleFoundError, UnreachableError
 from scenarios.sacrifices import sacrifices, sentences
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
+from solvers.bottleneck import check_fastest_paths, overflow
 from solvers.budget import Budget
 from solvers.methods import DEFAULT_METHOD, METHODS, Method
 from solvers.model.model import Model
 from solvers.parameters import SolveParameters
-from solvers.planning.reach import check_deadlines, check_reachable
+from solvers.planning.reach import check_reachable
 from solvers.problem import Problem
-from solvers.solution import Answer, Booking, Solution, SolveSummary
+from solvers.solution import Answer, Booking, Solution, SolveSummary, Stay
+from solvers.stays.expected import expected_stays
 
 Solver = Callable[[Model, SolveParameters, Budget, Answer | None], Answer]
 
@@ -33,11 +36,14 @@ def solve(
     began, row = working_time(), METHODS[method]
     budget = Budget.of(parameters.time_limit, worker_count(parameters.workers), parameters.seed)
     plan = parameters.plan or row.plan
-    model = Model(problem.scenario, problem.cases, problem.target, plan, parameters.max_iterations)
+    asked = {field.name: getattr(problem, field.name) for field in fields(Problem)}
+    model = Model(**asked, plan=plan, max_iterations=parameters.max_iterations)
     with budget.ended_by_ctrl_c():
         answer = _answer(model, row, parameters, budget, start)
         booking, bound = answer.booking, answer.bound
-        schedule = Schedule(problem.scenario, booking.cases, problem.target, bound.lower)
+        schedule = Schedule(
+            problem.scenario, booking.cases, problem.target, bound.lower, max_stay=problem.max_stay
+        )
         check_schedule(schedule)
     if row.aims_at_target and not problem.is_met_by(bound.case_lower):
         raise RuntimeError(f"the {method} method missed its target; this is a bug in Overbook")
@@ -61,6 +67,8 @@ def solve(
         sacrificed=sacrificed,
         slots=schedule.slot_count,
         superfluous=schedule.slot_count - fsum(fsum(plan.need) for plan in schedule.unrolled),
+        stay=_stay(schedule),
+        bottleneck=overflow(model, schedule, expected=row.overbooks),
         seconds=working_time() - began,
         planning_seconds=answer.planning_seconds,
         time_limit=parameters.time_limit,
@@ -79,7 +87,7 @@ def _answer(
     budget: Budget,
     start: Solution | None,
 ) -> Answer:
-    check_deadlines(model)
+    check_fastest_paths(model)
     if method.aims_at_target:
         check_reachable(model)
     given = None
@@ -89,10 +97,16 @@ def _answer(
     try:
         return solver(model, parameters, budget, given)
     except (UnreachableError, NoScheduleFoundError) as error:
-        if method.overbooks or all(case.deadline is None for case in model.cases):
+        if method.overbooks or not model.has_time_limits:
             raise
-        remedy = f"Or try `method={DEFAULT_METHOD!r}`, which plans around deadlines and overbooks."
+        remedy = f"Or try `method={DEFAULT_METHOD!r}`, which plans for the time and overbooks."
         raise type(error)(f"{error} {remedy}") from None
+
+
+def _stay(schedule: Schedule) -> Stay:
+    booked = sum(bool(case.slots) for case in schedule.cases)
+    longest = max(case.end - case.start for case in schedule.cases)
+    return Stay(mean=fsum(expected_stays(schedule)) / max(1, booked), max=longest)
 
 
 def _warnings(problem: Problem, schedule: Schedule, bound: Bound) -> Iterator[str]:

@@ -67,6 +67,9 @@ CASES = [
         ("P", float),
         f"The least chance for each case (default {RequestOptions.min_case_feasibility:g}).",
     ),
+    Flag(
+        "--max-stay", "T", "The longest time from a case's first start to its last end, like 90min."
+    ),
     Flag("--start", "TIME", "When time 0 is, such as 2027-01-11T08:00. Turns on clock times."),
     Flag(
         "--time-zone",

@@ -17,7 +17,7 @@ from scenarios.files.atomic import PathLike
 from scenarios.files.schedule_file import write_schedule
 from scenarios.sacrifices import by_kind, sacrifices
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
-from solvers.solution import SolveSummary
+from solvers.solution import SolveSummary, Stay
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,6 +65,8 @@ class Solution(Result, SolveSummary):
                 "makespan": f"{length(self.makespan, schedule)}; "
                 + ("proven optimal" if self.optimal else proof),
                 "done by": moment(self.makespan, schedule) if schedule.clock else None,
+                "bottleneck": self.bottleneck,
+                "stays": _stays(self.stay, schedule) if self.stay else None,
                 "feasible cases": f"{bracket(self.expected_feasible, self.expected_feasible_upper)}"
                 f" expected, {aim}",
                 "least chance": percent(min(self.case_feasibility)),
@@ -76,6 +78,11 @@ class Solution(Result, SolveSummary):
                 + (", interrupted: this is the best so far" if self.interrupted else ""),
             }
         )
+
+
+def _stays(stay: Stay, schedule: Schedule) -> str:
+    mean, longest = length(round(stay.mean), schedule), length(stay.max, schedule)
+    return f"{mean} expected on average; the longest is booked for {longest}"
 
 
 def _calibrated(calibration: Calibration) -> str:

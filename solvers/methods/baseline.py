@@ -8,6 +8,7 @@ from solvers.parameters import SolveParameters
 from solvers.planning import baseline_plan
 from solvers.planning.size import slot_allowance, within_limits
 from solvers.solution import Answer
+from solvers.stays.shortening import SHARE_FOR_MAKESPAN, with_short_stays
 
 
 def solve(model: Model, _: SolveParameters, budget: Budget, start: Answer | None) -> Answer:
@@ -18,4 +19,6 @@ def solve(model: Model, _: SolveParameters, budget: Budget, start: Answer | None
             f"The baseline's plan is beyond the size limit of {slot_allowance(count):,} slots for "
             f"each of {count} cases. Book fewer cases, or set `max_iterations`."
         )
-    return book_without_overlaps(model, [plans[process] for process in model.process_of], budget)
+    by_case = [plans[process] for process in model.process_of]
+    booked = book_without_overlaps(model, by_case, budget.share(SHARE_FOR_MAKESPAN))
+    return with_short_stays(model, booked, budget)

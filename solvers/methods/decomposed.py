@@ -14,10 +14,12 @@ from solvers.planning import feasibility, plan_cases
 from solvers.planning.size import plan_size
 from solvers.scheduling import book
 from solvers.solution import Answer, seconds_to_finish
+from solvers.stays.shortening import SHARE_FOR_MAKESPAN, with_short_stays
 
 
 def solve(model: Model, _: SolveParameters, budget: Budget, start: Answer | None) -> Answer:
-    return solve_decomposed(model, budget)
+    booked = solve_decomposed(model, budget.share(SHARE_FOR_MAKESPAN))
+    return with_short_stays(model, booked, budget)
 
 
 def solve_decomposed(model: Model, budget: Budget, booking_share: float = 1.0) -> Answer:

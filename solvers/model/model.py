@@ -69,6 +69,10 @@ class Model(Problem):
         """`max_stay`, or `NEVER` without one."""
         return NEVER if self.max_stay is None else self.max_stay
 
+    @property
+    def has_time_limits(self) -> bool:
+        return bool(min(self.deadlines.min(), self.longest_stay) < NEVER)
+
     @cached_property
     def resources(self) -> Mapping[str | None, int]:
         """Each resource's number. If there are waits, None comes last, with the number `nobody`."""

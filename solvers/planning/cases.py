@@ -12,7 +12,7 @@ from scenarios.plan import Plan
 from scenarios.process import Process
 from scenarios.tree import Loop
 from solvers.budget import Budget
-from solvers.model.arrays import NEVER, Floats, Ints
+from solvers.model.arrays import Floats, Ints
 from solvers.model.model import Model
 from solvers.planning.frontier import Frontier, Points
 from solvers.planning.knapsack import Knapsack
@@ -160,7 +160,7 @@ class _Pass:
 
     def _within_deadlines(self, picks: list[int], knapsack: Knapsack, budget: Budget) -> list[int]:
         """If a plan outlasts its deadline or `max_stay`, others make up for a shorter one."""
-        if min(self.model.deadlines.min(), self.model.longest_stay) == NEVER:
+        if not self.model.has_time_limits:
             return picks
         allowed = np.full(len(picks), self.model.longest_stay)
         np.minimum.at(allowed, self.group_of, self.model.deadlines - self.model.releases)

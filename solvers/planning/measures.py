@@ -51,6 +51,17 @@ def fastest_path(node: Node, durations: Mapping[str, int]) -> int:
     return max(paths) if isinstance(node, Parallel) else sum(paths)
 
 
+def fastest_plan(node: Node, durations: Mapping[str, int]) -> Plan:
+    """The plan of just the `fastest_path`."""
+    if isinstance(node, Choice):
+        paths = [fastest_path(child, durations) for child in node.children]
+        best = min((path, k) for k, path in enumerate(paths) if node.p[k] > 0)[1]
+        only = fastest_plan(node.children[best], durations)
+        return Plan(tuple(only if k == best else None for k in range(len(paths))))
+    children = (node.do,) if isinstance(node, Loop) else node.children
+    return Plan(tuple(fastest_plan(child, durations) for child in children))
+
+
 def expected_visits(node: Node, of: type[Activity | Loop]) -> float:
     """How many nodes of one kind a visit of `node` passes through on average, with no plan."""
     below = [expected_visits(child, of) for child in node.children]

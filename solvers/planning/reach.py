@@ -9,7 +9,6 @@ from scenarios.schedule import TARGET_TOLERANCE
 from scenarios.tree import Choice, Loop, Node
 from solvers.model.arrays import Floats
 from solvers.model.model import Model
-from solvers.planning.measures import fastest_path
 
 
 def tolerance(model: Model) -> float:
@@ -72,19 +71,3 @@ def check_reachable(model: Model) -> None:
                 f"reaches at most {most:.6g}, which is {fsum(highest):.6g} cases in all. "
                 "Allow more iterations, or ask for less."
             )
-
-
-def check_deadlines(model: Model) -> None:
-    """Raise `UnreachableError` if a case has less time than its fastest way through takes."""
-    fastest = np.zeros(len(model.cases), np.int64)
-    for process, cases in model.processes.items():
-        fastest[cases] = fastest_path(process.tree, process.fastest)
-    allowed = model.deadlines - model.releases
-    if late := np.flatnonzero(allowed < fastest).tolist():
-        case, unit = late[0], model.scenario.time_unit
-        others = f" The same goes for {len(late) - 1} more." if len(late) > 1 else ""
-        raise UnreachableError(
-            f"Case {model.cases[case].id!r} cannot meet its deadline, which leaves it "
-            f"{allowed[case]} {unit} from its release: the fastest path "
-            f"through the process takes {fastest[case]} {unit}. Move the deadline.{others}"
-        )

@@ -9,8 +9,9 @@ from solvers.budget import Budget
 from solvers.model.arrays import NEVER
 from solvers.model.model import Model
 from solvers.model.shop import build_shop
-from solvers.scheduling.deadlines import Deadlines
 from solvers.scheduling.incumbent import Incumbent
+from solvers.scheduling.limits import Limits
+from solvers.scheduling.longest_stay import within_longest_stay
 from solvers.scheduling.search import search
 from solvers.solution import Booking
 
@@ -20,7 +21,7 @@ _SECONDS_TO_MAKE_A_SLOT = 2e-6
 def book(model: Model, plans: Sequence[Plan], budget: Budget) -> Booking:
     """Book each case's plan with the least makespan that can be found within `budget`.
 
-    Even a spent budget gives a list schedule. If the deadlines are not met, this raises
+    Even a spent budget gives a list schedule. If deadlines or `max_stay` are not met, this raises
     `UnreachableError` with a proof that they cannot be, and `NoScheduleFoundError` without.
     """
     compiled = model.compile(plans)
@@ -29,20 +30,29 @@ def book(model: Model, plans: Sequence[Plan], budget: Budget) -> Booking:
         return Booking(model.booked(plans, nothing, nothing, nothing), 0)
     shop = build_shop(model, compiled)
     searching = budget.less(len(shop.slots) * _SECONDS_TO_MAKE_A_SLOT)
-    found = _search_in_time(Deadlines(model, compiled, shop), searching)
+    limits = Limits(model, plans, compiled, shop)
+    if model.max_stay is None:
+        found = _search_in_time(limits, searching)
+    else:
+        limits.check_stays()
+        share = 0.2 if model.deadlines.min() == NEVER else 0.6
+        relaxed = _search_in_time(limits, searching.share(share))
+        found = within_longest_stay(model, compiled, shop, relaxed, searching)
+        if found.best.lateness:
+            raise limits.stays_not_met(found)
     cases = model.booked(plans, shop.slots["case"], found.best.option, found.best.start)
     return Booking(cases, found.bound)
 
 
-def _search_in_time(deadlines: Deadlines, budget: Budget) -> Incumbent:
-    if deadlines.model.deadlines.min() < NEVER:
-        deadlines.check_each()
-        first = search(deadlines.shop, budget.share(0), shorten=False).best
+def _search_in_time(limits: Limits, budget: Budget) -> Incumbent:
+    if limits.model.deadlines.min() < NEVER:
+        limits.check_each()
+        first = search(limits.shop, budget.share(0), shorten=False).best
         if first.lateness:
-            deadlines.check_around(first, budget)
-    found = search(deadlines.shop, budget, unit=deadlines.model.scenario.time_unit)
+            limits.check_around(first, budget)
+    found = search(limits.shop, budget, unit=limits.model.scenario.time_unit)
     if found.impossible:
-        raise deadlines.impossible(budget)
+        raise limits.impossible(budget)
     if found.best.lateness:
-        raise deadlines.not_found(found.best)
+        raise limits.not_found(found.best)
     return found

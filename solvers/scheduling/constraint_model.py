@@ -16,8 +16,12 @@ from solvers.scheduling.cliques import cliques
 from solvers.scheduling.incumbent import Incumbent
 from solvers.scheduling.timetable import Timetable
 
+MOST_SLOTS_PROVEN = 300  # the job shops have up to 240; CP-SAT gets nowhere with far more
 
-def beat_or_prove(shop: Shop, incumbent: Incumbent, budget: Budget) -> None:
+
+def beat_or_prove(
+    shop: Shop, incumbent: Incumbent, budget: Budget, max_stay: int | None = None
+) -> None:
     """Tell `incumbent` of any better schedule or bound that CP-SAT finds within `budget`."""
     bound, to_beat = incumbent.bound, incumbent.to_beat
     if bound >= to_beat:
@@ -25,6 +29,8 @@ def beat_or_prove(shop: Shop, incumbent: Incumbent, budget: Budget) -> None:
     model = _ConstraintModel(shop, bound, to_beat - 1)
     if not model.build(budget):
         return
+    if max_stay is not None:
+        model.limit_stays(max_stay)
     outcome = run_cpsat(model.cp, budget, num_workers=1)
     if outcome.values is not None:
         incumbent.offer(model.timetable(outcome.values))
@@ -61,6 +67,13 @@ class _ConstraintModel:
         self._break_symmetry()
         self.cp.minimize(self.makespan)
         return True
+
+    def limit_stays(self, longest: int) -> None:
+        cases = self.shop.slots["case"].tolist()
+        begins = {case: self.cp.new_int_var(0, max(self.due), "") for case in dict.fromkeys(cases)}
+        for case, start, end in zip(cases, self.starts, self.ends, strict=True):
+            self.cp.add(begins[case] <= start)
+            self.cp.add(end <= begins[case] + longest)
 
     def timetable(self, values: cp_model.CpSolver) -> Timetable:
         option = [next(o for o, takes in row.items() if values.value(takes)) for row in self.takes]

@@ -44,18 +44,42 @@ def list_schedule(
 
     Each takes the option with the least start + `cost`.
     """
-    if quotas is None:
-        quotas = Quotas(np.zeros(len(priority), np.int64), np.full(len(cost), len(priority)))
-    option, start, end = np.full((3, len(shop.slots)), NONE)
-    gaps = np.empty((shop.resources, GAPS_KEPT, 2), np.int64)
-    gaps[:, 0] = 0, NEVER
-    shortest = np.full(shop.resources, NEVER)
-    np.minimum.at(shortest, shop.options["resource"], shop.options["duration"])
-    gap_count = np.ones(shop.resources, np.int64)
-    partial = _Partial(option, start, end, gaps, gap_count, shortest, shop.able.copy())
-    order = np.argsort(priority, kind="stable")
-    _book_all(shop, partial, order, cost, Quotas(quotas.account, quotas.left.copy()))
-    return Timetable.of(shop, option, start)
+    listing = Listing(shop, cost, quotas)
+    listing.book(np.argsort(priority, kind="stable"))
+    return Timetable.of(shop, listing.partial.option, listing.partial.start)
+
+
+class Listing:
+    """A list schedule in the making."""
+
+    def __init__(self, shop: Shop, cost: Floats, quotas: Quotas | None = None) -> None:
+        count = len(shop.slots)
+        quotas = quotas or Quotas(np.zeros(count, np.int64), np.full(len(cost), NEVER))
+        self._shop, self._cost = shop, cost
+        self._quotas = Quotas(quotas.account, quotas.left.copy())
+        option, start, end = np.full((3, count), NONE)
+        gaps = np.empty((shop.resources, GAPS_KEPT, 2), np.int64)
+        gaps[:, 0] = 0, NEVER
+        shortest = np.full(shop.resources, NEVER)
+        np.minimum.at(shortest, shop.options["resource"], shop.options["duration"])
+        gap_count = np.ones(shop.resources, np.int64)
+        self.partial = _Partial(option, start, end, gaps, gap_count, shortest, shop.able.copy())
+
+    def book(self, slots: Ints) -> None:
+        _book_all(self._shop, self.partial, slots, self._cost, self._quotas)
+
+    def book_within(self, slots: Ints, longest: int) -> tuple[int, int]:
+        """Book one case's slots unless they take too long. Gives their first start and last end."""
+        partial = self.partial
+        gaps, gap_count = partial.gaps.copy(), partial.gap_count.copy()
+        self.book(slots)
+        begins, ends = int(partial.start[slots].min()), int(partial.end[slots].max())
+        if ends - begins > longest:
+            partial.gaps[:], partial.gap_count[:] = gaps, gap_count
+            partial.option[slots] = partial.start[slots] = partial.end[slots] = NONE
+            ruled = self._shop.slots["same_resource"][slots]
+            partial.able[ruled[ruled != NONE]] = self._shop.able[ruled[ruled != NONE]]
+        return begins, ends
 
 
 @kernel

@@ -14,7 +14,7 @@ from solvers.lower_bounds.given_plans.packing import Packing
 from solvers.model.arrays import NEVER, NONE
 from solvers.model.shop import Shop, waits
 from solvers.model.timing import heads, serial_makespan
-from solvers.scheduling.constraint_model import beat_or_prove
+from solvers.scheduling.constraint_model import MOST_SLOTS_PROVEN, beat_or_prove
 from solvers.scheduling.incumbent import Incumbent
 from solvers.scheduling.listing import Quotas
 from solvers.scheduling.population import Population
@@ -172,4 +172,4 @@ class _Workers:
         slots = len(self.scheduler.shop.slots)
         if self.incumbent.best.lateness:
             return 2.0 if slots <= 1000 else 0.0
-        return 2.0 if slots <= 120 else 0.5 if slots <= 300 else 0.0
+        return 2.0 if slots <= 120 else 0.5 if slots <= MOST_SLOTS_PROVEN else 0.0

@@ -89,7 +89,7 @@ def test_overlaps_meet_deadlines_that_nothing_else_can():
 def test_impossible_is_told_apart_from_not_found():
     with pytest.raises(UnreachableError, match="proven"):
         solve(problem_of(OPTIONAL, 3, 2.99, deadline=5), "integrated", time_limit=60)
-    with pytest.raises(NoScheduleFoundError, match="time_limit"):
+    with pytest.raises(NoScheduleFoundError, match=r"may exist.*The bottleneck is"):
         solve(problem_of("bpic17w", 50, 40, deadline=700), "integrated", time_limit=0.3)
 
 

@@ -7,7 +7,7 @@ from scenarios.schedule import TARGET_TOLERANCE, CaseRequest, Schedule, Slot
 from scenarios.tree import Choice, Loop
 from scenarios.unrolled import unroll
 from solvers.model.model import Model
-from tests.support.generate import random_scenario, with_own_trees, with_rules
+from tests.support.generate import random_scenario, with_own_trees, with_rules, with_types
 from tests.support.paper import all_plans, case_feasibilities
 
 PLAN_KINDS = ("uniform", "per-case", "per-iteration")
@@ -78,7 +78,8 @@ def integrated_optimum(problem, horizon, iterations=3, most_schedules=3000):
         if len(cases) == len(problem.cases):
             return Schedule(scenario, cases, problem.target)
         tree = trees[len(cases)]
-        settled = [case.plan for case, own in zip(cases, trees, strict=False) if own == tree]
+        process = problem.process_of[len(cases)]
+        settled = [case.plan for case in cases if scenario.process_of(case) is process]
         for plan in settled[:1] if settled and problem.plan == "uniform" else plans[tree]:
             asked = problem.cases[len(cases)]
             for case in timetables(scenario, asked, plan, makespan, problem.max_stay):
@@ -130,7 +131,8 @@ def solved_problems(rng, count, horizon, own_trees=False, rules=False):
         problem = replace(problem, max_iterations=problem.max_iterations or 3)
         if rules:
             scenario, max_stay = with_rules(rng, problem.scenario), rng.choice([None, None, 2, 3])
-            problem = replace(problem, scenario=scenario, max_stay=max_stay)
+            scenario, cases = with_types(rng, scenario, problem.cases)
+            problem = replace(problem, scenario=scenario, cases=cases, max_stay=max_stay)
         if own_trees:
             problem = replace(problem, cases=with_own_trees(rng, problem.scenario, problem.cases))
         trees, varied = [p.tree for p in problem.processes], problem.plan == "per-iteration"

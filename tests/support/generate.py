@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from scenarios.plan import LEAF, Plan
-from scenarios.scenario import Scenario
+from scenarios.scenario import CaseType, Scenario
 from scenarios.schedule import Case, Schedule, Slot
 from scenarios.tree import Activity, Choice, Loop, Parallel, Sequence, Silent, activities
 from scenarios.unrolled import unroll
@@ -67,6 +67,16 @@ def with_rules(rng, scenario):
         able_for_all.setdefault(name, rng.randint(1, 2))
     groups = (tuple(group),) if group else ()
     return replace(scenario, resources=skills, waits=waits, same_resource=groups)
+
+
+def with_types(rng, scenario, cases):
+    """The scenario with a type that has other durations, and `cases` with some of that type."""
+    skills = {
+        resource: {name: rng.randint(1, 3) for name in own if rng.random() < 0.6}
+        for resource, own in scenario.resources.items()
+    }
+    typed = tuple(replace(case, type=rng.choice([None, "other"])) for case in cases)
+    return replace(scenario, types={"other": CaseType(1.0, resources=skills)}), typed
 
 
 def random_plan(rng, node, iterations=3):

@@ -56,10 +56,26 @@ def outcomes(node, plan, numbers=None):
     return _together(groups)
 
 
+def tree_of(scenario, case):
+    return case.tree or (case.type and scenario.types[case.type].tree) or scenario.tree
+
+
+def literal_stays(schedule):
+    """Each case's expected time from its first booked start to the end of its last needed slot."""
+    return [
+        sum(
+            outcome.tail_p * (max(case.slots[a].end for a in outcome.visited) - case.start)
+            for outcome in outcomes(tree_of(schedule.scenario, case), case.plan)
+            if outcome.visited
+        )
+        for case in schedule.cases
+    ]
+
+
 def case_feasibilities(schedule):
     """p_cfo of every case, from Definition "Expected Feasible Cases"."""
     cases = schedule.cases
-    scenarios = [outcomes(case.tree or schedule.scenario.tree, case.plan) for case in cases]
+    scenarios = [outcomes(tree_of(schedule.scenario, case), case.plan) for case in cases]
 
     def threats(k, visited):
         # Exclusive slots are never visited together, so they need no removing.

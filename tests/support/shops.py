@@ -13,7 +13,7 @@ from solvers.model.model import Model
 from solvers.model.shop import build_shop
 from solvers.scheduling import book
 from tests.support.brute_force import options, stay_of
-from tests.support.generate import random_plan, random_scenario, with_rules
+from tests.support.generate import random_plan, random_scenario, with_rules, with_types
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,8 @@ def random_request(rng, slots=range(3, 8), cases=3, leaves=5, deadlines=True, ru
             tight = deadlines and rng.random() < 0.3
             deadline = release + rng.randint(slots.start, 2 * slots.stop) if tight else None
             requests.append(CaseRequest(f"case-{number + 1}", release, deadline))
+        if rules:
+            scenario, requests = with_types(rng, scenario, requests)
         plans = [rng.choice(kinds) for _ in requests]
         request = Request(replace(scenario, unavailable=windows), requests, plans)
         shares = any(
@@ -132,6 +134,10 @@ def least_makespan(request, horizon=60):
                         return True
         return False
 
+    if request.max_stay is not None:  # each case must fit by itself
+        for case in range(len(plans)):
+            if not fits(horizon, [slot for slot in todo if slot[0] == case]):
+                return None
     if not fits(horizon, [slot for slot in todo if request.cases[slot[0]].deadline]):
         return None
     return next(makespan for makespan in range(horizon) if fits(makespan, todo))

@@ -10,8 +10,11 @@ from solvers.model.arrays import Ints
 from solvers.model.staffing import earliest_start
 
 
-def compacted(program: Program, grid: Grid, layout: Layout) -> Layout:
-    """The same plans, resources and order on `grid`, which may be finer than the layout's."""
+def compacted(program: Program, grid: Grid, layout: Layout, finer: int = 1) -> Layout:
+    """The same plans, resources and order on `grid`, whose cells are so many times `finer`."""
+    ends = np.where(layout.resource != UNBOOKED, layout.end, 0).max(axis=1, initial=0)
+    # No case ends later than before, so this keeps its stay within the limit.
+    grid = grid._replace(release=np.maximum(grid.release, finer * ends - grid.longest_stay))
     result = layout.copy()
     booked = np.flatnonzero(layout.resource != UNBOOKED)
     by_start = booked[np.argsort(layout.start.ravel()[booked], kind="stable")]

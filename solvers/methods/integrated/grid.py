@@ -24,6 +24,7 @@ class Grid(NamedTuple):
     openings: Ints
     release: Ints
     deadline: Ints
+    longest_stay: int
     cell: int
     span: int  # a stretch that leaves one case plenty of room
     typical_length: float  # of a needed slot on its fastest resource
@@ -38,6 +39,7 @@ def make_grid(model: Model, template: Template, horizon: int, span: int, cell: i
         *model.staffing_in_cells(cell),
         release=-(-model.releases // cell),
         deadline=np.minimum(model.deadlines, horizon) // cell,
+        longest_stay=model.longest_stay // cell,
         cell=cell,
         span=max(1, span // cell),
         typical_length=max(1.0, float(np.dot(fastest, need)) / max(sum(need), 1e-9)),

@@ -3,10 +3,12 @@
 from dataclasses import replace
 from math import ceil
 
+from scenarios.bound import Bound
 from scenarios.errors import NoScheduleFoundError, UnreachableError
 from scenarios.schedule import Case, Schedule
 from solvers.budget import Budget
-from solvers.feasibility import certify
+from solvers.feasibility import Certificate, certify
+from solvers.feasibility.threats import tabulate
 from solvers.lower_bounds.any_plans import makespan_lower_bound
 from solvers.methods.decomposed import solve_decomposed
 from solvers.methods.exact import is_small, solve_exactly
@@ -16,6 +18,7 @@ from solvers.model.arrays import NEVER
 from solvers.model.model import Model
 from solvers.parameters import SolveParameters
 from solvers.solution import Answer, Booking, seconds_to_finish
+from solvers.stays.shortening import SHARE_FOR_MAKESPAN, with_short_stays
 
 # Sizes of the decomposed start. Beyond them, the search or the exact model is not tried.
 _MOST_SEARCHED_SLOTS = 400_000
@@ -25,7 +28,19 @@ _MOST_PROVEN_SLOTS = 200
 
 def solve(model: Model, _: SolveParameters, budget: Budget, start: Answer | None) -> Answer:
     """The least makespan found. It is never worse than `start`, a decomposed answer."""
-    return _Stages(model, budget, start).run()
+    stages = _Stages(model, budget.share(SHARE_FOR_MAKESPAN), start)
+    found = stages.run()
+    answer = with_short_stays(model, found, budget.less(stages.certifying_seconds))
+    is_exact = answer is found and found.bound.lower == found.bound.upper
+    if is_exact or not stages.may_overlap:
+        return answer
+    certificate = Certificate(
+        *tabulate(Schedule(model.scenario, answer.booking.cases)), budget.workers
+    )
+    certificate.refine(budget)
+    # No overlap was added, so the earlier lower figures still hold.
+    lower = tuple(map(max, certificate.bound.case_lower, found.bound.case_lower))
+    return replace(answer, bound=Bound(lower, tuple(map(max, certificate.bound.case_upper, lower))))
 
 
 class _Stages:
@@ -35,6 +50,8 @@ class _Stages:
         self._lower_bound = 0
         self._obstacle = ""
         self._warnings: tuple[str, ...] = ()
+        self.may_overlap = False
+        self.certifying_seconds = 0.0
 
     @property
     def _makespan(self) -> int:
@@ -49,7 +66,7 @@ class _Stages:
             self._decompose(replace(self._model, plan="uniform"), 0.4, 0.12)
         if self._best is None and self._model.plan != "uniform":
             self._decompose(self._model, 0.4, 0.2)
-        cases = self._best.booking.cases if self._best else self._without_deadlines()
+        cases = self._best.booking.cases if self._best else self._without_time_limits()
         slots = sum(len(case.slots) for case in cases)
         # The search's plans are larger and all differ, so its answer takes longer to check.
         self._budget = self._budget.less(seconds_to_finish(slots + 8 * min(slots, 25_000)))
@@ -76,6 +93,7 @@ class _Stages:
     def _search(self, cases: tuple[Case, ...], may_be_small: bool) -> None:
         start, space = self._best, self._space(cases)
         search = Search(space, start, self._budget)
+        self.may_overlap = True
 
         def improve(stage: Budget) -> None:
             if self._is_open:
@@ -93,13 +111,14 @@ class _Stages:
             if 2 * finer.grid.cell <= space.grid.cell:
                 search = Search(finer, self._best, self._budget)
         improve(self._budget)
-        self._best = self._best and search.close(self._best)
+        self.certifying_seconds = search.closing_seconds()
 
     def _space(self, cases: tuple[Case, ...]) -> SearchSpace:
-        """Room for `cases`, and for meeting the deadlines too if they do not."""
+        """Room for `cases`, and for meeting the time limits too if they do not."""
         horizon = max(case.end for case in cases)
         if self._best is None:
             horizon += max(case.deadline or 0 for case in self._model.cases)
+            horizon *= 1 if self._model.max_stay is None else 2
         return SearchSpace(self._model, [case.plan for case in cases], horizon)
 
     def _decompose(self, model: Model, share: float, booking_share: float) -> None:
@@ -111,9 +130,9 @@ class _Stages:
         if found.booking.makespan < self._makespan:
             self._best = found
 
-    def _without_deadlines(self) -> tuple[Case, ...]:
+    def _without_time_limits(self) -> tuple[Case, ...]:
         cases = tuple(replace(case, deadline=None) for case in self._model.cases)
-        relaxed = replace(self._model, cases=cases)
+        relaxed = replace(self._model, cases=cases, max_stay=None)
         return solve_decomposed(relaxed, self._budget.share(0.2), 0.1).booking.cases
 
     def _prove(self, share: float) -> None:
@@ -124,19 +143,20 @@ class _Stages:
         self._lower_bound = max(self._lower_bound, result.makespan_bound)
         if result.booking and result.booking.makespan < self._makespan:
             schedule = Schedule(self._model.scenario, result.booking.cases)
+            self.may_overlap = True
             self._best = Answer(result.booking, certify(schedule), optimal=False)
 
     def _answer(self) -> Answer:
         if self._best is not None:
             booking = Booking(self._best.booking.cases, min(self._lower_bound, self._makespan))
             return Answer(booking, self._best.bound, booking.optimal, warnings=self._warnings)
+        limits = "the deadlines" if self._model.max_stay is None else "`max_stay`, any deadlines"
         if self._lower_bound >= NEVER:
             raise UnreachableError(
-                "It is proven that no schedule meets both the deadlines and the feasibility asked "
+                f"It is proven that no schedule meets {limits} and the feasibility asked "
                 f"for, even with overlaps. Without overlaps: {self._obstacle}"
             )
         raise NoScheduleFoundError(
-            "No schedule that meets both the deadlines and the feasibility asked for was found in "
-            "the time limit, though one with overlaps may exist. Try a longer `time_limit`. "
-            f"Without overlaps: {self._obstacle}"
+            f"No schedule that meets {limits} and the feasibility asked for was found, "
+            f"though one with overlaps may exist. Without overlaps: {self._obstacle}"
         )

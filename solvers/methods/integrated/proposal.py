@@ -18,7 +18,7 @@ from solvers.model.arrays import Floats
 _JUMP_CHANCE = 0.3  # of trying a case somewhere else in time
 _RANDOM_TIME_PRICE = 0.006  # in feasible cases, for a slot of typical length
 _CONGESTION_PRICE = 1.5  # at 1, an activity's resources charge in all what its overlaps cost
-_TRIES_TO_FIT = 8  # each may draw other resources for the same-resource groups
+_TRIES_TO_FIT = 16  # each draws another period, and resources for the same-resource groups
 _VALUE_NOISE = 0.15
 _REGION_NOISE = 0.3
 _NEARLY_FASTEST = 2.5  # options up to this many times slower than the fastest are always tried
@@ -48,15 +48,17 @@ def propose(
     _set_time_prices(grid, evaluation, state.prices.time_price, horizon)
     earliest = min(grid.release[case], horizon)
     whole = Period(earliest, max(0, min(grid.deadline[case], horizon) - earliest))
-    widest = state.costs.onward.shape[1] - 1
+    widest = min(state.costs.onward.shape[1] - 1, grid.longest_stay)
     period = _period(grid, evaluation, case, whole, widest, must_fit)
     _set_rules(program, state.selections, layout, state.costs, case, value, must_fit)
     _limit_options(grid, state.costs)
-    for _ in range(_TRIES_TO_FIT if must_fit else 1):
+    for attempt in range(_TRIES_TO_FIT if must_fit else 1):
         set_prices(program, layout, evaluation, state.prices, period, case, threat_weight)
         if place_on_same_resources(state, period, case, value):
             return True
-        period = Period(whole.start, min(whole.width, widest))
+        width = min(whole.width, widest)
+        anywhere = np.random.randint(whole.width - width + 1) if attempt else 0
+        period = Period(whole.start + anywhere, width)
         state.costs.least_need[:] = 0.0
     return False
 

@@ -2,7 +2,6 @@
 
 import logging
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from math import inf
 
 from scenarios.compiled import working_time
@@ -46,7 +45,7 @@ class Search:
                 pool.must_beat(-(-best.booking.makespan // cell))
         began = working_time()
         while pool.certified_makespan > pool.lower_bound:
-            until_cold = self._budget.less(1.3 * self._certifying + self._closing_seconds())
+            until_cold = self._budget.less(1.3 * self._certifying + self.closing_seconds() / 2)
             left = min(stage.seconds_left, until_cold.seconds_left)
             if left < 0.01:
                 break
@@ -62,17 +61,10 @@ class Search:
             return best
         return Answer(booking, certificate.bound, optimal=False)
 
-    def close(self, best: Answer) -> Answer:
-        """`best` with its bracket narrowed in the time left, if this search found it."""
-        if self._certified is None or self._certified[0] is not best.booking:
-            return best
-        certificate = self._certified[1]
-        certificate.refine(self._budget)
-        return replace(best, bound=certificate.bound)
-
-    def _closing_seconds(self) -> float:
+    def closing_seconds(self) -> float:
+        """The time that a last certificate should get."""
         bound = self._certified and self._certified[1].bound
-        return self._refining if bound and bound.upper > bound.lower else 0.0
+        return self._certifying + (self._refining if bound and bound.upper > bound.lower else 0.0)
 
     def _anneal(self, stage: Budget, until_cold: Budget) -> None:
         with ThreadPoolExecutor(len(self._annealers)) as pool:

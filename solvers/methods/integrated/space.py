@@ -64,7 +64,7 @@ class SearchSpace:
 
     def cases_of(self, layout: Layout) -> tuple[Case, ...]:
         """A layout as booked cases, compacted in real time."""
-        layout = compacted(self.program, self._real_grid, layout)
+        layout = compacted(self.program, self._real_grid, layout, self.grid.cell)
         keys = list(zip(map(np.ndarray.tobytes, layout.planned), self._roots, strict=True))
         distinct = dict(zip(keys, layout.planned, strict=True))
         plans = {key: self.template.plan(planned, key[1]) for key, planned in distinct.items()}

@@ -1,5 +1,7 @@
 import random
 import threading
+from collections import Counter
+from dataclasses import replace
 
 import pytest
 
@@ -34,6 +36,37 @@ def test_finds_and_proves_what_brute_force_finds(seed, rules):
     else:
         booking = request.book(workers=1 + seed % 2)
         assert booking.makespan == booking.makespan_bound == least
+
+
+def test_finds_and_proves_what_brute_force_finds_under_a_longest_stay():
+    seen = Counter()
+    for seed in range(150):
+        rng = random.Random(seed)
+        free = random_request(rng, range(4, 7), rules=seed % 2, deadlines=seed % 3 == 0)
+        try:
+            unlimited = free.book()
+        except UnreachableError:
+            continue
+        longest = max(case.end - case.start for case in unlimited.cases)
+        request = replace(free, max_stay=max(1, longest - rng.randint(1, 2)))
+        if (least := least_makespan(request, horizon=40)) is None:
+            with pytest.raises(UnreachableError):
+                request.book()
+            seen["impossible"] += 1
+            continue
+        booking = request.book()
+        assert booking.makespan == booking.makespan_bound == least, seed
+        seen["longer" if least > unlimited.makespan else "as short"] += 1
+    assert min(seen["impossible"], seen["longer"], seen["as short"]) >= 3
+
+
+def test_a_spent_budget_still_keeps_to_the_longest_stay():
+    cases = tuple(CaseRequest(str(number)) for number in range(250))
+    problem = Model(read_scenario("repair-shop"), cases, 200, "uniform")
+    request = Request(problem.scenario, cases, plan_cases(problem, Budget.of(60)).plans, 400)
+    booking = book(request.model, request.plans, Budget.of(0))
+    assert max(case.end - case.start for case in booking.cases) <= 400
+    assert booking.makespan < 250 * 315 / 2  # the cases do not just follow each other
 
 
 @pytest.mark.parametrize("seed", range(30))

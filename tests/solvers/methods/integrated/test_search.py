@@ -17,7 +17,7 @@ from solvers.methods.integrated.thread_state import new_thread_state
 from solvers.model.model import Model
 from solvers.planning import plan_cases
 from tests.support.brute_force import meets_request, solved_problems
-from tests.support.generate import random_scenario, with_own_trees, with_rules
+from tests.support.generate import random_scenario, with_own_trees, with_rules, with_types
 
 NO_GOAL = float("inf")
 
@@ -85,6 +85,23 @@ def test_every_layout_is_a_legal_schedule_of_the_kind_asked_for(kind, scale):
     assert coarse == 0 if scale == 1 else coarse > 20
 
 
+@pytest.mark.parametrize("scale", [1, 10_007], ids=["exact grid", "coarse grid"])
+def test_every_layout_keeps_to_the_longest_stay(scale):
+    near_the_limit = 0
+    for seed in range(70):
+        rng = random.Random(seed)
+        model = random_problem(rng, "per-iteration", scale)
+        scenario, cases = with_types(rng, model.scenario, model.cases)
+        model = replace(model, scenario=scenario, cases=cases, max_stay=9 * scale)
+        space = SearchSpace(model, plan_cases(model, Budget.of(60)).plans, 100 * scale)
+        state = new_thread_state(space)
+        if anneal(state, space.horizon, AnnealingParameters(0.01, 0.4, 0.2), 60, NO_GOAL, 0) > 0:
+            booked = space.cases_of(state.layout)
+            check_schedule(Schedule(scenario, booked, max_stay=model.max_stay))
+            near_the_limit += any(case.end - case.start > 7 * scale for case in booked)
+    assert near_the_limit >= 10
+
+
 def test_compacting_adds_no_overlap():
     shared = 0
     for seed in range(200):
@@ -141,7 +158,7 @@ def test_the_search_alone_finds_the_brute_force_optimum(own_trees, rules):
         tried += 1
         if anneal(state, space.horizon, parameters, 3000, goal, 0) >= 0:
             cases = space.cases_of(state.layout)
-            check_schedule(Schedule(model.scenario, cases))
+            check_schedule(Schedule(model.scenario, cases, max_stay=model.max_stay))
             found += meets_request(model, cases)
     assert tried >= 15
     assert found >= 0.9 * tried

@@ -1,4 +1,4 @@
-"""Saying why deadlines cannot be met, and naming the cases that are to blame."""
+"""Saying why deadlines or `max_stay` cannot be met, with the cases and the bottleneck."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,26 +6,32 @@ from dataclasses import dataclass
 import numpy as np
 
 from scenarios.errors import NoScheduleFoundError, UnreachableError
+from scenarios.plan import Plan
+from solvers.bottleneck import find_bottleneck
 from solvers.budget import Budget
 from solvers.model.arrays import NEVER
 from solvers.model.model import Model
 from solvers.model.plans import CompiledPlan
 from solvers.model.shop import Shop, build_shop
 from solvers.model.timing import heads
+from solvers.planning.measures import shortest_span
+from solvers.scheduling.incumbent import Incumbent
 from solvers.scheduling.search import search
 from solvers.scheduling.timetable import Timetable
 
-_SUSPECT_SLOTS = 200
+_PLAN_LESS = "ask for less feasibility so that less is planned"
+_SUSPECT_SLOTS = 200  # few enough for CP-SAT to prove a clash within the seconds below
 _SECONDS_TO_EXPLAIN = 2.0
 _CASES_NAMED = 8
 
 
 @dataclass(frozen=True)
-class Deadlines:
-    """The deadlines of the model's cases, whose `plans` are laid out in `shop`."""
+class Limits:
+    """The time limits of the model's cases, whose `plans` are laid out in `shop`."""
 
     model: Model
-    plans: Sequence[CompiledPlan]
+    plans: Sequence[Plan]
+    compiled: Sequence[CompiledPlan]
     shop: Shop
 
     def check_each(self) -> None:
@@ -42,8 +48,27 @@ class Deadlines:
             f"Case {case.id!r} cannot meet its deadline, which leaves it "
             f"{(case.deadline or 0) - case.release} {unit} from its release: with the fastest "
             f"resources to itself, its planned activities{breaks} take "
-            f"{fastest - case.release} {unit}. Move the deadline, or ask for less feasibility so "
-            f"that less is planned.{others}"
+            f"{fastest - case.release} {unit}. {self._bottleneck([int(late[0])])} Move the "
+            f"deadline, or {_PLAN_LESS}.{others}"
+        )
+
+    def check_stays(self) -> None:
+        """Raise if a case would stay too long even with all resources to itself."""
+        model, kinds = self.model, list(zip(self.model.process_of, self.plans, strict=True))
+        spans = {(p, plan): shortest_span(p.tree, plan, p.fastest) for p, plan in set(kinds)}
+        if long := [k for k, kind in enumerate(kinds) if spans[kind] > model.longest_stay]:
+            raise UnreachableError(
+                f"What is planned for {self._names(long)} does not fit into `max_stay`. "
+                f"{self._bottleneck(long)} Allow `max_stay={max(spans.values())}`, or {_PLAN_LESS}."
+            )
+
+    def stays_not_met(self, found: Incumbent) -> UnreachableError | NoScheduleFoundError:
+        limits = "`max_stay`" + " and the deadlines" * bool(self._with_deadline())
+        advice = f"{self._bottleneck()} Allow more time, add resources, or {_PLAN_LESS}."
+        if found.impossible:
+            return UnreachableError(f"It is proven that no schedule keeps to {limits}. {advice}")
+        return NoScheduleFoundError(
+            f"No schedule that keeps to {limits} was found, though one may exist. {advice}"
         )
 
     def check_around(self, late: Timetable, budget: Budget) -> None:
@@ -57,7 +82,7 @@ class Deadlines:
             )
 
         nearest = sorted(self._with_deadline(), key=distance)
-        sizes = np.cumsum([len(self.plans[number]) for number in nearest])
+        sizes = np.cumsum([len(self.compiled[number]) for number in nearest])
         suspects = nearest[: max(2, int(np.searchsorted(sizes, _SUSPECT_SLOTS)))]
         trial = budget.share(0.2, _SECONDS_TO_EXPLAIN)
         if len(suspects) < len(self.model.cases) and self._clash(suspects, trial):
@@ -79,26 +104,33 @@ class Deadlines:
         if len(clashing) == 1:
             return UnreachableError(
                 f"Case {self._names(clashing)} cannot meet its deadline: too many of its planned "
-                "activities need the same resources. Move the deadline, add resources, or ask for "
-                "less feasibility so that less is planned."
+                f"activities need the same resources. {self._bottleneck(clashing)} Move the "
+                f"deadline, add resources, or {_PLAN_LESS}."
             )
         return UnreachableError(
-            f"Cases {self._names(clashing)} cannot all meet their deadlines: it is proven that "
-            "the resources have too little time for their planned activities. Move a deadline, "
-            "add resources, or ask for less feasibility so that less is planned."
+            f"Cases {self._names(clashing)} cannot all meet their deadlines, which is proven. "
+            f"{self._bottleneck(clashing, or_all=True)} Move a deadline, add resources, or "
+            f"{_PLAN_LESS}."
         )
 
     def not_found(self, late: Timetable) -> NoScheduleFoundError:
         return NoScheduleFoundError(
-            "No schedule that meets all deadlines was found in the time limit, though one may "
-            f"exist. In the closest one, case {self.model.cases[self._latest_case(late)].id!r} is "
-            f"{late.lateness} {self.model.scenario.time_unit} late. Raise the time limit, or move "
-            "deadlines."
+            "No schedule that meets all deadlines was found, though one may exist. In the closest "
+            f"one, case {self.model.cases[self._latest_case(late)].id!r} is {late.lateness} "
+            f"{self.model.scenario.time_unit} late. {self._bottleneck()} Move deadlines, add "
+            f"resources, or {_PLAN_LESS}."
         )
+
+    def _bottleneck(self, cases: Sequence[int] = (), or_all: bool = False) -> str:
+        """Among these `cases`, `or_all` if the whole shortage is larger than theirs."""
+        among = (cases, ()) if or_all else (cases,)
+        found = [find_bottleneck(self.model, self.plans, only=each) for each in among]
+        return max(found, key=lambda bottleneck: bottleneck.excess).sentence
 
     def _clash(self, numbers: list[int], budget: Budget) -> bool:
         """Whether it can be proven in time that these cases cannot all be in time."""
-        return search(build_shop(self.model, self.plans, numbers), budget, shorten=False).impossible
+        shop = build_shop(self.model, self.compiled, numbers)
+        return search(shop, budget, shorten=False).impossible
 
     def _with_deadline(self) -> list[int]:
         slots = self.shop.slots

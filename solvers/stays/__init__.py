@@ -1,0 +1,1 @@
+"""How long cases stay, and shortening that at no cost to the makespan or the bound."""

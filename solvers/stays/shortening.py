@@ -1,0 +1,38 @@
+"""The last step of the paper's three methods: use the slack to shorten the expected stays."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.budget import Budget
+from solvers.model.model import Model
+from solvers.model.shop import build_shop
+from solvers.solution import Answer, Booking, seconds_to_finish
+from solvers.stays.annealing import StaySearch
+
+# Set by hand: the makespans in docs/benchmarks.md change little late in a search.
+SHARE_FOR_MAKESPAN = 0.92
+_MOVES_A_SLOT = 1500  # on day-clinic, 230 come within 2% of what 23,000 reach
+_MOST_SECONDS = 3.0  # a schedule that is proven at once should not keep the user waiting
+
+
+def with_short_stays(model: Model, answer: Answer, budget: Budget) -> Answer:
+    """The same plans, no later makespan and no new overlap, so no case loses feasibility."""
+    cases = answer.booking.cases
+    count = sum(len(case.slots) for case in cases)
+    budget = budget.less(2 * seconds_to_finish(count)).share(1, _MOST_SECONDS)
+    if budget.spent or all(len(case.slots) <= 1 for case in cases):
+        return answer
+    plans = [case.plan for case in cases]
+    compiled = model.compile(plans)
+    shop, slots = build_shop(model, compiled), [slot for case in cases for slot in case.slots]
+    option = model.option_of[shop.slots["activity"], [model.resources[s.resource] for s in slots]]
+    search = StaySearch(model, compiled, shop, option, np.array([slot.start for slot in slots]))
+    before = search.total_stay
+    search.anneal(answer.booking.makespan, _MOVES_A_SLOT * count, budget, strict=True)
+    if search.total_stay >= before * (1 - 1e-9):
+        return answer
+    shorter = model.booked(plans, shop.slots["case"], *search.timetable())
+    booking = Booking(shorter, answer.booking.makespan_bound)
+    proven = answer.booking.makespan > booking.makespan and booking.optimal and not answer.warnings
+    return replace(answer, booking=booking, optimal=answer.optimal or proven)

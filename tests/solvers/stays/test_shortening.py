@@ -1,0 +1,70 @@
+import random
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from scenarios.bound import Bound
+from scenarios.checks import check_schedule
+from scenarios.schedule import Schedule
+from scenarios.tree import Sequence
+from solvers.budget import Budget
+from solvers.model.model import Model
+from solvers.solution import Answer, Booking
+from solvers.stays.expected import expected_stays
+from solvers.stays.shortening import with_short_stays
+from tests.support.booking import A, B, C, book
+from tests.support.mixed import mixed_schedule
+from tests.support.paper import case_feasibilities, literal_stays
+from tests.support.shops import assert_conflict_free, random_request
+
+
+def shortened(schedule):
+    unknown = Bound((), ())
+    answer = Answer(Booking(schedule.cases, 0), unknown, optimal=False)
+    found = with_short_stays(Model.of(schedule), answer, Budget.of(600))
+    return replace(schedule, cases=found.booking.cases)
+
+
+def test_expected_stays_equal_those_of_listing_every_outcome():
+    for seed in range(150):
+        schedule = mixed_schedule(random.Random(seed), leaves=5)
+        assert expected_stays(schedule) == pytest.approx(literal_stays(schedule), abs=1e-9), seed
+
+
+def test_no_case_loses_feasibility_among_overlaps():
+    seen = Counter()
+    for seed in range(40):
+        before = mixed_schedule(random.Random(seed), iterations=2)
+        after = shortened(before)
+        check_schedule(after)
+        assert after.makespan <= before.makespan, seed
+        for old, new in zip(case_feasibilities(before), case_feasibilities(after), strict=True):
+            assert new >= old - 1e-12, seed
+        gain = sum(literal_stays(before)) - sum(literal_stays(after))
+        assert gain >= 0, seed
+        seen["shorter"] += gain > 0
+    assert seen["shorter"] >= 20
+
+
+def test_every_rule_is_kept_and_no_conflict_is_made():
+    shorter = 0
+    for seed in range(25):
+        request = random_request(random.Random(seed), range(8, 20), 5, 6, False, rules=True)
+        cases = request.book(seconds=0).cases
+        tight = tuple(replace(c, deadline=c.end) if k % 2 else c for k, c in enumerate(cases))
+        longest = max(case.end - case.start for case in cases)
+        before = Schedule(request.scenario, tight, max_stay=longest)
+        after = shortened(before)
+        assert_conflict_free(after)
+        assert after.makespan <= before.makespan, seed
+        shorter += after != before
+    assert shorter >= 8
+
+
+def test_arrivals_follow_the_bottleneck_though_the_desk_must_change_its_order():
+    staff = {"Desk": {"A": 1, "C": 1}, "Doctor": {"B": 10}}
+    queued = [[("Desk", k), ("Doctor", 1 + 10 * k), ("Desk", 51 + k)] for k in range(5)]
+    after = shortened(book(Sequence((A, B, C)), staff, *queued))
+    assert [case.end - case.start for case in after.cases] == [12] * 5
+    assert after.makespan <= 56
