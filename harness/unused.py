@@ -6,7 +6,7 @@ from harness.progress import logger
 from harness.request import Request
 from scenarios.discovery import DiscoverySummary
 from scenarios.tree import Choice, Loop, walk
-from simulator.options import StressOptions
+from simulator.options import Policy, StressOptions
 from solvers.methods import METHODS
 
 
@@ -35,7 +35,11 @@ def warn_unused_in_discovery(given: frozenset[str], summary: DiscoverySummary) -
         logger.warning("`miner` has no effect on the tree: `model` gives it.")
 
 
-def warn_unused_in_stress(options: StressOptions) -> None:
+def warn_unused_in_stress(options: StressOptions, policy: Policy) -> None:
+    chosen = options.stresses or options.outages or options.world
+    timed = options.cv or not chosen or "durations" in options.stresses or policy == "wait"
+    if options.tolerance is not None and not timed:
+        warn_unused(["tolerance"], "no slot starts late unless durations vary or `policy='wait'`")
     if "recovery" not in options.stresses:
         return
     changes = {"cv": options.cv, "outage": options.outages, "world": options.world}

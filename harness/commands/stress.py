@@ -12,6 +12,7 @@ from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
 from scenarios.schedule import Schedule
 from simulator.options import Outage, Policy, StressKind, StressOptions
+from simulator.policies import policy_for
 from simulator.stress import stress as apply_stresses
 
 
@@ -53,7 +54,7 @@ def stress(
         seed=seed,
         workers=workers,
     )
-    warn_unused_in_stress(options)
+    warn_unused_in_stress(options, policy_for([booked], options))
     save = saver_for(output, booked, [schedule, world])
     found = apply_stresses(booked, options)
     written = save("stress", found, options)

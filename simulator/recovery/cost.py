@@ -70,7 +70,7 @@ def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -
 def dispatch(schedule: Schedule, draws: list[Draws], varies: bool = False) -> Dispatcher:
     """The schedule's cases from their releases on, without any of its bookings."""
     whole = [
-        Remainder(process, own, case.release, varies=varies)
+        Remainder(process, own, case.release, varies=varies and process.varies)
         for case, process, own in zip(schedule.cases, schedule.processes, draws, strict=True)
     ]
     return Dispatcher(schedule.scenario, whole)

@@ -55,9 +55,9 @@ class Job:
 class Dispatcher:
     """Gets `cases` done around live bookings and unavailable windows. Made on construction.
 
-    Of the future it knows only how long a ready job will take. It avoids a booking until that is
-    freed, and then moves waiting jobs forward. `finished` says when each case is done, and `jobs`
-    who did what.
+    Of the future it knows only how long the work will take that has been given to somebody. It
+    avoids a booking until that is freed, and then moves waiting jobs forward. `finished` says when
+    each case is done, and `jobs` who did what.
     """
 
     def __init__(
@@ -118,7 +118,7 @@ class Dispatcher:
                 yield from self._perform(case, child, place_in(place, position))
 
     def _work(self, case: Remainder, activity: str, place: int) -> ProcessGenerator:
-        durations, served = _durations(case, activity, place), self._served[id(case)]
+        durations, served = case.process.durations[activity], self._served[id(case)]
         group = next((group for group in case.process.same_resource if activity in group), ())
         if group:
             bound = [resource for name in group if (resource := served.get(name))]
@@ -129,8 +129,15 @@ class Dispatcher:
         found, process = self._earliest_finish(durations, durations), self._env.active_process
         assert found and process
         job = Job(activity, durations, *found)
-        if group:  # it may be moved forward, but to nobody else
-            job.durations, served[activity] = {job.resource: durations[job.resource]}, job.resource
+        served[activity], booked = job.resource, durations[job.resource]
+        if case.varies:  # only now that the job is given to somebody does its real length show
+            spread = case.process.spread_of(activity, job.resource)
+            real = {job.resource: int(spread.at(np.array(case.draws.rank(place)), booked))}
+            found = self._earliest_finish(real, real)
+            assert found
+            job = Job(activity, real, *found)
+        elif group:  # it may be moved forward, but to nobody else
+            job.durations = {job.resource: booked}
         self._busy[job.resource].add(job.span)
         self.jobs.append(job)
         self._waiting.append((job, process))
@@ -176,12 +183,3 @@ class Dispatcher:
                 job.resource, job.span = found
                 process.interrupt()
             self._busy[job.resource].add(job.span)
-
-
-def _durations(case: Remainder, activity: str, place: int) -> Mapping[str, int]:
-    """By resource."""
-    process, booked = case.process, case.process.durations[activity]
-    if not (case.varies and process.varies):
-        return booked
-    rank = np.array(case.draws.rank(place))
-    return {name: int(process.spread_of(activity, name).at(rank, booked[name])) for name in booked}

@@ -50,7 +50,7 @@ def after_wait(schedule: Schedule, run: WaitRun, draws: list[Draws]) -> Unfinish
         ends = all_ends[position]
         if route.leaves:
             remainder = _remainder(schedule, position, route, draws, case.release, ends)
-            found.failed[position] = remainder._replace(varies=True)
+            found.failed[position] = remainder._replace(varies=remainder.process.varies)
         settled = zip(case.slots, _settled(schedule, position, ends), strict=True)
         found.bookings.extend(
             Booking(time, slot.resource, (slot.start, slot.end))

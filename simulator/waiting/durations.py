@@ -14,7 +14,7 @@ from simulator.engines.outcomes import Integers
 
 # Ranks are cut into so many cells, several for each quantile that discovery keeps, so that the
 # search for a rank's piece seldom takes a step.
-_CELLS = 64
+_CELLS = 256
 
 
 class Curves(NamedTuple):

@@ -18,7 +18,7 @@ from simulator.engines.program import Program
 from simulator.waiting.durations import Curves, slot_spreads
 from simulator.waiting.needed import Needed, draw_ranks, leftmost_exits, list_needed
 from simulator.waiting.queues import real_starts
-from simulator.waiting.rules import Rules
+from simulator.waiting.rules import END_OF_TIME, Rules
 from simulator.waiting.summary import summarise
 from simulator.waiting.tables import Windows, list_bookings
 
@@ -64,7 +64,8 @@ class FastWaitEngine:
         needed, cases = list_needed(wire_of, wires, runs), self.program.cases
         durations = lasting(needed)
         starts = real_starts(self.bookings, cases, closed, needed, durations)
-        times = summarise(self.bookings, cases, away, needed, starts, durations)
+        ends = np.minimum(starts + durations, END_OF_TIME)
+        times = summarise(self.bookings, cases, away, needed, starts, ends)
         left = leftmost_exits(self.program.exits, wires)
         left[0] |= wires[:cases] ^ pack(np.ones(runs, bool))  # as for a trace that has no reading
         return self.rules.outcomes(left, times, len(starts))

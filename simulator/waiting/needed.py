@@ -22,27 +22,37 @@ class Needed(NamedTuple):
     booking: NDArray[np.int32]  # rising within a run
 
 
-@kernel
 def list_needed(wire_of: Integers, wires: Bits, runs: int) -> Needed:
     """`wire_of` has each booking's wire."""
-    first = np.zeros(wires.shape[1] * WORD + 1, np.int64)
-    for wire in wire_of:
-        for w in range(wires.shape[1]):
-            word = wires[wire, w]
-            while word:
-                first[w * WORD + lowest_bit(word) + 1] += 1
-                word &= word - _ONE
-    first = np.cumsum(first)
-    booking, row = np.empty(first[-1], np.int32), first.copy()
-    for w in range(wires.shape[1]):
-        for position, wire in enumerate(wire_of):
-            word = wires[wire, w]
+    words = wires.T[:, wire_of].copy()  # so that those of 64 runs lie together
+    first = np.zeros(len(words) * WORD + 1, np.int64)
+    _count_by_run(words, first[1:])
+    first = first.cumsum()
+    booking = np.empty(first[-1], np.int32)
+    _list_by_run(words, first.copy(), booking)
+    return Needed(first[: runs + 1], booking)
+
+
+@kernel
+def _count_by_run(words: Bits, counts: Integers) -> None:
+    for w in range(len(words)):
+        for lane in range(WORD):
+            count = np.uint64(0)
+            for position in range(words.shape[1]):  # in vector instructions
+                count += words[w, position] >> np.uint64(lane) & _ONE
+            counts[w * WORD + lane] = count
+
+
+@kernel
+def _list_by_run(words: Bits, row: Integers, booking: NDArray[np.int32]) -> None:
+    for w in range(len(words)):
+        for position in range(words.shape[1]):
+            word = words[w, position]
             while word:
                 run = w * WORD + lowest_bit(word)
                 booking[row[run]] = position
                 row[run] += 1
                 word &= word - _ONE
-    return Needed(first[: runs + 1], booking)
 
 
 @kernel

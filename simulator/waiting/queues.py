@@ -28,23 +28,38 @@ _STATE = np.dtype([(name, np.int64) for name in ("end", "earlier", "held", "next
 _SERVER = np.dtype([("free", np.int64), ("first", np.int64), ("last", np.int64)])
 
 
-@kernel
 def real_starts(
     bookings: NDArray[Any], cases: int, closed: Windows, needed: Needed, durations: Integers
 ) -> Integers:
     """When each needed slot really starts."""
-    starts = np.empty(len(durations), np.int64)
-    most = np.diff(needed.first).max()
+    starts, most = np.empty(len(durations), np.int64), np.diff(needed.first).max()
     slots, servers = np.empty(most, _STATE), np.empty(len(closed.first) - 1, _SERVER)
-    latest, events = np.empty(cases, np.int32), np.empty(2 * most + 2, np.int64)
-    for run in range(len(needed.first) - 1):
-        rows = slice(needed.first[run], needed.first[run + 1])
-        latest[:], events[:] = _NONE, _NO_EVENT
-        for server in servers:
-            server["free"], server["first"] = 0, _NONE
-        booked, lasting = needed.booking[rows], durations[rows]
-        _run(bookings, closed, booked, lasting, starts[rows], slots, servers, latest, events)
+    latest, events = np.empty(cases, np.int32), np.full(2 * most + 2, _NO_EVENT)
+    _run_all(bookings, closed, needed, durations, starts, slots, servers, latest, events)
     return starts
+
+
+@kernel
+def _run_all(
+    bookings: NDArray[Any],
+    closed: Windows,
+    needed: Needed,
+    durations: Integers,
+    starts: Integers,
+    slots: NDArray[Any],
+    servers: NDArray[Any],
+    latest: NDArray[np.int32],
+    events: Integers,
+) -> None:
+    """A run leaves `events` empty for the next."""
+    for run in range(len(needed.first) - 1):
+        for case in range(len(latest)):
+            latest[case] = _NONE
+        for resource in range(len(servers)):
+            servers[resource].free, servers[resource].first = 0, _NONE
+        first, last = needed.first[run], needed.first[run + 1]
+        booked, lasting, own = needed.booking[first:last], durations[first:last], starts[first:last]
+        _run(bookings, closed, booked, lasting, own, slots, servers, latest, events)
 
 
 @inner_kernel

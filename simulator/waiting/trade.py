@@ -8,12 +8,12 @@ from simulator.engines.outcomes import Integers, Outcomes
 from simulator.results.times import Trade
 from simulator.waiting.rules import END_OF_TIME, Rules
 
-# These are chosen to be read, and not tuned. Finishes are about 1% apart, from a quarter of the
+# These are chosen to be read, and not tuned. Finishes are about 1% apart, from a 256th of the
 # schedule's length to 256 times it, which a schedule of medians with long tails can need.
 _TOLERANCE_FACTORS = (0, 1 / 3, 1 / 2, 2 / 3, 1, 4 / 3, 2, 3, 4, 6, 8, 12)
 _STEPS_A_DOUBLING = 64
-_FINISH_STEPS = np.arange(-2 * _STEPS_A_DOUBLING, 8 * _STEPS_A_DOUBLING + 1)
-_LISTED_EVERY = 8
+_FINISH_STEPS = np.arange(-8 * _STEPS_A_DOUBLING, 8 * _STEPS_A_DOUBLING + 1)
+_FIRST_LISTED, _LISTED_EVERY = -2 * _STEPS_A_DOUBLING, 8
 _LISTED_UP_TO = 0.999  # of the cases that are on time at any finish
 
 
@@ -45,7 +45,8 @@ class TradeGrid:
         steps = _FINISH_STEPS
         rising = (on_time[-1] < _LISTED_UP_TO * at_any_finish[-1]).sum()
         last = max(steps[min(rising, len(steps) - 1)], 0) + _LISTED_EVERY
-        listed = np.flatnonzero((steps % _LISTED_EVERY == 0) & (steps < last))
+        within = (steps >= _FIRST_LISTED) & (steps < last)
+        listed = np.flatnonzero(within & (steps % _LISTED_EVERY == 0))
         finishes, distinct = np.unique(self._finishes[listed], return_index=True)
         return Trade(
             tolerances=self._tolerances.tolist(),
