@@ -131,7 +131,8 @@ def test_each_point_of_the_trade_is_a_validation_of_its_own(seed):
         if earliest is None:
             assert trade.at_any_finish[row] < 1
         else:
-            assert on_time(row, earliest) >= 1 > on_time(row, int(earliest * 0.98))
+            assert on_time(row, earliest) >= 1
+            assert earliest == 0 or on_time(row, int(earliest * 0.98)) < 1
 
 
 def test_workers_do_not_change_the_figures():
