@@ -64,7 +64,7 @@ def body(document: Any, kind: str) -> dict[str, Any]:
         what = "there is no 'format' key" if found is None else f"the format is {found!r}"
         raise InputError(f"{what}. Give a file that starts with {json.dumps(header(kind))[:-1]}, …")
     version = document.get("version")
-    if type(version) not in (int, float) or not version >= 1:
+    if type(version) not in (int, float) or not version >= 1 or version % 1:
         raise InputError(f'version: found {version!r}. Write "version": 1, or 2 for its keys.')
     if version > FORMAT_VERSION:
         raise InputError(

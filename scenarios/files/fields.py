@@ -59,6 +59,8 @@ def _explain(model: type[BaseModel], error: ErrorDetails, place: str) -> str:
         wanted = error["msg"].replace("Input should", "It should").removeprefix("Value error, ")
         if error["type"] == "model_type":
             wanted = "It should be an object with keys"
+        elif error["type"] == "tuple_type":
+            wanted = "It should be a list"
         problem = f"found {reprlib.repr(error['input'])}. {wanted.rstrip('.')}."
     steps = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
     where = (place + steps).lstrip(".")

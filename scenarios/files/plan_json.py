@@ -28,7 +28,8 @@ def plan_from_json(node: Node, data: Any, place: str, slots: list[Slot]) -> Plan
             raise _mismatch(place, data, "a silent step", "null")
         return LEAF
     if isinstance(node, Activity):
-        if not isinstance(data, dict) or data.get("activity", node.name) != node.name:
+        is_slot = isinstance(data, dict) and not data.keys().isdisjoint(_SlotEntry.model_fields)
+        if not is_slot or data.get("activity", node.name) != node.name:
             raise _mismatch(place, data, f"the activity {node.name!r}", "its slot")
         entry = parse(_SlotEntry, data, place)
         slots.append(Slot(node.name, entry.resource, entry.start, entry.end))

@@ -80,14 +80,22 @@ def read_scenario(source: PathLike) -> Scenario:
                 f"is neither a file nor a built-in scenario. {suggest(str(source), BUILT_IN)}"
             )
         scenario = scenario_from_json(read_json(path))
-    tables = (scenario.resources, *(own.resources for own in scenario.types.values()))
-    skills = {activity for table in tables for row in table.values() for activity in row}
-    if unused := sorted(skills - set(scenario.activities)):
-        logging.getLogger("overbook").warning(
-            f"{source}: resources: {', '.join(map(repr, unused))} not in the tree, so never "
-            "booked. Check the spelling."
-        )
+    for warning in _idle_entries(scenario):
+        logging.getLogger("overbook").warning(f"{source}: {warning}. Check the spelling.")
     return scenario
+
+
+def _idle_entries(scenario: Scenario) -> Iterator[str]:
+    tables = (scenario.resources, *(own.resources for own in scenario.types.values()))
+    skills = {(name, key) for table in tables for name, row in table.items() for key in row}
+    if unused := sorted({activity for _, activity in skills} - set(scenario.activities)):
+        yield f"resources: {', '.join(map(repr, unused))} not in the tree, so never booked"
+    spreads = {f"types.{name}.spread": own.spread for name, own in scenario.types.items()}
+    for place, table in ({"spread": scenario.spread} | spreads).items():
+        idle = [(name, key) for name in table for key in table[name] if (name, key) not in skills]
+        if idle:
+            more = f" (and {len(idle) - 1:,} more)" if idle[1:] else ""
+            yield f"{place}.{'.'.join(idle[0])}{more}: has no effect, as 'resources' lacks it"
 
 
 def write_scenario(scenario: Scenario, path: PathLike) -> None:

@@ -1,5 +1,7 @@
 import json
 import shutil
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -163,3 +165,25 @@ def test_a_sweeps_folder_is_reported_on_but_never_run_into(folder):
     assert "holds a sweep" in overbook("run repair-shop -o study", status=2).err
     printed = overbook("report study --json").json
     assert (printed["cells"], printed["reused"], printed["failed"]) == (2, 1, 1)
+
+
+def test_a_second_run_waits_for_the_first_and_replaces_it_whole(out, monkeypatch):
+    writing, waiting = threading.Event(), threading.Event()
+    validate = steps.validate
+
+    def validate_when_another_waits(*arguments):
+        writing.set()
+        assert waiting.wait(60)
+        return validate(*arguments)
+
+    monkeypatch.setattr(steps, "validate", validate_when_another_waits)
+    monkeypatch.setattr(steps.logger, "warning", lambda text: "Waiting" in text and waiting.set())
+    quick = {"cases": 2, "time_limit": 0.1, "runs": 100, "stress": False}
+    with ThreadPoolExecutor() as pool:
+        first = pool.submit(api.run, "repair-shop", out, method="baseline", **quick)
+        assert writing.wait(60)
+        second = api.run("service-desk", out, method="decomposed", **quick)
+    assert list(first.result().validations) == ["baseline"]
+    assert api.report(out).to_json() == second.to_json()
+    assert [path.parent.name for path in out.glob("*/schedule.json")] == ["decomposed"]
+    assert api.read_scenario(out / "scenario.json").name == "service-desk"
