@@ -1,12 +1,12 @@
 """Refusing an output before the long work that would end in it."""
 
 import os
-import tempfile
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from scenarios.errors import InputError
-from scenarios.files.atomic import PathLike, cannot_write, refuse_special
+from scenarios.files.atomic import PathLike, cannot_write, draft_beside, refuse_special
 
 
 def check_output(path: PathLike, inputs: Iterable[object]) -> None:
@@ -19,7 +19,11 @@ def check_output(path: PathLike, inputs: Iterable[object]) -> None:
         if final.exists() and not os.access(final, os.W_OK):
             raise InputError(f"{path}: is write-protected. Choose another output.")
         nearest = next(folder for folder in final.parents if folder.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
+        # On Windows, `tempfile` takes a refusal for a name that is in use, and tries billions.
+        probe = draft_beside(nearest / final.name)
+        probe.touch(exist_ok=False)
+        with suppress(OSError):
+            probe.unlink()
     except OSError as error:
         raise cannot_write(path, error) from None
 

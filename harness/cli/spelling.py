@@ -9,6 +9,7 @@
 import ast
 import re
 import shlex
+import sys
 from typing import Any
 
 from harness.cli.flags import Flag
@@ -77,4 +78,8 @@ def _value(source: str) -> object:
 
 
 def _word(value: object) -> str:
-    return shlex.quote(str(value)) if re.search(r"[\s*?'\"$&;|<>()#]", str(value)) else str(value)
+    word = str(value)
+    if not re.search(r"[\s*?'\"$&;|<>()#]", word):
+        return word
+    # Windows' command prompt knows no single quotes.
+    return '"' + word.replace('"', '""') + '"' if sys.platform == "win32" else shlex.quote(word)

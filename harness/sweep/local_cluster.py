@@ -72,6 +72,9 @@ def _keep(workers: int, scratch: str) -> None:
     # Workers inherit standard output, and nobody reads it after the address.
     announcement = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    # On Windows, a worker that inherited the pipe would hang in starting while we read from it.
+    lifeline = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     cluster = LocalCluster(  # type: ignore[no-untyped-call]
         n_workers=workers,
         threads_per_worker=1,
@@ -82,7 +85,7 @@ def _keep(workers: int, scratch: str) -> None:
     )
     with suppress(BrokenPipeError):
         print(cluster.scheduler_address, file=announcement, flush=True)
-    sys.stdin.read()
+    os.read(lifeline, 1)
     # An orderly shutdown would wait for running cells, whose results nobody wants any more.
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.NoSuchProcess):

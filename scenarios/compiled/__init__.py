@@ -51,14 +51,14 @@ class _CompileWatch(event.Listener):  # type: ignore[misc]
                 "Compiling for this machine. This happens once and is not taken from time limits."
             )
         if self.depth == 0:
-            self.state = (self.state[0], time.monotonic())
+            self.state = (self.state[0], time.perf_counter())
         self.depth += 1
 
     def on_end(self, _: object) -> None:
         self.depth -= 1
         spent, since = self.state
         if self.depth == 0 and since is not None:
-            self.state = (spent + time.monotonic() - since, None)
+            self.state = (spent + time.perf_counter() - since, None)
 
 
 _watch = _CompileWatch()
@@ -67,5 +67,5 @@ event.register("numba:compile", _watch)
 
 def working_time() -> float:
     """Seconds on a monotonic clock that stands still while numba compiles."""
-    spent, since = _watch.state
-    return (time.monotonic() if since is None else since) - spent
+    spent, since = _watch.state  # `time.monotonic` would tick only every 16 ms on Windows
+    return (time.perf_counter() if since is None else since) - spent

@@ -20,7 +20,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path to write to; it replaces `path` if the block succeeds."""
     refuse_special(path)
     final = Path(os.path.realpath(path))
-    draft = final.with_name(f".draft-{secrets.token_hex(6)}{final.suffix}")
+    draft = draft_beside(final)
     try:
         final.parent.mkdir(parents=True, exist_ok=True)
         yield draft
@@ -32,6 +32,10 @@ def replacing(path: PathLike) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def draft_beside(final: Path) -> Path:
+    return final.with_name(f".draft-{secrets.token_hex(6)}{final.suffix}")
 
 
 def move_into_place(draft: Path, final: Path) -> None:

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 
 from harness.cli.spelling import for_command_line, json_for_command_line
@@ -37,3 +39,10 @@ def test_in_json_only_sentences_change():
         "unsolved": {"integrated": "Raise --time-limit."},
         "notes": [{"message": "See --sheet", "example": "`sheet`"}],
     }
+
+
+@pytest.mark.parametrize(("system", "quote"), [("linux", "'"), ("win32", '"')])
+def test_a_path_is_quoted_for_the_systems_shell(monkeypatch, system, quote):
+    path = r"C:\My results"
+    monkeypatch.setattr("harness.cli.spelling.sys", SimpleNamespace(platform=system))
+    assert for_command_line(f"`report({path!r})`") == f"overbook report {quote}{path}{quote}"

@@ -64,7 +64,7 @@ def _with_defaults(events: pd.DataFrame, defaults: Mapping[str, str], notes: Not
         message = "Attributes that events lack, given the log's global value"
         example = f"{defaults[keys[0]]!r} for {keys[0]!r}"
         notes.add("global_attributes", message, sum(lacking.values()), example)
-    filled = events.reindex(columns=keys, fill_value="").astype("str")
+    filled = events.assign(**{key: "" for key in keys if key not in events})[keys].astype("str")
     return events.assign(**{key: filled[key].replace("", defaults[key]) for key in keys})
 
 
