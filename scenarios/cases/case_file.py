@@ -70,7 +70,8 @@ def _entries(source: PathLike | DataFrame, notes: Notes) -> list[tuple[int, dict
     rows = DataFrame({key: tidy(table.cells[at], table.guarded) for key, at in positions.items()})
     strays = _strays(rows["id"], notes)
     table.check_saved(positions.values(), skipped_rows=strays)
-    rows = rows.drop(index=strays).reindex(columns=_COLUMNS, fill_value="")
+    rows = rows.drop(index=strays).assign(**{key: "" for key in _COLUMNS if key not in rows})
+    rows = rows[list(_COLUMNS)]
     if not 1 <= len(rows) <= MAX_CASES:
         raise InputError(f"lists {len(rows):,} cases. List 1 to {MAX_CASES:,}, one a row.")
     check_ids(rows["id"], notes)
