@@ -12,6 +12,7 @@ from tests.support.paths import FIXTURES
 
 INPUTS = FIXTURES / "inputs"
 PLAIN = {"Receive": 600, "Assess": 1200, "Check": 600, "Close": 600}
+UNREPAIRED = json.loads((FIXTURES / "version-1" / "durations.json").read_text())
 START = "--start 2027-01-11T08:00"
 
 
@@ -77,8 +78,10 @@ def test_work_that_runs_side_by_side(discover, solve, tmp_path, name, cases, mak
     assert solve(tmp_path / "scenario.json", cases)[1].json["makespan"] == makespan
 
 
-def test_one_flag_turns_the_repairs_off(discover):
-    assert discover("overnight.csv", "--no-repairs --workers 2")[0].fastest["Assess"] == 61_200
+@pytest.mark.parametrize("name", UNREPAIRED)
+def test_one_flag_gives_the_durations_of_the_first_release(discover, name):
+    scenario, _ = discover(name, "--no-repairs --resources all --workers 2")
+    assert scenario.resources == UNREPAIRED[name]
 
 
 def test_the_logs_hours_keep_work_out_of_the_night(discover, solve, tmp_path):
