@@ -9,7 +9,7 @@ from scenarios.errors import InputError, suggest
 from solvers.methods import METHODS
 
 # What `run` and a sweep compare unless they are told.
-DEFAULT_METHODS = tuple(METHODS)
+DEFAULT_METHODS = tuple(name for name, row in METHODS.items() if not row.counts_on_time)
 
 
 def check_method(name: str) -> None:

@@ -24,13 +24,14 @@ class RequestOptions:
 
     cases: int | PathLike | DataFrame = DEFAULT_CASES
     target: float | str = "80%"
-    min_case_feasibility: float = 0.0
+    min_case_feasibility: float | None = None  # None for the method's own default
+    tolerance: int | str | None = None
     max_stay: int | str | None = None
     start: datetime | date | str | None = None
     time_zone: str | None = None
 
     def __post_init__(self) -> None:
-        if not 0 <= self.min_case_feasibility <= 1:
+        if not 0 <= (self.min_case_feasibility or 0) <= 1:
             raise InputError(
                 f"`min_case_feasibility` is {self.min_case_feasibility}. "
                 "Use a probability such as 0.5."

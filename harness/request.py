@@ -34,6 +34,8 @@ class Request:
     target: float
     clock: Clock | None = None
     max_stay: int | None = None
+    tolerance: int | None = None
+    has_floor: bool = False  # one for all cases was asked for, be it 0
 
 
 def make_request(scenario: Scenario, options: RequestOptions) -> Request:
@@ -56,9 +58,8 @@ def make_request(scenario: Scenario, options: RequestOptions) -> Request:
             f"`target={options.target!r}` asks for less than one of the {len(cases)} cases. "
             f"For a share, write `target='{100 * target:g}%'`."
         )
-    return Request(
-        with_pools_expanded(scenario), cases, target, clock, _max_stay(options, scenario.time_unit)
-    )
+    spans, has_floor = _spans(options, scenario.time_unit), floor is not None
+    return Request(with_pools_expanded(scenario), cases, target, clock, *spans, has_floor)
 
 
 def check_request(options: RequestOptions, time_unit: TimeUnit) -> None:
@@ -66,7 +67,7 @@ def check_request(options: RequestOptions, time_unit: TimeUnit) -> None:
     with silence():
         clock = _clock(Scenario("log", time_unit, Silent(), {}), options.start, options.time_zone)
         parse_target(options.target, len(_cases(options.cases, clock)))
-        _max_stay(options, time_unit)
+        _spans(options, time_unit)
 
 
 def numbered_cases(count: int) -> tuple[CaseRequest, ...]:
@@ -100,10 +101,12 @@ def parse_holdout(holdout: float | str) -> float:
     return share
 
 
-def _max_stay(options: RequestOptions, time_unit: TimeUnit) -> int | None:
-    if options.max_stay is None:
-        return None
-    return parse_time_span("max_stay", options.max_stay, time_unit)
+def _spans(options: RequestOptions, time_unit: TimeUnit) -> tuple[int | None, int | None]:
+    max_stay, tolerance = (
+        None if span is None else parse_time_span(keyword, span, time_unit)
+        for keyword, span in (("max_stay", options.max_stay), ("tolerance", options.tolerance))
+    )
+    return max_stay, tolerance
 
 
 def _amount(given: float | str, whole: int) -> float | None:

@@ -12,6 +12,7 @@ from scenarios.clock import Clock
 from scenarios.errors import NoScheduleFoundError
 from scenarios.scenario import Scenario
 from scenarios.schedule import Case
+from solvers.methods import METHODS
 from solvers.parameters import SolveParameters
 from solvers.problem import Problem
 from solvers.solution import Solution
@@ -22,9 +23,27 @@ def solve_request(
     request: Request, method: str, parameters: SolveParameters, start: Solution | None = None
 ) -> Solution:
     """Book the request's cases. `start` is by the method that this one `starts_from`."""
+    row = METHODS[method]
+    if row.default_floor and not request.has_floor:
+        request = _with_floor(request, row.default_floor * request.target / len(request.cases))
     if request.clock is not None and request.scenario.calendar is not None:
-        return _solve_in_working_hours(request, request.clock, method, parameters, start)
-    return _solve(request, request.scenario, method, parameters, start)
+        solution = _solve_in_working_hours(request, request.clock, method, parameters, start)
+    else:
+        solution = _solve(request, request.scenario, method, parameters, start)
+    if not row.counts_on_time:
+        return solution
+    from harness.certifying import certified  # loads the simulator
+
+    return certified(solution)
+
+
+def _with_floor(request: Request, floor: float) -> Request:
+    """For the cases that have none of their own."""
+    cases = (
+        replace(case, min_feasibility=round(floor, 12)) if case.min_feasibility is None else case
+        for case in request.cases
+    )
+    return replace(request, cases=tuple(cases))
 
 
 def _solve_in_working_hours(
@@ -38,8 +57,9 @@ def _solve_in_working_hours(
         solution = _solve(
             request, expand(request.scenario, clock, horizon), method, parameters, start
         )
-        reached, horizon = horizon, horizon_after(solution.schedule.makespan, clock)
-        if solution.schedule.makespan <= reached:
+        end = max(solution.schedule.makespan, solution.schedule.finish or 0)
+        reached, horizon = horizon, horizon_after(end, clock)
+        if end <= reached:
             return _with_scenario(solution, expand(request.scenario, clock, horizon))
         if solution.summary.interrupted:
             raise KeyboardInterrupt
@@ -69,7 +89,8 @@ def _solve(
     parameters: SolveParameters,
     start: Solution | None,
 ) -> Solution:
-    problem = Problem(scenario, request.cases, request.target, max_stay=request.max_stay)
+    spans = {"max_stay": request.max_stay, "tolerance": request.tolerance}
+    problem = Problem(scenario, request.cases, request.target, **spans)
     solution = solve(problem, method, parameters, start and _with_scenario(start, scenario))
     if request.clock is None:
         return solution

@@ -10,7 +10,7 @@ from immutabledict import immutabledict
 
 from scenarios.errors import InputError, suggest
 from scenarios.spread import CERTAIN, Spread
-from scenarios.tree import Node, activities
+from scenarios.tree import Choice, Loop, Node, activities, walk
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +79,15 @@ class Process:
             self.spread_of(activity, resource).varies(duration)
             for activity, able in self.durations.items()
             for resource, duration in able.items()
+        )
+
+    @cached_property
+    def is_random(self) -> bool:
+        """Whether two runs can differ, in their paths or their durations."""
+        return self.varies or any(
+            (isinstance(node, Choice) and max(node.p) < 1)
+            or (isinstance(node, Loop) and any(0 < q < 1 for q in (node.q, *node.q_first)))
+            for node in walk(self.tree)
         )
 
     def spread_of(self, activity: str, resource: str | None) -> Spread:

@@ -19,10 +19,11 @@ class Budget:
     workers: int = 1
     seed: int = 0
     interrupt: threading.Event = field(default_factory=threading.Event)
+    limit: float = 0.0  # the seconds that the whole solve was given
 
     @classmethod
     def of(cls, seconds: float, workers: int = 1, seed: int = 0) -> Budget:
-        return cls(working_time() + seconds, workers, seed)
+        return cls(working_time() + seconds, workers, seed, limit=seconds)
 
     @property
     def seconds_left(self) -> float:

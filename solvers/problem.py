@@ -19,6 +19,8 @@ class Problem:
     cases: tuple[CaseRequest, ...]
     target: float
     max_stay: int | None = field(default=None, kw_only=True)  # from first start to last end
+    # For a method that counts on-time cases; None for one that suits the durations.
+    tolerance: int | None = field(default=None, kw_only=True)
 
     @cached_property
     def floors(self) -> tuple[float, ...]:

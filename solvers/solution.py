@@ -25,6 +25,16 @@ class Booking:
 
 
 @dataclass(frozen=True)
+class OnTime:
+    """A promise under the policy `wait`, with each case's share of so many `runs`."""
+
+    tolerance: int
+    finish: int
+    shares: tuple[float, ...]
+    runs: int
+
+
+@dataclass(frozen=True)
 class Answer:
     """What a method found, before it is checked and summed up."""
 
@@ -33,6 +43,7 @@ class Answer:
     optimal: bool
     planning_seconds: float = 0.0
     warnings: tuple[str, ...] = ()
+    on_time: OnTime | None = None
 
 
 def seconds_to_finish(slots: int) -> float:
@@ -73,6 +84,12 @@ class SolveSummary(Record):
     warnings: tuple[str, ...]
     stay: Added[Stay | None] = None
     bottleneck: Added[str | None] = None  # why the cases outlast the first working day, if they do
+    # Where the target counts on-time cases. The figures are simulated, in `on_time_runs` runs.
+    tolerance: Added[int | None] = None
+    finish: Added[int | None] = None
+    expected_on_time: Added[float | None] = None  # a lower confidence limit, once certified
+    case_on_time: Added[tuple[float, ...] | None] = None
+    on_time_runs: Added[int | None] = None
 
     @property
     def bound(self) -> Bound:

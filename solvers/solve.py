@@ -40,15 +40,22 @@ def solve(
     model = Model(**asked, plan=plan, max_iterations=parameters.max_iterations)
     with budget.ended_by_ctrl_c():
         answer = _answer(model, row, parameters, budget, start)
-        booking, bound = answer.booking, answer.bound
+        booking, bound, on_time = answer.booking, answer.bound, answer.on_time
         schedule = Schedule(
-            problem.scenario, booking.cases, problem.target, bound.lower, max_stay=problem.max_stay
+            problem.scenario,
+            booking.cases,
+            problem.target,
+            bound.lower,
+            max_stay=problem.max_stay,
+            tolerance=on_time.tolerance if on_time else None,
+            finish=on_time.finish if on_time else None,
         )
         check_schedule(schedule)
-    if row.aims_at_target and not problem.is_met_by(bound.case_lower):
+    chances = Bound(on_time.shares, on_time.shares) if on_time else bound
+    if row.aims_at_target and not problem.is_met_by(chances.case_lower):
         raise RuntimeError(f"the {method} method missed its target; this is a bug in Overbook")
-    sacrificed = tuple(schedule.cases[position].id for position in bound.sacrificed)
-    warnings = (*answer.warnings, *_warnings(problem, schedule, bound))
+    sacrificed = tuple(schedule.cases[position].id for position in chances.sacrificed)
+    warnings = (*answer.warnings, *_warnings(problem, schedule, chances))
     for warning in warnings:
         logging.getLogger("overbook").warning(f"{method}: {warning}")
     makespan = schedule.makespan
@@ -69,6 +76,10 @@ def solve(
         superfluous=schedule.slot_count - fsum(fsum(plan.need) for plan in schedule.unrolled),
         stay=_stay(schedule),
         bottleneck=overflow(model, schedule, expected=row.overbooks),
+        tolerance=schedule.tolerance,
+        finish=schedule.finish,
+        case_on_time=on_time.shares if on_time else None,
+        on_time_runs=on_time.runs if on_time else None,
         seconds=working_time() - began,
         planning_seconds=answer.planning_seconds,
         time_limit=parameters.time_limit,

@@ -108,6 +108,7 @@ SOLVE = Command(
         "What to book": [_result_file("schedule"), *flags.CASES],
         "Solving": [
             flags.METHOD,
+            flags.TOLERANCE,
             *flags.SOLVING,
             flags.CONFIDENCE,
         ],

@@ -38,6 +38,11 @@ METHOD = Flag(
     )
     + ".",
 )
+_FLOORS = (
+    f"{method.default_floor:.0%} of the target's share for {name}"
+    for name, method in METHODS.items()
+    if method.default_floor
+)
 _PLANS = (f"{method.plan} for {name}" for name, method in METHODS.items() if method.aims_at_target)
 
 STAFF = Flag(
@@ -65,7 +70,7 @@ CASES = [
     Flag(
         "--min-case-feasibility",
         ("P", float),
-        f"The least chance for each case (default {RequestOptions.min_case_feasibility:g}).",
+        f"The least chance for each case (default: {', '.join(_FLOORS)}, else 0).",
     ),
     Flag(
         "--max-stay", "T", "The longest time from a case's first start to its last end, like 90min."

@@ -58,6 +58,8 @@ def solve(arguments: SolveArguments) -> Solution:
         warn_unused(arguments.given & {"confidence"}, "there is no log to `calibrate` on")
     elif not METHODS[method].aims_at_target:
         refuse_unused(["calibrate"], f"the {method} ignores the target")
+    if arguments.tolerance is not None and not METHODS[method].counts_on_time:
+        refuse_unused(["tolerance"], f"the {method} method takes durations as fixed")
     parameters = options_from(SolveParameters, arguments)
     simulation = options_from(SimulationOptions, arguments)
     if output is not None:

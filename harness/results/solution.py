@@ -10,6 +10,7 @@ from pandas import DataFrame
 from harness.results.base import Attached, Result
 from harness.results.description import Description
 from harness.results.text import bracket, facts, length, moment
+from harness.results.times import on_time_means
 from reports.quantities import brief, counted, number, percent
 from reports.text import printable
 from scenarios.calibration import Calibration
@@ -57,19 +58,11 @@ class Solution(Result, SolveSummary):
     def _paragraphs(self) -> Iterator[str]:
         schedule = self.schedule
         cases = counted(len(schedule.cases), "case")
-        missed = self.expected_feasible < self.target - TARGET_TOLERANCE
-        aim = f"{'short of the' if missed else 'for a'} target of {brief(self.target)}"
-        proof = f"none can be under {self.makespan_bound:,}, a gap of {percent(self.gap)}"
         yield f"Booked {cases} of {printable(schedule.scenario.name)} ({self.method})\n" + facts(
             {
-                "makespan": f"{length(self.makespan, schedule)}; "
-                + ("proven optimal" if self.optimal else proof),
-                "done by": moment(self.makespan, schedule) if schedule.clock else None,
+                **(self._as_booked() if self.finish is None else self._on_time()),
                 "bottleneck": self.bottleneck,
                 "stays": _stays(self.stay, schedule) if self.stay else None,
-                "feasible cases": f"{bracket(self.expected_feasible, self.expected_feasible_upper)}"
-                f" expected, {aim}",
-                "least chance": percent(min(self.case_feasibility)),
                 **by_kind(schedule, sacrifices(schedule, self.bound)),
                 "slots": f"{self.slots:,}, of which {number(self.superfluous, 1)} are expected to "
                 "be superfluous",
@@ -78,6 +71,32 @@ class Solution(Result, SolveSummary):
                 + (", interrupted: this is the best so far" if self.interrupted else ""),
             }
         )
+
+    def _as_booked(self) -> dict[str, str | None]:
+        schedule = self.schedule
+        missed = self.expected_feasible < self.target - TARGET_TOLERANCE
+        aim = f"{'short of the' if missed else 'for a'} target of {brief(self.target)}"
+        proof = f"none can be under {self.makespan_bound:,}, a gap of {percent(self.gap)}"
+        caveat = "these figures take durations as fixed, and here they vary"
+        return {
+            "makespan": f"{length(self.makespan, schedule)}; "
+            + ("proven optimal" if self.optimal else proof),
+            "done by": moment(self.makespan, schedule) if schedule.clock else None,
+            "feasible cases": f"{bracket(self.expected_feasible, self.expected_feasible_upper)}"
+            f" expected, {aim}",
+            "least chance": percent(min(self.case_feasibility)),
+            "beware": caveat if schedule.varies else None,
+        }
+
+    def _on_time(self) -> dict[str, str | None]:
+        schedule = self.schedule
+        return {
+            "on time": f"at least {number(self.expected_on_time or 0)} expected, for a target of "
+            f"{brief(self.target)} (simulated in {counted(self.on_time_runs or 0, 'run')}; 99.9% "
+            "lower limit)",
+            "which means": on_time_means(self.tolerance, self.finish, schedule),
+            "least chance": percent(min(self.case_on_time or [0])),
+        }
 
 
 def _stays(stay: Stay, schedule: Schedule) -> str:

@@ -61,7 +61,7 @@ class Settings(Record):
 
     time_limit: Annotated[Number, Field(gt=0)] = SolveParameters.time_limit
     plan: Annotated[PlanKind | None, BeforeValidator(_word)] = None
-    min_case_feasibility: Annotated[Number, Field(ge=0, le=1)] = RequestOptions.min_case_feasibility
+    min_case_feasibility: Annotated[Number, Field(ge=0, le=1)] = 0.0  # 0 for the default
     max_iterations: Annotated[Whole, Field(ge=1)] | None = None
     start: Annotated[Name | None, BeforeValidator(_moment)] = None
     time_zone: Name | None = None

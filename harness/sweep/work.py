@@ -125,6 +125,9 @@ def _warm_up(task: Task) -> None:
 
 def _solve(task: Task) -> Solution:
     cell, settings = task.cell, task.settings
-    asked = options_from(RequestOptions, settings, cases=cell.cases, target=cell.target)
+    floor = settings.min_case_feasibility or None
+    asked = options_from(
+        RequestOptions, settings, cases=cell.cases, target=cell.target, min_case_feasibility=floor
+    )
     parameters = options_from(SolveParameters, settings, workers=1, seed=cell.seed)
     return solve_request(make_request(task.scenario, asked), cell.method, parameters, task.start)

@@ -20,6 +20,8 @@ class Method:
     aims_at_target: bool = True
     overbooks: bool = False
     starts_from: str | None = None  # a method whose solution it improves, if there is one
+    counts_on_time: bool = False  # its target is for on-time cases, as real durations vary
+    default_floor: float = 0.0  # each case's least chance, as a part of the target's share
 
 
 METHODS: Mapping[str, Method] = {
@@ -38,6 +40,14 @@ METHODS: Mapping[str, Method] = {
             plan="per-iteration",
             overbooks=True,
             starts_from="decomposed",
+        ),
+        Method(
+            "punctual",
+            "keeps cases on time when durations vary",
+            plan="per-iteration",
+            overbooks=True,
+            counts_on_time=True,
+            default_floor=0.75,
         ),
     )
 }

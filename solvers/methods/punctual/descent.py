@@ -1,0 +1,140 @@
+"""Stochastic gradient steps on the booked starts, with the finish following what the runs show.
+
+The constants were tuned one at a time on `bpic17w-timed` with 50 and 500 cases. Halving or doubling
+any of them changed the finish by under 3%, except where a comment says more.
+"""
+
+import numpy as np
+
+from solvers.budget import Budget
+from solvers.methods.punctual.goal import Goal, Multipliers
+from solvers.methods.punctual.hopping import hop_windows
+from solvers.methods.punctual.projection import LIMITS, Blocks, project, renew_limits
+from solvers.methods.punctual.reassigner import Reassigner
+from solvers.methods.punctual.sampling import Sampling
+from solvers.methods.punctual.setting import Setting, Timetable
+from solvers.model.arrays import Floats, Ints
+
+# In units of the setting's `scale`, at the rate 1: a step, and the width of the smoothing.
+_STEP, _WIDTH = 0.15, 0.3
+# A slot's step is its slope over this power of its need, so that rare slots move too.
+_INERTIA_POWER = 0.6
+# Time is also warped as a whole, between this many knots. Without that, 500 cases end 15% later.
+_KNOTS, _WARP_STEP = 8, 0.3
+# The finish goes this part of the way to a batch's, which counts as at most `_FARTHEST` away.
+_FOLLOWING, _FARTHEST = 0.1, 0.05
+_MEMORY = 0.02  # the newest batch's weight in running means
+# A mean stay that is shorter by ten is worth a finish that is later by one. It cost no finish.
+_STAY_WORTH = 0.1
+_STEPS_A_REASSIGNMENT, _STEPS_A_HOP = 50, 10
+_SETTLING = 0.75  # from this progress on, slots keep their resources and openings
+
+
+class Descent:
+    """Improves `timetable` in place."""
+
+    def __init__(
+        self, setting: Setting, timetable: Timetable, goal: Goal, finish: float, seed: list[int]
+    ) -> None:
+        self.setting, self.timetable, self.finish = setting, timetable, finish
+        self._multipliers = Multipliers(goal)
+        self._reassigner = Reassigner(setting, seed)
+        self._limits = np.zeros(len(setting.need), LIMITS)
+        renew_limits(setting, timetable, self._limits)
+        self._blocks = Blocks.of(setting)
+        self._wish = timetable.start.astype(float)
+        self._refused = np.zeros(len(setting.need))
+        self._inertia = np.maximum(setting.need, 1e-6) ** _INERTIA_POWER
+        self._case = setting.shop.slots["case"].copy()
+        self._case_need = self._by_case(setting.need) + 1e-9
+        self._origin = int(setting.cases["release"].min())
+        # Where the goal is out of reach, the finish would grow for ever.
+        self._last_finish = finish + 20 * (finish - self._origin + setting.scale)
+        self._steps = 0
+        # Running means of slopes, and of their squares.
+        self._slope, self._finish_slope = np.zeros(len(setting.need)), 0.0
+        self._case_square, self._knot_square = np.zeros(len(setting.cases)), 0.0
+
+    def run(
+        self, sampling: Sampling, runs: int, steps: int, rates: tuple[float, float], budget: Budget
+    ) -> None:
+        """Take `steps` steps of `runs` runs, or as many as fit. The rate falls between `rates`."""
+        seconds = budget.seconds_left
+        for step in range(steps):
+            if not (left := budget.seconds_left):
+                return
+            progress = max(step / steps, 1 - left / seconds)
+            self._step(sampling, runs, rates[0] * (rates[1] / rates[0]) ** progress)
+            if step % _STEPS_A_REASSIGNMENT == _STEPS_A_REASSIGNMENT // 2 and progress < _SETTLING:
+                self._reassign(sampling, runs * _STEPS_A_REASSIGNMENT // 8)
+            if step % _STEPS_A_HOP == 0 and progress < _SETTLING:
+                hop_windows(self.setting, self.timetable, self._limits, self._wish, self._refused)
+
+    def stretch(self, factor: float) -> None:
+        """Spread the bookings over `factor` times the time."""
+        self._move_finish((factor - 1) * (self.finish - self._origin))
+        self._project()
+
+    def _step(self, sampling: Sampling, runs: int, rate: float) -> None:
+        scale, weight = self.setting.scale, self._multipliers.weight
+        width = max(0.5, _WIDTH * scale * min(1.0, 3 * rate))
+        done, slopes = sampling.slopes(self.timetable, runs, self.finish, width, weight)
+        self._steps += 1
+        memory = max(_MEMORY, 1 / self._steps)
+        self._finish_slope += memory * (slopes.finish[0] - self._finish_slope)
+        slope = slopes.on_time - _STAY_WORTH * self._finish_slope / len(weight) * slopes.stay
+        self._slope += memory * (slope - self._slope)
+        direction = self._own_steps(slope, memory) + _WARP_STEP * self._warp(slope, memory)
+        self._wish += _STEP * scale * rate * direction
+        self._follow(done, rate)
+        self._project()
+
+    def _own_steps(self, slope: Floats, memory: float) -> Floats:
+        """Slopes in units of their usual size, which is half the case's and half everybody's."""
+        squares = self._by_case(slope**2) / self._case_need
+        self._case_square += memory * (squares - self._case_square)
+        usual = np.sqrt((self._case_square + self._case_square.mean()) / 2) + 1e-300
+        return np.asarray(slope / self._inertia / usual[self._case]).clip(-3, 3)
+
+    def _warp(self, slope: Floats, memory: float) -> Floats:
+        """The step of a piecewise linear warp of time, which moves neighbours together."""
+        place = (self._wish - self._origin) * (_KNOTS / max(1.0, self.finish - self._origin))
+        place = place.clip(0, _KNOTS - 1e-9)
+        knot = place.astype(np.int64)
+        onward = place - knot
+        knots = np.bincount(knot, slope * (1 - onward), _KNOTS + 1)
+        knots += np.bincount(knot + 1, slope * onward, _KNOTS + 1)
+        knots[0] = 0
+        self._knot_square += memory * (float(np.mean(knots**2)) - self._knot_square)
+        knots = (knots / (self._knot_square**0.5 + 1e-300)).clip(-3, 3)
+        return np.asarray(knots[knot] + np.diff(knots)[knot] * onward)
+
+    def _follow(self, done: Ints, rate: float) -> None:
+        needed = min(self._multipliers.finish_for(done), self._last_finish)
+        self._multipliers.update(done <= self.finish)
+        farthest = _FARTHEST * (self.finish - self._origin + self.setting.scale)
+        self._move_finish(_FOLLOWING * rate * np.clip(needed - self.finish, -farthest, farthest))
+
+    def _move_finish(self, change: float) -> None:
+        """Slots that nothing else hems in move along, each by its part of the way."""
+        earliest = self._limits["earliest"]
+        part = ((self._wish - earliest) / np.maximum(self.finish - earliest, 1)).clip(0, 1)
+        self._wish += change * part * (self._limits["closes"] > self.finish)
+        self.finish += change
+
+    def _reassign(self, sampling: Sampling, runs: int) -> None:
+        # A longer booking pushes the slots before it earlier, against their slopes.
+        pushed = np.append(0, self._slope.cumsum())
+        price = (pushed[1:] - pushed[self.setting.cases["slots"][self._case]]).clip(0)
+        self._reassigner.measure(
+            sampling, self.timetable, runs, round(self.finish), self._multipliers.weight
+        )
+        self._reassigner.move(self.timetable, self._limits, price)
+        self._project()
+
+    def _project(self) -> None:
+        wishes = self._inertia, self._wish, self._refused
+        project(self.setting, self._limits, self._blocks, *wishes, self.timetable.start)
+
+    def _by_case(self, by_slot: Floats) -> Floats:
+        return np.asarray(np.bincount(self._case, by_slot, len(self.setting.cases)), float)

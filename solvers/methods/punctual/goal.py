@@ -1,0 +1,103 @@
+"""What a sample of runs must show before the search believes that a request is met."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+
+from solvers.model.arrays import NEVER, Flags, Floats, Ints
+
+# The harness takes a limit 3.1 standard errors below the mean of as many fresh runs. Its mean and
+# ours differ by 1.4 standard errors, so with six to spare it agrees 49 times in 50.
+_ERRORS_TO_SPARE = 6.0
+# Where nearly all runs agree, a 99.9% limit lies about seven runs below what they show.
+_RUNS_TO_SPARE = 10
+# Chosen so that a case 0.05 under its floor gets a weight that matters within 300 steps.
+_LEARNING_RATE, _LEAST_MULTIPLIER = 0.3, 0.01
+_FLOOR_CUSHION = 0.04  # one point at a floor of a half
+
+
+@dataclass(frozen=True)
+class Goal:
+    """`target` cases on time, and each with its floor, by a margin that `runs` runs can show.
+
+    A sample `done` has a row for each run, with the time at which each case is done, or `NEVER`
+    where no finish would make it on time. Without any chance in the problem, one run is enough.
+    """
+
+    target: float
+    floors: Floats
+    runs: int
+
+    def floor_aims(self) -> Floats:
+        margin = self._margin(np.sqrt(self.floors * (1 - self.floors)), 1.0)
+        return np.where(self.floors > 0, self.floors + margin, 0.0).clip(max=1.0)
+
+    def target_aim(self, deviation: float) -> float:
+        """Given the standard deviation of a run's number of on-time cases."""
+        if not self.target:
+            return 0.0
+        return min(len(self.floors), self.target + float(self._margin(deviation, self.target)))
+
+    def _margin(self, deviation: Floats | float, span: float) -> Floats | float:
+        if self.runs == 1:
+            return 0.0
+        errors = _ERRORS_TO_SPARE * deviation / self.runs**0.5
+        return np.asarray(np.hypot(errors, _RUNS_TO_SPARE * span / self.runs))
+
+    def earliest_finish(self, done: Ints) -> int:
+        """The first finish at which the sample meets the goal, or `NEVER`."""
+        counts = (done <= _nth_smallest(done.ravel(), self.target * len(done))).sum(axis=1)
+        finish = _nth_smallest(done.ravel(), self.target_aim(counts.std()) * len(done))
+        if finish < NEVER:
+            aims = self.floor_aims() * len(done)
+            for case in np.flatnonzero((done <= finish).sum(axis=0) < aims):
+                finish = max(finish, _nth_smallest(done[:, case], aims[case]))
+        return finish
+
+    def shortfall(self, is_on_time: Flags) -> float:
+        """How many on-time cases a sample lacks, as a part of those that may be late."""
+        shares, cases = is_on_time.mean(axis=0), len(self.floors)
+        missing = max(0.0, self.target_aim(is_on_time.sum(axis=1).std()) - shares.sum())
+        noise = 2 * np.sqrt(self.floors * (1 - self.floors) / len(is_on_time))
+        missing += (self.floor_aims() - noise - shares).clip(0).sum()
+        return float(missing / max(cases - max(self.target, self.floors.sum()), 0.01 * cases))
+
+
+class Multipliers:
+    """Lagrange multipliers of the target and the floors. They give each case its `weight`."""
+
+    def __init__(self, goal: Goal) -> None:
+        self._goal, self._floor_aims = goal, goal.floor_aims()
+        # A floor that only just holds has no later finish to fall back on, so steps aim higher.
+        self._floor_aims += _FLOOR_CUSHION * self._floor_aims * (1 - self._floor_aims)
+        self._target, self._floors = 1.0, _LEAST_MULTIPLIER * (goal.floors > 0)
+        self._deviation = 0.0
+
+    @property
+    def weight(self) -> Floats:
+        return np.asarray(self._target + self._floors)
+
+    def finish_for(self, done: Ints) -> int:
+        """The finish at which a sample's weighted shortfall is nil."""
+        aim = self._target * self._goal.target_aim(self._deviation)
+        order = np.argsort(done, axis=None)
+        reached = self.weight[order % done.shape[1]].cumsum() / len(done)
+        position = reached.searchsorted((aim + self._floors @ self._floor_aims) * (1 - 1e-9))
+        return int(done.ravel()[order[min(int(position), done.size - 1)]])
+
+    def update(self, is_on_time: Flags) -> None:
+        """What falls short gets more weight. The weights' mean stays 1."""
+        shares = is_on_time.mean(axis=0)
+        self._deviation += 0.1 * (float(is_on_time.sum(axis=1).std()) - self._deviation)
+        short = self._goal.target_aim(self._deviation) / len(shares) - shares.mean()
+        target = self._target * np.exp(_LEARNING_RATE * short)
+        floors = self._floors * np.exp(_LEARNING_RATE * (self._floor_aims - shares))
+        mean = target + floors.mean()
+        self._target = max(float(target / mean), _LEAST_MULTIPLIER)
+        self._floors = np.maximum(floors / mean, _LEAST_MULTIPLIER * (self._floor_aims > 0))
+
+
+def _nth_smallest(times: Ints, count: float) -> int:
+    position = ceil(count - 1e-9) - 1
+    return int(np.partition(times, position)[position]) if position >= 0 else 0
