@@ -31,7 +31,7 @@ DISCOVER = f"""
 """
 SOLVE = f"""
     output cases target method plan min-case-feasibility max-iterations time-limit start time-zone
-    staff calibrate confidence seed workers {LOG}
+    staff calibrate confidence seed workers max-stay tolerance {LOG}
 """
 SIMULATE = "output runs policy tolerance confidence seed workers"
 FLAGS = {
