@@ -91,4 +91,7 @@ def _outcome(results: Results) -> Outcome:
         simulated_high=validation.simulated.high,
         verdict=validation.verdict,
         target_verdict=validation.target_verdict,
+        tolerance=validation.tolerance,
+        finish=validation.finish,
+        expected_on_time=validation.expected_on_time,
     )

@@ -35,6 +35,10 @@ class Outcome:
     simulated_high: float
     verdict: str
     target_verdict: str | None
+    # Under the policy wait, where the simulated cases are those on time.
+    tolerance: int | None = None
+    finish: int | None = None
+    expected_on_time: float | None = None
 
 
 @dataclass(frozen=True)

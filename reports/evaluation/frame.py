@@ -12,6 +12,7 @@ _SETTINGS = ("scenario", "cases", "target", "method", "seed", "status")
 _NOTES = ("time_unit", "error", "detail")
 # Nullable types, so that a failed cell does not turn whole numbers into floats.
 _TYPES: dict[object, str] = {int: "Int64", bool: "boolean", float: "float64"}
+_TYPES |= {int | None: "Int64", float | None: "float64"}
 
 
 def results_frame(evaluation: Evaluation) -> pd.DataFrame:

@@ -91,13 +91,16 @@ def validation_table(evaluation: Evaluation) -> Table:
             for cell in rivals
         ]
 
+    under_wait = " Under wait, cases count if they are on time, and only that claim is tested."
     return Table(
         "Every cell and its validation",
         "Gap: how far the makespan may be from optimal, by its proven lower bound; Planning: the "
         "seconds of Time spent on planning; Simulated: mean feasible cases under the "
         f"{evaluation.policy} policy, with its {100 * evaluation.confidence:g}% interval; "
         f"Verdict: whether the runs bear out {BOUND}; Target: whether E is met; "
-        "Worst case: the least feasibility of any one case.",
+        "Worst case: the least feasibility of any one case."
+        + under_wait
+        * ("wait" in evaluation.policy),
         {
             "Cell": [*_setting(evaluation, evaluation.cells[0]), "Method"],
             "Schedule": _SOLVED,

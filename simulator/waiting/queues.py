@@ -1,8 +1,9 @@
 """The real start of every needed slot, compiled.
 
 A run goes through its needed slots in the order of service, each at its booked start. One that
-has not come up yet loses to all that have, so most start there and then. Only a slot that is held
-up makes an event: when it is ready, or when its resource can take the next from its queue.
+has not come up yet loses to all that have, so if it has no rival, its start is settled there and
+then. Only the others make events: when a slot is ready, or when its resource can take the next
+from its queue.
 """
 
 from typing import Any
@@ -25,7 +26,8 @@ _NONE = -1
 # `earlier` is the case's needed slot before it in the order of service. A slot is in at most one
 # list, linked by `next`: those `held` up by a slot that has not started, or a resource's queue.
 _STATE = np.dtype([(name, np.int64) for name in ("end", "earlier", "held", "next")])
-_SERVER = np.dtype([("free", np.int64), ("first", np.int64), ("last", np.int64)])
+# `unsettled` counts a resource's slots that have come up and have no start yet.
+_SERVER = np.dtype([(name, np.int64) for name in ("free", "first", "last", "unsettled")])
 
 
 def real_starts(
@@ -56,7 +58,8 @@ def _run_all(
         for case in range(len(latest)):
             latest[case] = _NONE
         for resource in range(len(servers)):
-            servers[resource].free, servers[resource].first = 0, _NONE
+            server = servers[resource]
+            server.free, server.first, server.unsettled = 0, _NONE, 0
         first, last = needed.first[run], needed.first[run + 1]
         booked, lasting, own = needed.booking[first:last], durations[first:last], starts[first:last]
         _run(bookings, closed, booked, lasting, own, slots, servers, latest, events)
@@ -107,6 +110,11 @@ def _run(
             return int(closed.end[window])
         return time
 
+    def serve(resource: int, slot: int, start: int, to_check: int) -> int:
+        to_check, server = begin(slot, start, to_check), servers[resource]
+        server.free, server.unsettled = opening(resource, slots[slot].end), server.unsettled - 1
+        return to_check
+
     size = coming = now = 0
     to_check = _NONE
     while True:
@@ -119,6 +127,8 @@ def _run(
             booking, state = bookings[booked[slot]], slots[slot]
             state.end, state.held, state.earlier = _NONE, _NONE, latest[booking.case]
             latest[booking.case], now = slot, booking.start
+            if booking.resource != _NONE:
+                servers[booking.resource].unsettled += 1
             ready = enabled(slot)
         elif size:
             now, slot = events[0] >> _SUBJECT_BITS, events[0] & 2 * _RESOURCE - 1
@@ -127,8 +137,7 @@ def _run(
                 resource = slot - _RESOURCE
                 server = servers[resource]
                 slot, server.first = server.first, slots[server.first].next
-                to_check = begin(slot, now, to_check)
-                server.free = opening(resource, slots[slot].end)
+                to_check = serve(resource, slot, now, to_check)
                 if server.first != _NONE:
                     size = _push(events, size, server.free, _RESOURCE + resource)
                 continue
@@ -147,9 +156,8 @@ def _run(
             _enqueue(slots, server, slot)
         else:
             server.free = opening(resource, max(now, server.free))
-            if server.free == now:
-                to_check = begin(slot, now, to_check)
-                server.free = opening(resource, slots[slot].end)
+            if server.unsettled == 1 or server.free == now:
+                to_check = serve(resource, slot, server.free, to_check)
             else:
                 server.first, server.last, slots[slot].next = slot, slot, _NONE
                 size = _push(events, size, server.free, _RESOURCE + resource)

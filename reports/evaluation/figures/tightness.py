@@ -19,8 +19,9 @@ from reports.figures.style import ALARM, INK, method_colour, styled
 
 @styled()
 def tightness_figures(evaluation: Evaluation) -> list[Figure]:
-    """A panel for each scenario, with a point and an interval for each cell."""
-    return panels(by_scenario(evaluation.done), _draw)
+    """A panel for each scenario: a point and an interval for each cell whose bound is tested."""
+    fixed = [(cell, outcome) for cell, outcome in evaluation.done if outcome.tolerance is None]
+    return panels(by_scenario(fixed), _draw)
 
 
 def _draw(axes: Axes, done: Sequence[Done]) -> None:
