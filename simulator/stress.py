@@ -158,8 +158,9 @@ def _duration_worlds(
     varies, waits = runner.schedule.varies, runner.policy == "wait"
     if waits and not options.cv:
         yield from worlds.slower_work(_from_zero(_SLOWDOWNS))
-    if varies and not waits and not options.cv:
-        yield from worlds.discovered_variation(_from_zero(_SPREADS))
+    if varies and not options.cv:
+        vary = worlds.wider_variation if waits else worlds.discovered_variation
+        yield from vary(_from_zero(_SPREADS))
     if options.cv or not (varies and waits):
         yield from worlds.given_variation(_from_zero(options.cv or _CVS))
 

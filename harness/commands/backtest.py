@@ -41,7 +41,7 @@ def backtest(arguments: BacktestArguments) -> Backtest:
     real = as_log(log, arguments)
     if in_sample is None:
         in_sample = not isinstance(log, DataFrame) and real.name == booked.scenario.name
-    bound = bound_for(source, booked, workers=options.workers)
+    bound = bound_for(source, booked, options)
     found = drive_with_traces(booked, bound, real, options, in_sample=in_sample)
     written = save("backtest", found, options)
     return Backtest(**dict(found), schedule=booked, output=written)

@@ -49,7 +49,7 @@ def validate(
     )
     booked = as_schedule(schedule)
     save = saver_for(output, booked, [schedule])
-    bound = bound_for(schedule, booked, effort, workers)
+    bound = bound_for(schedule, booked, options, effort)
     logger.info("Simulating")
     found = validation.validate(booked, bound, options)
     written = save("validation", found, options)

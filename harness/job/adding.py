@@ -44,7 +44,7 @@ class FolderSaver:
             folder.add(name, **{part: record})
             if folder.results[name].validation is None:  # no report is made without one
                 checking = options_from(ValidationOptions, options, runs=None)
-                bound = bound_for(self._source, self._schedule, workers=options.workers)
+                bound = bound_for(self._source, self._schedule, options)
                 folder.add(name, validation=validate(self._schedule, bound, checking))
             if not folder.file(name, "overlaps").exists():
                 folder.add_overlaps(name, price_overlaps(self._schedule))

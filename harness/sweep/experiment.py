@@ -17,7 +17,7 @@ from scenarios.files.fields import Added, Count, Name, Record, parse
 from scenarios.files.text import read_text
 from scenarios.limits import MAX_CASES, MAX_CELLS, MAX_RUNS
 from simulator.options import Policy, SimulationOptions
-from solvers.methods import PlanKind
+from solvers.methods import METHODS, PlanKind
 from solvers.parameters import SolveParameters
 
 PAPER = "paper"
@@ -72,7 +72,7 @@ class Settings(Record):
 
     def policy_for(self, method: str) -> Policy:
         """What a method's schedules are validated under."""
-        timed = method == "punctual" or self.tolerance is not None
+        timed = self.tolerance is not None or (method in METHODS and METHODS[method].counts_on_time)
         return self.policy or ("wait" if timed else "release")
 
 

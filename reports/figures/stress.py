@@ -42,6 +42,8 @@ def stress_chart(stress: Stress) -> Figure:
     row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for axes, (name, results) in zip(row, panels.items(), strict=True):
         _draw(axes, name, results)
+        if (name, stress.policy) == ("spread", "wait"):
+            axes.set_xlabel("rise in the spread")
     row[0].set_ylabel("cases on time" if stress.policy == "wait" else "feasible cases")
     if stress.target is not None:
         add_legend(figure, [axes.axhline(stress.target, **TARGET_LINE) for axes in row][:1])

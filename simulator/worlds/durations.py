@@ -44,6 +44,15 @@ class DurationWorlds:
             how = "as in the log" if level == 1 else f"{level:.0%} as much as in the log"
             yield self._result("spread", level, f"durations vary {how}", _widened)
 
+    def wider_variation(self, levels: Iterable[float]) -> Iterator[StressResult]:
+        """The same, 1 + `level` times as far: for a model that has that spread already."""
+
+        def wider(spread: Spread, booked: float, level: float) -> tuple[Spread, float]:
+            return _widened(spread, booked, 1 + level)
+
+        for level in levels:
+            yield self._result("spread", level, f"durations vary {level:.0%} more", wider)
+
     def slower_work(self, levels: Iterable[float]) -> Iterator[StressResult]:
         """All work takes 1 + `level` times as long as in the model."""
         for level in levels:

@@ -89,14 +89,14 @@ def test_the_whole_spread_is_a_validation_under_wait(seed):
     assert found.timing.makespan.mean == pytest.approx(plain.timing.end.mean)
 
 
-def test_under_wait_all_work_gets_slower():
+def test_under_wait_all_work_gets_slower_or_varies_more():
     spread = {"Ann": {"A": Spread(quantiles=((0, 100), (1, 200)))}}
     slots = [("Ann", 0), ("Bob", 100)]
     schedule = replace(book(Sequence((A, B)), SKILLS, slots, spread=spread), tolerance=10**4)
     options = StressOptions(stresses=("durations",), confidence=0.999)
     results = stress(replace(schedule, finish=300), options).results
-    assert [(one.stress, one.level) for one in results] == [
-        ("pace", x) for x in (0, 0.1, 0.25, 0.5)
-    ]
-    assert covers(results[2].timing.makespan, 250 * 1.25)
-    assert covers(results[2].simulated, (175.5 - 125) / 125)
+    found = {(one.stress, one.level): one for one in results}
+    assert covers(found["pace", 0.25].timing.makespan, 250 * 1.25)
+    assert covers(found["pace", 0.25].simulated, (175.5 - 125) / 125)
+    assert covers(found["spread", 1].timing.makespan, 300)
+    assert covers(found["spread", 0].timing.makespan, 250)
