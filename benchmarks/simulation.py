@@ -16,13 +16,14 @@ from simulator.validation import validate
 from solvers.feasibility import certify
 
 EXAMPLES = Path(__file__).parents[1] / "tests" / "fixtures" / "examples"
+SCHEDULE, TIMED = (EXAMPLES / f"{name}-50-cases.json" for name in ("bpic17w", "bpic17w-timed"))
 
 
 def measure(quick: bool) -> Iterator[dict[str, object]]:
     scale = 1 if quick else 10
     for policy in get_args(Policy):
         waits = policy == "wait"
-        schedule = read_schedule(EXAMPLES / f"bpic17w{'-timed' * waits}-50-cases.json")
+        schedule = read_schedule(TIMED if waits else SCHEDULE)
         bound, fast_runs = certify(schedule), (30_000 if waits else 10**6) * scale
         settings: list[tuple[EngineName, int, int]] = [("simpy", 1, (64 if waits else 128) * scale)]
         settings += [("fast", workers, fast_runs) for workers in sorted({1, worker_count(None)})]

@@ -2,7 +2,6 @@
 
 import re
 from fractions import Fraction
-from numbers import Real
 
 from scenarios.errors import InputError
 from scenarios.limits import MAX_TIME
@@ -38,7 +37,7 @@ def parse_time_span(keyword: str, span: object, time_unit: TimeUnit) -> int:
 
 
 def _in_units(span: object, time_unit: TimeUnit) -> Fraction | None:
-    if isinstance(span, Real) and not isinstance(span, bool):
+    if isinstance(span, int | float) and not isinstance(span, bool):
         return Fraction(float(span)) if abs(span) <= MAX_TIME else None
     text = span.strip().lower() if isinstance(span, str) else ""
     if re.fullmatch(_NUMBER, text):
