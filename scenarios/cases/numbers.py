@@ -15,6 +15,7 @@ _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,2})?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[ ,.'’])\d{3}((?P=mark)\d{3})*([.,]00?)?")
 _DOTTED, _MILITARY = r"\d\d?[.,]\d\d", r"\d{3,4}"
 _CLOCK_DIGITS = re.compile(r"([01]?\d|2[0-3]|24(?=\D?00))\D?([0-5]\d)")
+_UNLIKE_UNITS = re.compile(r"0\d.*(?<!0000)|.*[.,](?!00).*")  # padded, or with a fraction
 _COMPACT_DATES = {8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 _DAWN = time(5)  # 0030 and 2.00 are likelier to be time units than bookings at night
 _YEAR, _FORTNIGHT = 366, 13  # days from the start
@@ -47,31 +48,31 @@ def times_of_day(numbers: Sequence[str], start: datetime | None, notes: Notes) -
 
     All numbers of one spelling are read alike, so 0830 settles that 1600 is a time too.
     """
+    earliest = f"{min(_DAWN, start.time()) if start else _DAWN:%H:%M}"
     found: dict[str, str] = {}
     for spelling in (_DOTTED, _MILITARY):
         alike = [text for text in numbers if re.fullmatch(spelling, text)]
         parts = filter(None, map(_CLOCK_DIGITS.fullmatch, alike))
         times = {part[0]: f"{int(part[1]):02}:{part[2]}" for part in parts}
-        earliest = f"{min(_DAWN, start.time()) if start else _DAWN:%H:%M}"
-        by_day = [text for text, clock in times.items() if clock >= earliest]
-        # Nobody pads time units, and they have no fractions.
-        telling = [text for text in by_day if re.fullmatch(r"0.*[1-9].*|.*[.,](?!00).*", text)]
-        uniform = len(times) == len(alike)
-        if telling and not uniform:
-            raise InputError(
-                f"{telling[0]!r} looks like a clock time, but {min(set(alike) - set(times))!r} "
-                "does not. Write clock times like 08:30, and time units with no leading zero."
-            )
-        likely = uniform and by_day and 2 * len(by_day) >= len(times)
-        if telling or (likely and start and spelling == _DOTTED):
+        odd = [text for text in times if _UNLIKE_UNITS.fullmatch(text)]
+        sure = [text for text in odd if times[text] >= earliest]
+        if others := [text for text in alike if text not in times]:
+            if sure:
+                raise InputError(
+                    f"{sure[0]!r} looks like a clock time, but {others[0]!r} does not. "
+                    "Write clock times like 08:30, and time units with no leading zero."
+                )
+            continue
+        by_day = bool(times) and min(times.values()) >= earliest
+        example = next(iter(sure or odd or times), "")
+        if sure or (by_day and start and spelling == _DOTTED):
             found |= times
-            example = (telling or by_day)[0]
             message = "Numbers read as clock times"
             notes.add("clock_numbers", message, len(times), f"{example!r} as {times[example]}")
-        elif likely and (spelling == _DOTTED or (start and min(times.values()) >= earliest)):
+        elif odd or (by_day and (start or spelling == _DOTTED)):
             message = "Numbers that may be clock times, read as time units"
-            example = f"{by_day[0]!r}; for a clock time, write {times[by_day[0]]}"
-            notes.add("possible_clock_numbers", message, len(times), example)
+            advice = f"{example!r}; for a clock time, write {times[example]}"
+            notes.add("possible_clock_numbers", message, len(times), advice)
     return found
 
 

@@ -32,7 +32,7 @@ def test_other_spellings_of_a_time_of_day(read):
 
 
 @pytest.mark.parametrize(
-    "cells", ["0|60|120|1200", "0.00|2.00|4.00|6.00", "10.00|30.00", "0000|0030|0120", "900|990"]
+    "cells", ["0|60|120|1200", "0.00|2.00|4.00|6.00", "10.00|30.00", "0000|0060|0120", "900|990"]
 )
 def test_time_units_stay_time_units(read, caplog, cells):
     assert [case.release for case in read(column(cells))] == list(map(float, cells.split("|")))
@@ -42,6 +42,8 @@ def test_time_units_stay_time_units(read, caplog, cells):
 def test_what_may_be_either_is_quoted(read, caplog):
     assert [case.release for case in read(column("1030|1600"))] == [1030, 1600]
     assert "'1030'; for a clock time, write 10:30" in caplog.text
+    assert read(column("2300|0130"))[1].release == 130
+    assert "'0130'; for a clock time, write 01:30" in caplog.text
     assert read(column("13.00"), clock=None)[0].release == 13
     assert "'13.00'; for a clock time, write 13:00" in caplog.text
 
