@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+# Some of the pinned versions have no wheels for older Macs.
+VERSIONS := $(if $(filter Darwin,$(shell uname)),--prefer-binary,-c constraints.txt)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(VERSIONS)
 
 .PHONY: install demo test lint wheel-check bench clean
 
