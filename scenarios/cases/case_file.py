@@ -51,7 +51,7 @@ def read_cases(source: PathLike | DataFrame, clock: Clock | None) -> tuple[CaseR
     message = "Cases due at 00:00, as their day begins (a date alone means its end)"
     notes.add_names("midnight_deadlines", message, midnight)
     early = [case.id for case in cases.values() if case.release < 0]
-    notes.add_names("early", "Cases released before --start, booked from the start", early)
+    notes.add_names("early", "Cases released before `start`, booked from the start", early)
     notes.announce()
     return tuple(replace(case, release=max(0, case.release)) for case in cases.values())
 

@@ -84,7 +84,7 @@ class TimeReader:
             )
         if self.clock is None:
             raise InputError(
-                f"{text!r} is a clock time. Say when time 0 is, like --start 2027-01-11T08:00."
+                f"{text!r} is a clock time. Say when time 0 is, like `start='2027-01-11T08:00'`."
             )
         return self.clock.floor(moment) if is_deadline else self.clock.ceiling(moment)
 
@@ -121,6 +121,6 @@ def _is_day_first(dates: Mapping[str, Any], start: datetime) -> bool:
         )
     logging.getLogger("overbook").warning(
         f"The case file's {example!r} was read as {readings[example][likely[0]]:%d %B %Y}, "
-        "which lies nearer to --start. If that is wrong, write dates like 2027-01-11."
+        "which lies nearer to `start`. If that is wrong, write dates like 2027-01-11."
     )
     return likely[0]

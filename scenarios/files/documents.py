@@ -22,9 +22,11 @@ def read_json(path: PathLike) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats, strict=False)
     except json.JSONDecodeError as error:
+        remedy = "Look there for a missing or extra comma, bracket or straight quote."
+        if text.startswith(("//", "/*", "#", "```"), error.pos):
+            remedy = "JSON has no comments. Remove this one."
         raise InputError(
-            f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). "
-            "Look there for a missing or extra comma, bracket or straight quote."
+            f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). {remedy}"
         ) from None
     except RecursionError:
         raise InputError("is nested too deeply to read. Flatten the tree.") from None

@@ -73,7 +73,7 @@ def test_the_start_settles_the_order_of_day_and_month_aloud(read, caplog, typed)
 
 def test_early_cases_and_other_columns_are_pointed_out(read, caplog):
     assert read("id,release,customer\na,07:00,Acme") == (CaseRequest("a"),)
-    assert "released before --start" in caplog.text
+    assert "released before `start`" in caplog.text
     assert "not used: 1 (such as 'customer')" in caplog.text
 
 
@@ -114,7 +114,7 @@ def test_another_code_page_is_refused_with_a_remedy_that_works(read):
 
 
 def test_clock_times_need_a_start(read):
-    with pytest.raises(InputError, match="--start"):
+    with pytest.raises(InputError, match="`start="):
         read("id,release\na,08:30", clock=None)
 
 

@@ -65,6 +65,7 @@ def test_bad_input_is_refused_with_file_place_and_remedy(tmp_path, changes, mess
     [
         (b"", "is empty"),
         (b'{\n"format": "overbook-scenario",\n}', "line 3"),
+        (b"{\n// mine\n}", "line 2.*no comments"),
         (b"[1]", "no 'format' key"),
         (b'{"name": "a", "name": "b"}', "stands twice"),
         (b"[" * 100_000, "nested too deeply"),
@@ -73,7 +74,7 @@ def test_bad_input_is_refused_with_file_place_and_remedy(tmp_path, changes, mess
         (json.dumps(scenario_document(name="\ud800")).encode(), "name: "),
         (json.dumps(scenario_document(tree="\ud800")).encode(), "nobody can do"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_file_that_is_no_document_is_refused(tmp_path, content, message):
     (path := tmp_path / "input.json").write_bytes(content)
