@@ -45,6 +45,8 @@ class Command(click.Command):
         as_json, quiet = given.pop("json", False), given.pop("quiet", False)
 
         def call() -> Any:
+            if flags.UNUSED_SEED in self.flags and given.pop("seed", None) is not None:
+                logger.warning(f"`seed` has no effect: {self.name} draws no random numbers.")
             module = import_module(f"harness.commands.{self.name}")
             result = getattr(module, str(self.name))(*arguments, **given)
             if hasattr(result, "save") and "output" not in given:

@@ -211,7 +211,7 @@ SEED = Flag(
     "--seed", ("N", int), f"The seed of all random numbers (default {SolveParameters.seed})."
 )
 # For commands that draw no random numbers, so that a script can pass one seed to every command.
-UNUSED_SEED = Flag("--seed", ("N", int), "", hidden=True, expose_value=False)
+UNUSED_SEED = Flag("--seed", ("N", int), "", hidden=True)
 WORKERS = Flag("--workers", ("K", int), "How many cores to use (default all).")
 
 STORE = Flag(

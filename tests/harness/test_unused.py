@@ -26,6 +26,7 @@ LOG = "examples/repair-log.csv"
         ("discover {}", LOG, "--workers 2"),
         ("discover {} --resource-column none", LOG, "--resources all"),
         ("discover {}", "log.parquet", "--encoding cp1250"),
+        ("show {}", "repair-shop", "--seed 1"),
     ],
 )
 def test_a_flag_without_effect_gets_a_warning(folder, line, subject, flag):
