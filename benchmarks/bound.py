@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 
 from benchmarks.alone import measured_alone
-from benchmarks.simulation import SCHEDULE
+from benchmarks.simulation import EXAMPLES
 from scenarios.files.schedule_file import read_schedule
 from simulator.options import ValidationOptions
 from simulator.validation import validate
@@ -17,7 +17,7 @@ def measure(quick: bool) -> Iterator[dict[str, object]]:
 
 
 def _certify(effort: float, runs: int) -> dict[str, object]:
-    schedule = read_schedule(SCHEDULE)
+    schedule = read_schedule(EXAMPLES / "bpic17w-50-cases.json")
     certify(schedule, effort=1e-6)  # loads the compiled code
     began = time.perf_counter()
     bound = certify(schedule, effort=effort)

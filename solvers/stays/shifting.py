@@ -16,7 +16,7 @@ _SLOT = columns(
     "given_resource given_start given_end"
 )
 _QUEUE = columns("first end longest")
-MOST_PUSHES = 64  # in one move
+MOST_PUSHES = 64  # in one move; picked by hand
 
 
 class Timeline(NamedTuple):

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from scenarios.compiled import working_time
 from solvers.budget import Budget
 from solvers.model.model import Model
 from solvers.model.shop import build_shop
@@ -13,6 +14,7 @@ from solvers.stays.annealing import StaySearch
 # Set by hand: the makespans in docs/benchmarks.md change little late in a search.
 SHARE_FOR_MAKESPAN = 0.92
 _MOVES_A_SLOT = 1500  # on day-clinic, 230 come within 2% of what 23,000 reach
+_LEAST_SECONDS = 0.2  # even past the time limit: day-clinic gains most in the first 0.15 s
 _MOST_SECONDS = 3.0  # a schedule that is proven at once should not keep the user waiting
 
 
@@ -20,8 +22,9 @@ def with_short_stays(model: Model, answer: Answer, budget: Budget) -> Answer:
     """The same plans, no later makespan and no new overlap, so no case loses feasibility."""
     cases = answer.booking.cases
     count = sum(len(case.slots) for case in cases)
-    budget = budget.less(2 * seconds_to_finish(count)).share(1, _MOST_SECONDS)
-    if budget.spent or all(len(case.slots) <= 1 for case in cases):
+    seconds = min(max(budget.seconds_left, _LEAST_SECONDS), _MOST_SECONDS)
+    seconds -= 2 * seconds_to_finish(count)  # for the way into tables and back
+    if seconds <= 0 or budget.interrupt.is_set() or all(len(case.slots) <= 1 for case in cases):
         return answer
     plans = [case.plan for case in cases]
     compiled = model.compile(plans)
@@ -29,10 +32,10 @@ def with_short_stays(model: Model, answer: Answer, budget: Budget) -> Answer:
     option = model.option_of[shop.slots["activity"], [model.resources[s.resource] for s in slots]]
     search = StaySearch(model, compiled, shop, option, np.array([slot.start for slot in slots]))
     before = search.total_stay
-    search.anneal(answer.booking.makespan, _MOVES_A_SLOT * count, budget, strict=True)
+    stage = replace(budget, deadline=working_time() + seconds)
+    search.anneal(answer.booking.makespan, _MOVES_A_SLOT * count, stage, strict=True)
     if search.total_stay >= before * (1 - 1e-9):
         return answer
     shorter = model.booked(plans, shop.slots["case"], *search.timetable())
     booking = Booking(shorter, answer.booking.makespan_bound)
-    proven = answer.booking.makespan > booking.makespan and booking.optimal and not answer.warnings
-    return replace(answer, booking=booking, optimal=answer.optimal or proven)
+    return replace(answer, booking=booking)
