@@ -47,7 +47,7 @@ class Answer:
 
 
 def seconds_to_finish(slots: int) -> float:
-    """The time that a method leaves for checking and summing up its answer."""
+    """The time that a method leaves for checking and summing up its answer, by a rough timing."""
     return 0.03 + 5e-6 * slots
 
 

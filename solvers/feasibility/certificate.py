@@ -17,6 +17,7 @@ from solvers.model.arrays import Ints
 from solvers.model.regions import Regions
 
 # Work is counted in steps of a few nanoseconds, not timed, so equal input gives equal brackets.
+# The allowances were picked by hand; the benchmark `bound` shows what more or less effort does.
 _ALL_STEPS = 1_000_000_000
 _MOST_STEPS_A_CASE = 100_000_000
 _QUICK_STEPS_A_CASE = 200_000

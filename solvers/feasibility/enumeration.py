@@ -17,6 +17,7 @@ from solvers.model.arrays import Flags, Floats, Ints
 from solvers.model.regions import Regions
 
 EXACT = 1e-13
+# Sizes of scratch arrays and a rough cost, picked by hand. They can only widen a bracket.
 _MOST_THREATS = 1 << 20
 _STEPS_A_THREAT = 10  # to find, sort and weigh it
 _TRAIL_LENGTH = 1 << 21

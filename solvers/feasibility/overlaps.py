@@ -11,7 +11,7 @@ from solvers.feasibility.threats import find_threats, tabulate
 from solvers.model.arrays import Floats
 from solvers.model.regions import Regions
 
-_MOST_OVERLAPS = 1_000_000
+_MOST_OVERLAPS = 1_000_000  # far more than a report can show
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,7 +11,7 @@ from solvers.budget import Budget
 from solvers.cpsat import run_cpsat
 from solvers.model.arrays import Floats, Ints
 
-_MOST_VARIABLES = 3000
+_MOST_VARIABLES = 3000  # given to CP-SAT; picked by hand, to bound the time of building its model
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from solvers.model.arrays import Floats, Ints
 from solvers.planning.frontier import Frontier, Points
 from solvers.planning.measures import expected_visits
 
-_MOST_PAIRS = 2_000_000
+_MOST_PAIRS = 2_000_000  # of points joined at once; picked by hand, to bound time and memory
 _Combine = Callable[[Floats, Floats], Floats]
 
 

@@ -15,7 +15,7 @@ from solvers.scheduling.longest_stay import within_longest_stay
 from solvers.scheduling.search import search
 from solvers.solution import Booking
 
-_SECONDS_TO_MAKE_A_SLOT = 2e-6
+_SECONDS_TO_MAKE_A_SLOT = 2e-6  # a rough timing
 
 
 def book(model: Model, plans: Sequence[Plan], budget: Budget) -> Booking:

@@ -13,6 +13,7 @@ from solvers.scheduling.priority_rules import ListScheduler, PriorityRule
 from solvers.scheduling.tabu.walk import Walk
 from solvers.scheduling.timetable import Timetable
 
+# Picked by hand, and measured only as a set, by the benchmarks `decomposed` and `job_shops`.
 _MOST_INITIAL_MEMBERS = 50
 _INITIALISING = 0.35  # the most of the time that goes into the initial members
 _PATIENCE = 4000  # steps without an improvement that end a walk

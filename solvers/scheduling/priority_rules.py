@@ -16,7 +16,9 @@ from solvers.scheduling.timetable import Timetable
 
 @dataclass(frozen=True)
 class PriorityRule:
-    """All numbers are logarithms, so any value is allowed."""
+    """All numbers are logarithms, so any value is allowed. The defaults, picked by hand, only start
+    the tuning that each search does.
+    """
 
     stagger: float = -1.4  # the last case's delay in priority, as a part of the makespan
     bend: float = 0.0  # the exponent by which the delay grows from case to case

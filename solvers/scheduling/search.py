@@ -27,6 +27,7 @@ from solvers.scheduling.priority_rules import (
 )
 from solvers.scheduling.timetable import Timetable
 
+# Picked by hand, and measured only as a set, by the benchmarks `decomposed` and `job_shops`.
 _RULES_TRIED = 60
 _RULES_TRIED_AT_NEW_PRICES = 200
 _FIRST_ROUND_SECONDS = 0.1

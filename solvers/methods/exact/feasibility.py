@@ -8,7 +8,7 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 from ortools.sat.python.cp_model_helper import Literal
 
 from solvers.methods.exact.scope import CaseScope
-from solvers.methods.exact.unrolling import Draw, Gate
+from solvers.methods.exact.unrolling import Draw, Region
 
 
 @dataclass(frozen=True)
@@ -22,16 +22,16 @@ class Mass:
 class Feasibility:
     """Works out the chance that a case draws an outcome and is feasible.
 
-    It starts as the outcome's chance and is passed through each earlier case's gates, where it
-    keeps the share that visits no clashing gate. So the paper's product stays linear.
+    It starts as the outcome's chance and is passed through each earlier case's regions, where it
+    keeps the share that visits no clashing region. So the paper's product stays linear.
     """
 
     def __init__(
         self,
         cp: CpModel,
         scale: int,
-        planned: dict[Gate, IntVar],
-        clashes: dict[tuple[Gate, Gate], IntVar],
+        planned: dict[Region, IntVar],
+        clashes: dict[tuple[Region, Region], IntVar],
     ) -> None:
         self._cp = cp
         self._scale = scale
@@ -42,30 +42,32 @@ class Feasibility:
     def of_case(self, case: CaseScope, earlier: list[CaseScope]) -> LinearExpr:
         masses = []
         for visited, chance in case.outcomes.items():
-            gates = [gate for gate in case.gates if gate in visited]
-            mass = self._on_its_own(gates, ceil(chance * self._scale))
+            regions = [region for region in case.regions if region in visited]
+            mass = self._on_its_own(regions, ceil(chance * self._scale))
             for rival in earlier:
-                mass = self._spared(mass, gates, rival.root.gate)
+                mass = self._spared(mass, regions, rival.root.region)
             masses.append(mass.value)
         return LinearExpr.sum(masses)
 
-    def _on_its_own(self, gates: list[Gate], chance: int) -> Mass:
-        """`chance`, if all the gates are planned and none clash (the paper's χ)."""
-        faults: list[Literal] = [~self._planned[gate] for gate in gates if gate.parent]
-        faults += [self._clashes[pair] for pair in product(gates, gates) if pair in self._clashes]
+    def _on_its_own(self, regions: list[Region], chance: int) -> Mass:
+        """`chance`, if all the regions are planned and none clash (the paper's χ)."""
+        faults: list[Literal] = [~self._planned[region] for region in regions if region.parent]
+        faults += [
+            self._clashes[pair] for pair in product(regions, regions) if pair in self._clashes
+        ]
         return self._unless(faults, Mass(self._cp.new_constant(chance), chance))
 
-    def _spared(self, mass: Mass, gates: list[Gate], rival: Gate) -> Mass:
-        """The share of `mass` in which a visit of `rival` threatens none of `gates`."""
-        pairs = product([rival], gates)
+    def _spared(self, mass: Mass, regions: list[Region], rival: Region) -> Mass:
+        """The share of `mass` in which a visit of `rival` threatens none of `regions`."""
+        pairs = product([rival], regions)
         mass = self._unless([self._clashes[pair] for pair in pairs if pair in self._clashes], mass)
         for draw in rival.draws:
-            mass = self._through(draw, mass, gates)
+            mass = self._through(draw, mass, regions)
         return mass
 
-    def _through(self, draw: Draw, mass: Mass, gates: list[Gate]) -> Mass:
+    def _through(self, draw: Draw, mass: Mass, regions: list[Region]) -> Mass:
         """What `mass` loses is rounded down, so it stays whole where nothing clashes."""
-        shares = [(p, self._spared(mass, gates, rival)) for p, rival in draw.gates]
+        shares = [(p, self._spared(mass, regions, rival)) for p, rival in draw.regions]
         losses = [
             int(p * self._scale) * (mass.value - spared.value)
             for p, spared in shares

@@ -43,14 +43,16 @@ class Relaxation:
     def cases(self, values: CpSolver) -> tuple[Case, ...]:
         plans, rows = [], []
         for number, case in enumerate(self._scope.cases):
-            plan, slots = case.root.selected(lambda gate: values.boolean_value(self._planned[gate]))
+            plan, slots = case.root.selected(
+                lambda region: values.boolean_value(self._planned[region])
+            )
             plans.append(plan)
             rows += [(number, *self._timing.booked(slot, values)) for slot in slots]
         return self._scope.model.booked(plans, *np.array(rows, np.int64).reshape(-1, 3).T)
 
     def cuts_loops_short(self, values: CpSolver) -> bool:
         """Whether the solution also stands for plans with more iterations than it shows."""
-        return any(gate.cut_short and values.value(on) for gate, on in self._planned.items())
+        return any(region.cut_short and values.value(on) for region, on in self._planned.items())
 
     def forbid(self, values: CpSolver) -> None:
         """Rule out these plans with these clashes or more, since more never help."""

@@ -8,7 +8,7 @@ from itertools import combinations, product
 
 from scenarios.schedule import CaseRequest
 from scenarios.tree import Parallel
-from solvers.methods.exact.unrolling import Copy, Gate, TooLargeError, Unroller
+from solvers.methods.exact.unrolling import Copy, Region, TooLargeError, Unroller
 from solvers.model.model import Model
 
 # Models beyond these sizes take seconds to build, and CP-SAT closes none in a minute.
@@ -18,15 +18,15 @@ _MOST_TERMS = 40_000
 _WINDOWS_PER_TERM = 50
 _LATEST_HORIZON = 2**48  # CP-SAT's domains must add up within 64 bits
 
-# The chance of each set of gates that a case can visit without leaving its plan.
-Outcomes = dict[frozenset[Gate], float]
+# The chance of each set of regions that a case can visit without leaving its plan.
+Outcomes = dict[frozenset[Region], float]
 
 
 @dataclass(frozen=True)
 class CaseScope:
     request: CaseRequest
     root: Copy
-    gates: list[Gate]
+    regions: list[Region]
     slots: list[Copy]
     outcomes: Outcomes
 
@@ -52,17 +52,17 @@ def scope_of(model: Model, least: int, horizon: int, tail_chance: float) -> Scop
     """
     unrollers = {process: Unroller(model, process, tail_chance) for process in model.processes}
     cases: list[CaseScope] = []
-    terms = gate_count = slot_count = 0
+    terms = region_count = slot_count = 0
     for request, process in zip(model.cases, model.process_of, strict=True):
         end = horizon if request.deadline is None else min(horizon, request.deadline)
         root = unrollers[process].unroll(min(max(end - request.release, 0), model.longest_stay))
         if root is None:
             return None
-        gates = list(root.gate.walk())
-        cases.append(CaseScope(request, root, gates, _slots(root), _outcomes(root.gate)))
-        gate_count += len(gates)
+        regions = list(root.region.walk())
+        cases.append(CaseScope(request, root, regions, _slots(root), _outcomes(root.region)))
+        region_count += len(regions)
         slot_count += len(cases[-1].slots)
-        terms += len(cases[-1].outcomes) * gate_count
+        terms += len(cases[-1].outcomes) * region_count
         if terms > _MOST_TERMS or slot_count > _MOST_SLOTS:
             raise TooLargeError
     horizon = min(horizon, max(least, _serial_makespan(model, cases)))
@@ -84,18 +84,18 @@ def _slots(copy: Copy) -> list[Copy]:
     return copy.selected(lambda _: True)[1]
 
 
-def _outcomes(gate: Gate) -> Outcomes:
-    """The paper's Ω for a visit of `gate`, merged where only free gates differ."""
-    found: Outcomes = {frozenset([gate] if gate.decision or not gate.parent else []): 1.0}
-    for draw in gate.draws:
-        results = [(frozenset[Gate](), draw.stays)] if draw.stays else []
-        for p, entered in draw.gates:
-            results += [(gates, p * chance) for gates, chance in _outcomes(entered).items()]
+def _outcomes(region: Region) -> Outcomes:
+    """The paper's Ω for a visit of `region`, merged where only free regions differ."""
+    found: Outcomes = {frozenset([region] if region.decision or not region.parent else []): 1.0}
+    for draw in region.draws:
+        results = [(frozenset[Region](), draw.stays)] if draw.stays else []
+        for p, entered in draw.regions:
+            results += [(regions, p * chance) for regions, chance in _outcomes(entered).items()]
         if len(found) * len(results) > _MOST_OUTCOMES:
             raise TooLargeError
         merged: Outcomes = defaultdict(float)
-        for (before, p), (gates, chance) in product(found.items(), results):
-            merged[before | gates] += p * chance
+        for (before, p), (regions, chance) in product(found.items(), results):
+            merged[before | regions] += p * chance
         found = merged
     return found
 

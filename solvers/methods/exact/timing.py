@@ -10,7 +10,7 @@ from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar
 from scenarios.tree import Activity, Choice, Parallel
 from solvers.cpsat import allowed_starts
 from solvers.methods.exact.scope import CaseScope, Scope
-from solvers.methods.exact.unrolling import Copy, Gate
+from solvers.methods.exact.unrolling import Copy, Region
 from solvers.model.arrays import NONE
 
 
@@ -34,7 +34,7 @@ class SlotVariables:
 class Timing:
     """Adds precedence, assignment, releases, deadlines, windows and the rules of a case to `cp`."""
 
-    def __init__(self, cp: CpModel, scope: Scope, planned: dict[Gate, IntVar]) -> None:
+    def __init__(self, cp: CpModel, scope: Scope, planned: dict[Region, IntVar]) -> None:
         self._cp = cp
         self._scope = scope
         self._planned = planned
@@ -48,10 +48,10 @@ class Timing:
             self._keep_on_one_resource(case)
             self._keep_within_stay(case)
 
-    def add_clashes(self) -> dict[tuple[Gate, Gate], IntVar]:
-        """For pairs of gates, a literal that is true if any of their slots overlap."""
+    def add_clashes(self) -> dict[tuple[Region, Region], IntVar]:
+        """For pairs of regions, a literal that is true if any of their slots overlap."""
         cp, nobody = self._cp, self._scope.model.nobody
-        clashes: dict[tuple[Gate, Gate], IntVar] = defaultdict(lambda: cp.new_bool_var(""))
+        clashes: dict[tuple[Region, Region], IntVar] = defaultdict(lambda: cp.new_bool_var(""))
         for first, second in self._scope.rivals:
             a, b = self.slots[first], self.slots[second]
             shared = [resource for resource in a.uses if resource in b.uses and resource != nobody]
@@ -61,15 +61,15 @@ class Timing:
             for literal, (before, after) in zip(apart, [(a, b), (b, a)], strict=True):
                 cp.add(before.end <= after.start).only_enforce_if(literal)
                 cp.add(before.end > after.start).only_enforce_if(~literal)
-            clash = clashes[first.gate, second.gate]
+            clash = clashes[first.region, second.region]
             for resource in shared:
                 cp.add_bool_or([~a.uses[resource].chosen, ~b.uses[resource].chosen, *apart, clash])
         return dict(clashes)
 
-    def separate_sure_slots(self, clashes: dict[tuple[Gate, Gate], IntVar]) -> None:
+    def separate_sure_slots(self, clashes: dict[tuple[Region, Region], IntVar]) -> None:
         """Redundant, but it propagates: slots of cases with any chance overlap only if unsure."""
         cp = self._cp
-        roots = [case.root.gate for case in self._scope.cases]
+        roots = [case.root.region for case in self._scope.cases]
         intervals = defaultdict(list)
         for root in roots:
             fatal = [clashes[rival, root] for rival in roots if (rival, root) in clashes]
@@ -95,7 +95,7 @@ class Timing:
         return self._cp.new_int_var(0, self._scope.horizon // self.grain, "")
 
     def _new_slot(self, case: CaseScope, slot: Copy) -> SlotVariables:
-        cp, planned = self._cp, self._planned[slot.gate]
+        cp, planned = self._cp, self._planned[slot.region]
         horizon, deadline = self._scope.horizon, case.request.deadline
         earliest = (case.request.release + slot.head) // self.grain
         latest = (
@@ -137,8 +137,10 @@ class Timing:
         """Keep the planned slots of `copy` in their order and between two times."""
         parts = [part for part in copy.parts if part]
         if isinstance(copy.node, Activity):
-            self._cp.add(begin <= self.slots[copy].start).only_enforce_if(self._planned[copy.gate])
-            self._cp.add(self.slots[copy].end <= finish).only_enforce_if(self._planned[copy.gate])
+            self._cp.add(begin <= self.slots[copy].start).only_enforce_if(
+                self._planned[copy.region]
+            )
+            self._cp.add(self.slots[copy].end <= finish).only_enforce_if(self._planned[copy.region])
         elif isinstance(copy.node, Choice | Parallel):
             for part in parts:
                 self._enclose(part, begin, finish)

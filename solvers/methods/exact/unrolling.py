@@ -12,7 +12,7 @@ from solvers.model.arrays import NONE
 from solvers.model.model import Model
 
 _MOST_COPIES = 2000  # for all cases of a process; it leaves room for 400 slots
-_DEEPEST_GATE = 150  # gates are walked recursively
+_DEEPEST_REGION = 150  # regions are walked recursively
 
 
 class TooLargeError(Exception):
@@ -20,14 +20,14 @@ class TooLargeError(Exception):
 
 
 @dataclass(eq=False)
-class Gate:
+class Region:
     """The root, a branch or a loop's further round: slots that are planned and needed together.
 
-    The paper's per-case plans give one value to all gates with the same `decision`, which is a
-    node's number and a branch or round. Without one, the gate is planned whenever its parent is.
+    The paper's per-case plans give one value to all regions with the same `decision`, which is a
+    node's number and a branch or round. Without one, the region is planned whenever its parent is.
     """
 
-    parent: Gate | None
+    parent: Region | None
     decision: tuple[int, int] | None
     depth: int
     slots: list[Copy] = field(default_factory=list)
@@ -35,18 +35,18 @@ class Gate:
     too_long: list[tuple[int, int]] = field(default_factory=list)  # decisions that do not fit here
     cut_short: bool = False  # a loop could go on from here, but is taken to stop
 
-    def walk(self) -> Iterator[Gate]:
+    def walk(self) -> Iterator[Region]:
         yield self
         for draw in self.draws:
-            for _, gate in draw.gates:
-                yield from gate.walk()
+            for _, region in draw.regions:
+                yield from region.walk()
 
 
 @dataclass(eq=False)
 class Draw:
-    """A random decision. It enters one of the gates, or leaves the plan, or `stays` without any."""
+    """A random decision. It enters one of the regions, leaves the plan, or `stays` without any."""
 
-    gates: list[tuple[float, Gate]]
+    regions: list[tuple[float, Region]]
     stays: float = 0.0
 
 
@@ -55,18 +55,18 @@ class Copy:
     """One copy of a tree node. Any plan takes `head` before it and `tail` after it, or more."""
 
     node: Node
-    gate: Gate
+    region: Region
     head: int
     tail: int
     parts: list[Copy | None] = field(default_factory=list)  # as in a plan
     activity: int = NONE  # of a slot, by the model's number
 
-    def selected(self, planned: Callable[[Gate], bool]) -> tuple[Plan, list[Copy]]:
-        """The plan that the planned gates make, and its slots from left to right."""
+    def selected(self, planned: Callable[[Region], bool]) -> tuple[Plan, list[Copy]]:
+        """The plan that the planned regions make, and its slots from left to right."""
         parts: list[Plan | None] = []
         slots: list[Copy] = [self] if isinstance(self.node, Activity) else []
         for part in self.parts:
-            if part is not None and planned(part.gate):
+            if part is not None and planned(part.region):
                 plan, below = part.selected(planned)
                 parts.append(plan)
                 slots += below
@@ -92,7 +92,7 @@ class Unroller:
     def unroll(self, room: int) -> Copy | None:
         """The options of a case that has `room` time, or None if no plan is that short."""
         self._room = room
-        return self._copy(0, Gate(None, None, 0), 0, 0) if self._fits(0, 0, 0) else None
+        return self._copy(0, Region(None, None, 0), 0, 0) if self._fits(0, 0, 0) else None
 
     def _measure(self, index: int) -> None:
         node, children = self._nodes[index], self._children[index]
@@ -113,15 +113,15 @@ class Unroller:
     def _fits(self, index: int, head: int, tail: int) -> bool:
         return head + self._shortest[index] + tail <= self._room
 
-    def _copy(self, index: int, gate: Gate, head: int, tail: int) -> Copy:
+    def _copy(self, index: int, region: Region, head: int, tail: int) -> Copy:
         self._copies += 1
-        if self._copies > _MOST_COPIES or gate.depth > _DEEPEST_GATE:
+        if self._copies > _MOST_COPIES or region.depth > _DEEPEST_REGION:
             raise TooLargeError
         node, children = self._nodes[index], self._children[index]
-        copy = Copy(node, gate, head, tail)
+        copy = Copy(node, region, head, tail)
         if isinstance(node, Activity):
             copy.activity = self._model.activity_numbers[self._process][node.name]
-            gate.slots.append(copy)
+            region.slots.append(copy)
         elif isinstance(node, Choice):
             self._add_branches(copy, index, node.p)
         elif isinstance(node, Loop):
@@ -130,49 +130,49 @@ class Unroller:
             tail += self._shortest[index]
             for child in children:
                 tail -= self._shortest[child]
-                copy.parts.append(self._copy(child, gate, head, tail))
+                copy.parts.append(self._copy(child, region, head, tail))
                 head += self._shortest[child]
         else:
-            copy.parts = [self._copy(child, gate, head, tail) for child in children]
+            copy.parts = [self._copy(child, region, head, tail) for child in children]
         return copy
 
     def _add_branches(self, choice: Copy, index: int, chances: tuple[float, ...]) -> None:
-        outer, draw = choice.gate, Draw([])
+        outer, draw = choice.region, Draw([])
         outer.draws.append(draw)
         for branch, (child, p) in enumerate(zip(self._children[index], chances, strict=True)):
             if p and self._fits(child, choice.head, choice.tail):
-                gate = Gate(
+                region = Region(
                     outer,
                     self._decision(index, branch) if self._has_work[child] else None,
                     outer.depth + 1,
                 )
-                draw.gates.append((p, gate))
-                choice.parts.append(self._copy(child, gate, choice.head, choice.tail))
+                draw.regions.append((p, region))
+                choice.parts.append(self._copy(child, region, choice.head, choice.tail))
             else:
                 outer.too_long.append(self._decision(index, branch))
                 choice.parts.append(None)
 
     def _add_rounds(self, loop: Copy, index: int, node: Loop) -> None:
         do, redo = self._children[index]
-        gate, head, tail = loop.gate, loop.head, loop.tail
-        loop.parts.append(self._copy(do, gate, head, tail))
+        region, head, tail = loop.region, loop.head, loop.tail
+        loop.parts.append(self._copy(do, region, head, tail))
         iterations = 1
         while q := node.redo_chance(iterations):
             redo_head = head + self._shortest[do]
             head = redo_head + self._shortest[redo]
             if iterations == self._model.max_iterations or not self._fits(do, head, tail):
-                gate.too_long.append(self._decision(index, iterations))
-                gate.draws.append(Draw([], 1 - q))
+                region.too_long.append(self._decision(index, iterations))
+                region.draws.append(Draw([], 1 - q))
                 return
             if node.chance_beyond(iterations) <= self._tail_chance:
-                gate.cut_short = True
+                region.cut_short = True
                 return
-            further = Gate(
-                gate,
+            further = Region(
+                region,
                 self._decision(index, iterations) if self._has_work[index] else None,
-                gate.depth + 1,
+                region.depth + 1,
             )
-            gate.draws.append(Draw([(q, further)], 1 - q))
-            gate, iterations = further, iterations + 1
-            loop.parts.append(self._copy(redo, gate, redo_head, tail + self._shortest[do]))
-            loop.parts.append(self._copy(do, gate, head, tail))
+            region.draws.append(Draw([(q, further)], 1 - q))
+            region, iterations = further, iterations + 1
+            loop.parts.append(self._copy(redo, region, redo_head, tail + self._shortest[do]))
+            loop.parts.append(self._copy(do, region, head, tail))

@@ -11,16 +11,17 @@ from solvers.methods.integrated.pool import Candidate, CandidatePool
 from solvers.methods.integrated.space import SearchSpace
 from solvers.methods.integrated.thread_state import new_thread_state
 
+# Picked by hand, and measured only as a set, by the benchmark `integrated`.
 _SLICE_SECONDS = 0.03
 _FIRST_PARAMETERS = AnnealingParameters(
     temperature=0.01, extra_case_chance=0.2, perturbation_chance=0.1
 )
-_COLDEST = 0.0004  # the temperature at the end of a cycle
+_FINAL_TEMPERATURE = 0.0004  # of a cycle
 _CYCLE_A_CASE, _CYCLE_A_SLOT = 100, 8  # placements in the first cycle
 _CYCLE_GROWTH = 1.2
 _PATIENCE = 0.06  # the share of a cycle that a horizon gets before it is eased
 _FIRST_STEP, _LONGEST_STEP = 0.06, 0.2  # as shares of the horizon
-_HEAVIEST = 8.0  # weight of a case under its floor
+_MOST_WEIGHT = 8.0  # of a case under its floor
 _COMPACT_AFTER = 12  # placements a case
 _RESTART_CHANCE = 0.25  # that a cycle begins from nothing
 
@@ -76,7 +77,7 @@ class Annealer:
     def _anneal_slice(self) -> int:
         hottest = self._parameters.temperature
         parameters = self._parameters._replace(
-            temperature=hottest * (_COLDEST / hottest) ** self._progress
+            temperature=hottest * (_FINAL_TEMPERATURE / hottest) ** self._progress
         )
         placements = int(min(self._slice, _COMPACT_AFTER * self._cases + 1))
         seed = int(self._random.integers(1 << 31))
@@ -89,13 +90,13 @@ class Annealer:
         """Push harder on the cases that stay under their floors."""
         evaluation = self._state.evaluation
         sweeps = min(3, placed / self._cases)
-        rate = sweeps * np.where(evaluation.stake[:, 0] < evaluation.floor, 0.2, -0.02)
-        evaluation.weight[:] = np.clip(evaluation.weight * np.exp(rate), 1, _HEAVIEST)
+        rate = sweeps * np.where(evaluation.at_risk[:, 0] < evaluation.floor, 0.2, -0.02)
+        evaluation.weight[:] = np.clip(evaluation.weight * np.exp(rate), 1, _MOST_WEIGHT)
 
     def _steer(self) -> None:
         """After a success, shorten the horizon; after a long wait, ease it."""
         state, pool = self._state, self._pool
-        estimate = state.evaluation.stake[:, 0].copy()
+        estimate = state.evaluation.at_risk[:, 0].copy()
         surplus = (estimate.sum() - pool.goal) / max(pool.goal, 1e-9)
         if pool.is_met_by(estimate):
             layout = self._compact()

@@ -15,6 +15,7 @@ from solvers.methods.integrated.template import Selections
 from solvers.methods.integrated.thread_state import ThreadState
 from solvers.model.arrays import Ints
 
+# Picked by hand, and measured only as a set, by the benchmark `integrated`.
 _SHORTFALL_PENALTY = 2.0
 _FLOOR_CUSHION = 0.06  # cases held right at their floors would never all be above them at once
 _NEIGHBOUR_CHANCE = 0.8  # that a further case is picked for being booked nearby
@@ -82,7 +83,7 @@ def _move(
     program, layout, evaluation = state.program, state.layout, state.evaluation
     for case in cases:
         _copy_case(layout, case, state.before, case)
-        state.value[case] = state.value[case] if must_fit else evaluation.stake[case, 0]
+        state.value[case] = state.value[case] if must_fit else evaluation.at_risk[case, 0]
     for case in cases:
         withdraw(program, layout, evaluation, case)
     swap = len(cases) == 2 and np.random.random() < _SWAP_CHANCE
@@ -106,9 +107,9 @@ def _objective(evaluation: Evaluation) -> float:
     for case in range(len(evaluation.floor)):
         floor = evaluation.floor[case]
         cushion = _FLOOR_CUSHION * floor * (1 - floor)
-        shortfall = max(0.0, floor + cushion - evaluation.stake[case, 0])
+        shortfall = max(0.0, floor + cushion - evaluation.at_risk[case, 0])
         total += (
-            evaluation.stake[case, 0] - _SHORTFALL_PENALTY * evaluation.weight[case] * shortfall
+            evaluation.at_risk[case, 0] - _SHORTFALL_PENALTY * evaluation.weight[case] * shortfall
         )
     return total
 
@@ -117,9 +118,9 @@ def _objective(evaluation: Evaluation) -> float:
 def _meets(evaluation: Evaluation, goal: float) -> bool:
     total = 0.0
     for case in range(len(evaluation.floor)):
-        if evaluation.stake[case, 0] < evaluation.floor[case]:
+        if evaluation.at_risk[case, 0] < evaluation.floor[case]:
             return False
-        total += evaluation.stake[case, 0]
+        total += evaluation.at_risk[case, 0]
     return total >= goal
 
 

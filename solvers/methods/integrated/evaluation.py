@@ -32,29 +32,29 @@ def withdraw(program: Program, layout: Layout, evaluation: Evaluation, case: int
             _charge(program, layout, evaluation, min(case, other), max(case, other), -1.0)
     evaluation.entered[case] = evaluation.stale[case] = False
     evaluation.hazard[case, :] = 0.0
-    evaluation.stake[case, :] = 0.0
+    evaluation.at_risk[case, :] = 0.0
 
 
 @inner_kernel
 def refresh(program: Program, layout: Layout, evaluation: Evaluation) -> None:
-    """Bring `stake` up to date. Its first column is each case's feasibility."""
-    regions, stake, stays = program.regions, evaluation.stake, evaluation.decision_stays
+    """Bring `at_risk` up to date. Its first column is each case's feasibility."""
+    regions, at_risk, stays = program.regions, evaluation.at_risk, evaluation.decision_stays
     for case in range(len(evaluation.stale)):
         if not evaluation.stale[case]:
             continue
         evaluation.stale[case] = False
         first, last = program.cases[case].regions, program.cases[case].regions_end
-        stake[case, 0] = _survival(layout, evaluation, case, 0)
+        at_risk[case, 0] = _survival(layout, evaluation, case, 0)
         for region in range(first, last):
-            stake[case, region], stays[region] = _survival(layout, evaluation, case, region), 1.0
+            at_risk[case, region], stays[region] = _survival(layout, evaluation, case, region), 1.0
         for region in range(last - 1, first - 1, -1):
             decision = regions.decision[region]
-            stays[decision] -= regions.chance[region] * (1 - stake[case, region])
+            stays[decision] -= regions.chance[region] * (1 - at_risk[case, region])
             if decision == region:
-                stake[case, regions.parent[region]] *= max(stays[region], 0.0)
+                at_risk[case, regions.parent[region]] *= max(stays[region], 0.0)
         for region in range(first, last):
             share = regions.chance[region] / max(stays[regions.decision[region]], 1e-15)
-            stake[case, region] *= share * stake[case, regions.parent[region]]
+            at_risk[case, region] *= share * at_risk[case, regions.parent[region]]
 
 
 @inner_kernel

@@ -35,9 +35,9 @@ class Evaluation(NamedTuple):
     begins_on: Ints
     ends_on: Ints
     hazard: Floats  # by region: −log of the chance that no threat strikes it
-    stake: Floats  # by region: the chance that it is visited and the case is feasible
+    at_risk: Floats  # by region: the chance that it is visited and the case is feasible
     congestion: Floats  # by activity: roughly the feasibility that its overlaps cost
-    stale: Flags  # `stake` awaits an update
+    stale: Flags  # `at_risk` awaits an update
     floor: Floats
     weight: Floats  # how hard a case under its floor is pushed up
     pairs: Ints  # scratch
@@ -70,7 +70,7 @@ def empty_evaluation(cases: int, program: Program, resources: int, activities: i
         begins_on=ints(cases, resources),
         ends_on=ints(cases, resources),
         hazard=np.zeros((cases, regions)),
-        stake=np.zeros((cases, regions)),
+        at_risk=np.zeros((cases, regions)),
         congestion=np.zeros(activities),
         stale=np.zeros(cases, dtype=np.bool_),
         floor=np.zeros(cases),

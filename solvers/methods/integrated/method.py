@@ -20,7 +20,7 @@ from solvers.parameters import SolveParameters
 from solvers.solution import Answer, Booking, seconds_to_finish
 from solvers.stays.shortening import SHARE_FOR_MAKESPAN, with_short_stays
 
-# Sizes of the decomposed start. Beyond them, the search or the exact model is not tried.
+# Sizes of the decomposed start, picked by hand, beyond which search or exact model is not tried.
 _MOST_SEARCHED_SLOTS = 400_000
 _SLOTS_A_SECOND = 8000
 _MOST_PROVEN_SLOTS = 200

@@ -10,7 +10,7 @@ from solvers.methods.integrated.layout import Layout
 from solvers.model.arrays import Floats
 from solvers.model.model import Model
 
-_KEPT = 12
+_KEPT = 12  # candidates; picked by hand
 _ROUNDING = 1e-10
 
 

@@ -1,8 +1,8 @@
 """What it would cost one case to book a resource from one time to another.
 
 A booking that is needed loses the case its value if a slot of higher priority is needed too, and
-costs each overlapped slot of lower priority its stake. Each slot thus carries a weight, and a
-booking's price is the weight that starts before its end, less that which has ended by its start.
+costs each overlapped slot of lower priority the feasibility at risk there. So each slot carries a
+weight, and a price is the weight that starts before its end, less that which ended by its start.
 """
 
 from typing import NamedTuple
@@ -96,7 +96,7 @@ def _add_weights(
         if has_priority:
             weight = int(value * program.regions.reach[region] / UNIT)
         else:
-            weight = int(evaluation.weight[other] * evaluation.stake[other, region] / UNIT)
+            weight = int(evaluation.weight[other] * evaluation.at_risk[other, region] / UNIT)
         prices.ended[resource, min(end, period.width + 1)] += weight
         continues = (
             slot > 0

@@ -15,6 +15,7 @@ from solvers.methods.integrated.template import Selections
 from solvers.methods.integrated.thread_state import ThreadState
 from solvers.model.arrays import Floats
 
+# Picked by hand, and measured only as a set, by the benchmark `integrated`.
 _JUMP_CHANCE = 0.3  # of trying a case somewhere else in time
 _RANDOM_TIME_PRICE = 0.006  # in feasible cases, for a slot of typical length
 _CONGESTION_PRICE = 1.5  # at 1, an activity's resources charge in all what its overlaps cost

@@ -14,6 +14,7 @@ from solvers.methods.integrated.pool import Candidate, CandidatePool
 from solvers.methods.integrated.space import SearchSpace
 from solvers.solution import Answer, Booking
 
+# Picked by hand, and measured only as a set, by the benchmark `integrated`.
 _REFINING_SHARE = 0.04  # of the budget, for narrowing one certificate
 _NEGLIGIBLE_ERROR = 0.001  # between a case's estimate and its certified figure, on average
 _SECONDS_AFTER_CTRL_C = 2.0

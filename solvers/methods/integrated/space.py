@@ -17,6 +17,7 @@ from solvers.model.model import Model
 from solvers.planning.measures import shortest_span
 from solvers.planning.size import plan_size
 
+# Picked by hand, and measured only as a set, by the benchmark `integrated`.
 _NEGLIGIBLE = 0.005  # of the feasibility that a case can spare: rarer regions are never planned
 _ROOM = 3  # a case is placed within so many times its fastest span
 

@@ -24,14 +24,14 @@ NODE = columns(
 
 
 class Graph(NamedTuple):
-    """`queue` has all queues in a row, with a fence (the last node) around each.
+    """`queue` has all queues in a row, with a sentinel (the last node) around each.
 
     Each wait has a queue to itself, after those of the resources.
     """
 
     nodes: Table
     queue: Ints
-    fences: Ints  # the place of the fence before each resource's queue, and of the last one
+    sentinels: Ints  # the place of the sentinel before each resource's queue, and of the last one
     order: Ints  # of all slots, in line with precedence and the queues
     last_slots: Ints  # those without a successor
     spare: Ints
@@ -125,7 +125,7 @@ def requeue(shop: Shop, graph: Graph, slot: int, option: int, place: int) -> Non
     node = graph.nodes[slot]
     source, target = shop.options[node.option].resource, shop.options[option].resource
     for resource in range(min(source, target) + 1, max(source, target) + 1):
-        graph.fences[resource] += 1 if target < source else -1
+        graph.sentinels[resource] += 1 if target < source else -1
     step = 1 if node.place < place else -1
     place -= node.place < place
     for free in range(node.place, place, step):

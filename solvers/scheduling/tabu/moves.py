@@ -14,7 +14,7 @@ from solvers.model.shop import Shop, exclusive
 from solvers.model.staffing import earliest_start, latest_start
 from solvers.scheduling.tabu.graph import Graph, free_from, free_until
 
-PLACES_TRIED = 8  # on another resource
+PLACES_TRIED = 8  # on another resource; picked by hand
 
 # The best move seen so far. `state` is that of a random number generator.
 PICK = np.dtype(
@@ -49,15 +49,15 @@ def offer_reassignments(
     node, option = graph.nodes[slot], shop.options[choice]
     if max(node.ready, option.opens) + option.duration - node.due + penalty > pick.score:
         return
-    low, fence = graph.fences[option.resource] + 1, graph.fences[option.resource + 1]
-    high = fence
+    low, sentinel = graph.sentinels[option.resource] + 1, graph.sentinels[option.resource + 1]
+    high = sentinel
     while low < high:
         middle = (low + high) // 2
         if graph.nodes[graph.queue[middle]].busy <= node.ready:
             low = middle + 1
         else:
             high = middle
-    while high < fence and graph.nodes[graph.queue[high]].needed < node.due:
+    while high < sentinel and graph.nodes[graph.queue[high]].needed < node.due:
         high += 1
     if high - low >= PLACES_TRIED:
         low += draw(pick, high - low - PLACES_TRIED + 2)

@@ -34,6 +34,7 @@ PROGRESS = columns(
     "lateness improved "  # the best so far, and the step that reached it
     "first last"  # the ranks whose times are out of date
 )
+# Picked by hand, like `PLACES_TRIED`, so that a step's cost does not grow with the shop.
 _SLOTS_RATED = 32  # of a critical path, on average, if it has more
 _TABU = 1e15  # a slot that has just moved moves again only for a new best, or if no other can
 
@@ -179,14 +180,14 @@ def _pick_move(shop: Shop, graph: Graph, memory: _Memory, length: int) -> None:
 @inner_kernel
 def _make_move(shop: Shop, graph: Graph, pick: Any) -> tuple[int, int]:
     """Returns the first and the last rank whose times may have changed."""
-    slot, node, fence = pick.slot, graph.nodes[pick.slot], len(graph.order)
+    slot, node, sentinel = pick.slot, graph.nodes[pick.slot], len(graph.order)
     old_option, old_place, old_rank = node.option, node.place, node.rank
     requeue(shop, graph, slot, pick.option, pick.place)
     ahead, behind = graph.queue[node.place - 1], graph.queue[node.place + 1]
     past = slot
-    if ahead != fence and graph.nodes[ahead].rank > old_rank:
+    if ahead != sentinel and graph.nodes[ahead].rank > old_rank:
         past = ahead
-    elif behind != fence and graph.nodes[behind].rank < old_rank:
+    elif behind != sentinel and graph.nodes[behind].rank < old_rank:
         past = behind
     past_rank = graph.nodes[past].rank
     if past != slot and not reorder(shop, graph, slot, past):  # only sharing can close a cycle

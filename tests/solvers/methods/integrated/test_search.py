@@ -138,8 +138,8 @@ def test_the_running_estimate_does_not_drift_and_is_close_to_the_bound():
     space, state = annealed(model, 420, moves=240)
     fresh = new_thread_state(space)._replace(layout=state.layout)
     anneal(fresh, space.horizon, AnnealingParameters(0.0, 0.0, 0.0), 0, NO_GOAL, 0)
-    estimate = state.evaluation.stake[:, 0]
-    assert np.allclose(estimate, fresh.evaluation.stake[:, 0], atol=1e-9)
+    estimate = state.evaluation.at_risk[:, 0]
+    assert np.allclose(estimate, fresh.evaluation.at_risk[:, 0], atol=1e-9)
     schedule = Schedule(model.scenario, space.cases_of(state.layout))
     assert len(price_overlaps(schedule)) > 100
     assert certify(schedule).case_lower == pytest.approx(estimate, abs=0.02)
