@@ -14,6 +14,7 @@ from typing import Any, ParamSpec, TypeVar, get_type_hints
 from pandas import DataFrame
 
 from harness.coercion import coerced
+from scenarios.schedule import CaseRequest
 
 _Call = ParamSpec("_Call")
 _Result = TypeVar("_Result")
@@ -50,7 +51,7 @@ def taking(
     """Like `checked`, for a function of one `Arguments` value. Its callers pass the fields."""
 
     def decorate(function: Callable[[_Arguments], _Result]) -> Callable[_Call, _Result]:
-        hints = get_type_hints(kind, localns={"DataFrame": DataFrame})
+        hints = get_type_hints(kind, localns={"DataFrame": DataFrame, "CaseRequest": CaseRequest})
         parameters = inspect.signature(kind).parameters.values()
         signature = inspect.Signature(
             [parameter.replace(annotation=hints[parameter.name]) for parameter in parameters],

@@ -2,7 +2,7 @@
 
 import os
 import reprlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
@@ -22,6 +22,7 @@ _WORDS: Mapping[Any, str] = {
     date: "a date",
     datetime: "a datetime",
     os.PathLike: "a path",
+    Callable: "a function",
 }
 
 

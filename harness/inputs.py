@@ -11,6 +11,7 @@ from pandas import DataFrame
 
 from harness.options import options_from
 from harness.results.discovery import Discovery
+from harness.results.generation import Generation
 from harness.results.solution import Solution
 from scenarios import logs
 from scenarios.errors import InputError, located
@@ -22,7 +23,7 @@ from scenarios.files.values import checked_scenario, checked_schedule
 from scenarios.scenario import Scenario
 from scenarios.schedule import Schedule
 
-ScenarioSource: TypeAlias = PathLike | Scenario | Discovery
+ScenarioSource: TypeAlias = PathLike | Scenario | Discovery | Generation
 ScheduleSource: TypeAlias = PathLike | Schedule | Solution
 LogSource: TypeAlias = PathLike | DataFrame
 
@@ -48,7 +49,7 @@ class LogFlags:
 
 
 def as_scenario(source: ScenarioSource | LogSource) -> Scenario:
-    if isinstance(source, Scenario | Discovery):
+    if isinstance(source, Scenario | Discovery | Generation):
         with located("the scenario"):
             return checked_scenario(source if isinstance(source, Scenario) else source.scenario)
     path = _path(source, "a scenario")

@@ -1,7 +1,8 @@
 """What the harness makes of the solvers' table of methods."""
 
-from collections.abc import Iterable
-from typing import Annotated
+import re
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any, TypeAlias
 
 from pydantic import AfterValidator
 
@@ -10,6 +11,9 @@ from solvers.methods import METHODS
 
 # What `run` and a sweep compare unless they are told.
 DEFAULT_METHODS = tuple(name for name, row in METHODS.items() if not row.counts_on_time)
+# A user's own method is named "module:function".
+GUEST_NAME = re.compile(r"\w+(\.\w+)*:\w+(\.\w+)*")
+MethodSource: TypeAlias = str | Callable[..., Any]
 
 
 def check_method(name: str) -> None:
@@ -18,8 +22,9 @@ def check_method(name: str) -> None:
 
 
 def _known(name: str) -> str:
-    if name not in METHODS:
-        raise ValueError(f"It should be one of {', '.join(map(repr, METHODS))}")
+    if name not in METHODS and not GUEST_NAME.fullmatch(name):
+        ours = ", ".join(map(repr, METHODS))
+        raise ValueError(f"It should be one of {ours}, or 'module:function' for your own")
     return name
 
 
@@ -29,7 +34,7 @@ MethodName = Annotated[str, AfterValidator(_known)]
 
 def depth(name: str) -> int:
     """How many methods lie in the chain of those that this one starts from."""
-    earlier = METHODS[name].starts_from
+    earlier = METHODS[name].starts_from if name in METHODS else None
     return 0 if earlier is None else 1 + depth(earlier)
 
 
@@ -37,7 +42,9 @@ def solving_order(names: Iterable[str]) -> list[str]:
     """Each method after the one that it starts from.
 
     Those that ignore the target come last, so that a target out of reach is told at once.
+    Only users' own come after them.
     """
-    wanted = set(names)
-    listed = (name for name in METHODS if name in wanted)
-    return sorted(listed, key=lambda name: (not METHODS[name].aims_at_target, depth(name)))
+    wanted = dict.fromkeys(names)
+    ours = (name for name in METHODS if name in wanted)
+    ordered = sorted(ours, key=lambda name: (not METHODS[name].aims_at_target, depth(name)))
+    return ordered + [name for name in wanted if name not in METHODS]

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from _typeshed import DataclassInstance
     from pandas import DataFrame
 
+    from scenarios.schedule import CaseRequest
+
 DEFAULT_CASES = 10
 
 _Options = TypeVar("_Options", bound="DataclassInstance")
@@ -22,7 +24,7 @@ _Options = TypeVar("_Options", bound="DataclassInstance")
 class RequestOptions:
     """What to book. Each field is a keyword of `solve` and `run`, and `make_request` reads it."""
 
-    cases: int | PathLike | DataFrame = DEFAULT_CASES
+    cases: int | PathLike | DataFrame | tuple[CaseRequest, ...] = DEFAULT_CASES
     target: float | str = "80%"
     min_case_feasibility: float | None = None  # None for the method's own default
     tolerance: int | str | None = None

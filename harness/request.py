@@ -43,7 +43,9 @@ def make_request(scenario: Scenario, options: RequestOptions) -> Request:
     clock = _clock(scenario, options.start, options.time_zone)
     cases = _cases(options.cases, clock)
     if _count(options.cases) is None:
-        with located("the cases" if isinstance(options.cases, DataFrame) else options.cases):
+        with located(
+            "the cases" if isinstance(options.cases, DataFrame | tuple) else options.cases
+        ):
             check_types(cases, scenario)
     else:
         cases = with_types_dealt(cases, scenario)
@@ -120,14 +122,18 @@ def _amount(given: float | str, whole: int) -> float | None:
     return float(amount) if amount.is_finite() else None
 
 
-def _count(cases: int | PathLike | DataFrame) -> int | None:
+def _count(cases: object) -> int | None:
     """The number that `cases` is, if it is one."""
     if isinstance(cases, str) and cases.strip().removeprefix("-").isdecimal() and len(cases) < 20:
         return int(cases)
     return cases if isinstance(cases, int) else None
 
 
-def _cases(cases: int | PathLike | DataFrame, clock: Clock | None) -> tuple[CaseRequest, ...]:
+def _cases(
+    cases: int | PathLike | DataFrame | tuple[CaseRequest, ...], clock: Clock | None
+) -> tuple[CaseRequest, ...]:
+    if isinstance(cases, tuple):  # those of a `Problem`, which a user's method hands on
+        return cases or numbered_cases(0)
     if (count := _count(cases)) is not None:
         return numbered_cases(count)
     if isinstance(cases, DataFrame) or (not isinstance(cases, int) and Path(cases).exists()):

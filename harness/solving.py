@@ -12,7 +12,7 @@ from scenarios.clock import Clock
 from scenarios.errors import NoScheduleFoundError
 from scenarios.scenario import Scenario
 from scenarios.schedule import Case
-from solvers.methods import METHODS
+from solvers.methods import Method, as_method
 from solvers.parameters import SolveParameters
 from solvers.problem import Problem
 from solvers.solution import Solution
@@ -20,17 +20,20 @@ from solvers.solve import solve
 
 
 def solve_request(
-    request: Request, method: str, parameters: SolveParameters, start: Solution | None = None
+    request: Request,
+    method: str | Method,
+    parameters: SolveParameters,
+    start: Solution | None = None,
 ) -> Solution:
     """Book the request's cases. `start` is by the method that this one `starts_from`."""
-    row = METHODS[method]
-    if row.default_floor and not request.has_floor:
-        request = _with_floor(request, row.default_floor * request.target / len(request.cases))
+    method = as_method(method)
+    if method.default_floor and not request.has_floor:
+        request = _with_floor(request, method.default_floor * request.target / len(request.cases))
     if request.clock is not None and request.scenario.calendar is not None:
         solution = _solve_in_working_hours(request, request.clock, method, parameters, start)
     else:
         solution = _solve(request, request.scenario, method, parameters, start)
-    if not row.counts_on_time:
+    if not method.counts_on_time:
         return solution
     from harness.certifying import certified  # loads the simulator
 
@@ -47,7 +50,11 @@ def _with_floor(request: Request, floor: float) -> Request:
 
 
 def _solve_in_working_hours(
-    request: Request, clock: Clock, method: str, parameters: SolveParameters, start: Solution | None
+    request: Request,
+    clock: Clock,
+    method: Method,
+    parameters: SolveParameters,
+    start: Solution | None,
 ) -> Solution:
     """Weekly hours never end, but windows must. Only a schedule that ends within them is kept."""
     horizon = first_horizon(request.scenario, clock, request.cases)
@@ -85,7 +92,7 @@ def _stranded(solution: Solution, horizon: int, clock: Clock) -> Case | None:
 def _solve(
     request: Request,
     scenario: Scenario,
-    method: str,
+    method: Method,
     parameters: SolveParameters,
     start: Solution | None,
 ) -> Solution:

@@ -20,7 +20,7 @@ def warn_unused_in_solving(
 ) -> None:
     processes = set(map(request.scenario.process_of, request.cases))
     kinds = {type(node) for process in processes for node in walk(process.tree)}
-    if not any(METHODS[name].aims_at_target for name in methods):
+    if all(name in METHODS and not METHODS[name].aims_at_target for name in methods):
         warn_unused(given & {"plan"}, f"the {min(methods)} has one plan for each process")
     elif kinds.isdisjoint({Choice, Loop}):
         warn_unused(given & {"plan"}, "the process has neither a choice nor a loop")

@@ -39,6 +39,16 @@ _HOMES = {
     "Stress": "harness.results.stress",
     "Sweep": "harness.sweep.result",
     "Validation": "harness.results.validation",
+    "generate": "harness.commands.generate",
+    "Generation": "harness.results.generation",
+    "Problem": "harness.guests.problem",
+    "CasePlan": "harness.guests.problem",
+    "PlannedSlot": "harness.guests.problem",
+    "Slot": "scenarios.schedule",
+    "sequence": "scenarios.building",
+    "parallel": "scenarios.building",
+    "choice": "scenarios.building",
+    "loop": "scenarios.building",
     "InputError": "scenarios.errors",
     "NoScheduleFoundError": "scenarios.errors",
     "OverbookError": "scenarios.errors",
@@ -51,6 +61,7 @@ if _TYPE_CHECKING:
     from harness.commands.backtest import backtest as backtest
     from harness.commands.discover import discover as discover
     from harness.commands.export import export as export
+    from harness.commands.generate import generate as generate
     from harness.commands.report import report as report
     from harness.commands.run import run as run
     from harness.commands.show import show as show
@@ -58,15 +69,23 @@ if _TYPE_CHECKING:
     from harness.commands.stress import stress as stress
     from harness.commands.sweep import sweep as sweep
     from harness.commands.validate import validate as validate
+    from harness.guests.problem import CasePlan as CasePlan
+    from harness.guests.problem import PlannedSlot as PlannedSlot
+    from harness.guests.problem import Problem as Problem
     from harness.results.backtest import Backtest as Backtest
     from harness.results.description import Description as Description
     from harness.results.discovery import Discovery as Discovery
     from harness.results.export import Export as Export
+    from harness.results.generation import Generation as Generation
     from harness.results.run import Run as Run
     from harness.results.solution import Solution as Solution
     from harness.results.stress import Stress as Stress
     from harness.results.validation import Validation as Validation
     from harness.sweep.result import Sweep as Sweep
+    from scenarios.building import choice as choice
+    from scenarios.building import loop as loop
+    from scenarios.building import parallel as parallel
+    from scenarios.building import sequence as sequence
     from scenarios.errors import InputError as InputError
     from scenarios.errors import NoScheduleFoundError as NoScheduleFoundError
     from scenarios.errors import OverbookError as OverbookError
@@ -75,6 +94,7 @@ if _TYPE_CHECKING:
     from scenarios.files.schedule_file import read_schedule as read_schedule
     from scenarios.scenario import Scenario as Scenario
     from scenarios.schedule import Schedule as Schedule
+    from scenarios.schedule import Slot as Slot
 else:
     __all__ = sorted(_HOMES)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from immutabledict import immutabledict
 
@@ -17,6 +17,7 @@ from scenarios.spread import Spread
 from scenarios.tree import Node, activities
 
 if TYPE_CHECKING:
+    from scenarios.files.atomic import PathLike
     from scenarios.schedule import Case, CaseRequest
 
 TimeUnit = Literal["ms", "s", "min", "h", "d"]
@@ -97,6 +98,49 @@ class Scenario:
     def __repr__(self) -> str:
         sizes = f"{len(self.activities)} activities, {len(self.resources)} resources"
         return f"<Scenario {self.name!r}: {sizes}>"
+
+    # The modules that do the work of these methods import this one.
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Scenario:
+        """From the keys of a scenario file, of which `format` and `version` may be left out."""
+        from scenarios.files.values import scenario_from_dict
+
+        return scenario_from_dict(document)
+
+    def to_dict(self) -> dict[str, Any]:
+        """As its file has it."""
+        from scenarios.files.values import scenario_to_dict
+
+        return scenario_to_dict(self)
+
+    def save(self, path: PathLike) -> None:
+        """Write the scenario file."""
+        from scenarios.files.values import save_scenario
+
+        save_scenario(self, path)
+
+    def with_more(self, resource: str, count: int = 1) -> Scenario:
+        """With more alike of a resource or pool, or with fewer if `count` is negative."""
+        from scenarios.changes import with_more
+
+        return with_more(self, resource, count)
+
+    def with_fewer(self, resource: str, count: int = 1) -> Scenario:
+        """With fewer of a pool, or without a resource."""
+        return self.with_more(resource, -count)
+
+    def with_loop(self, activity: str, q: float) -> Scenario:
+        """With the redo probability `q` for the innermost loop around `activity`."""
+        from scenarios.changes import with_loop
+
+        return with_loop(self, activity, q)
+
+    def with_branch(self, activity: str, p: float) -> Scenario:
+        """With the probability `p` for the branch with `activity`. The others keep their odds."""
+        from scenarios.changes import with_branch
+
+        return with_branch(self, activity, p)
 
     @property
     def process(self) -> Process:

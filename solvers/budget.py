@@ -19,6 +19,8 @@ class Budget:
     workers: int = 1
     seed: int = 0
     interrupt: threading.Event = field(default_factory=threading.Event)
+    # The time and makespan of each schedule found that meets the request. All stages share it.
+    history: list[tuple[float, int]] = field(default_factory=list)
     limit: float = 0.0  # the seconds that the whole solve was given
 
     @classmethod
@@ -36,6 +38,9 @@ class Budget:
     def share(self, fraction: float, at_most: float = float("inf")) -> Budget:
         """A budget for one stage: `fraction` of the time left, and `at_most` seconds."""
         return replace(self, deadline=working_time() + min(fraction * self.seconds_left, at_most))
+
+    def record(self, makespan: int) -> None:
+        self.history.append((working_time(), makespan))
 
     def less(self, seconds: float) -> Budget:
         """A budget that ends `seconds` earlier, to leave time for what follows."""

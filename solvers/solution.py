@@ -44,6 +44,7 @@ class Answer:
     planning_seconds: float = 0.0
     warnings: tuple[str, ...] = ()
     on_time: OnTime | None = None
+    times: tuple[float, float] | None = None  # of the clock and the processor, if spent elsewhere
 
 
 def seconds_to_finish(slots: int) -> float:
@@ -90,6 +91,8 @@ class SolveSummary(Record):
     expected_on_time: Added[float | None] = None  # a lower confidence limit, once certified
     case_on_time: Added[tuple[float, ...] | None] = None
     on_time_runs: Added[int | None] = None
+    cpu_seconds: Added[float | None] = None
+    history: Added[tuple[tuple[float, int], ...]] = ()  # seconds and makespan of each best so far
 
     @property
     def bound(self) -> Bound:

@@ -1,9 +1,9 @@
 """One entry point for all methods. No schedule leaves it unchecked."""
 
 import logging
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import fields
-from importlib import import_module
 from math import fsum
 
 from scenarios.bound import Bound
@@ -15,7 +15,7 @@ from scenarios.sacrifices import sacrifices, sentences
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from solvers.bottleneck import check_fastest_paths, overflow
 from solvers.budget import Budget
-from solvers.methods import DEFAULT_METHOD, METHODS, Method
+from solvers.methods import DEFAULT_METHOD, Method, as_method
 from solvers.model.model import Model
 from solvers.parameters import SolveParameters
 from solvers.planning.reach import check_reachable
@@ -27,13 +27,16 @@ Solver = Callable[[Model, SolveParameters, Budget, Answer | None], Answer]
 
 
 def solve(
-    problem: Problem, method: str, parameters: SolveParameters, start: Solution | None = None
+    problem: Problem,
+    method: str | Method,
+    parameters: SolveParameters,
+    start: Solution | None = None,
 ) -> Solution:
     """Plan and schedule within the time limit. Ctrl-C ends it with the best so far.
 
     `start` is a solution of the same problem by the method that this one `starts_from`.
     """
-    began, row = working_time(), METHODS[method]
+    began, cpu_began, row = working_time(), time.process_time(), as_method(method)
     budget = Budget.of(parameters.time_limit, worker_count(parameters.workers), parameters.seed)
     plan = parameters.plan or row.plan
     asked = {field.name: getattr(problem, field.name) for field in fields(Problem)}
@@ -52,15 +55,18 @@ def solve(
         )
         check_schedule(schedule)
     chances = Bound(on_time.shares, on_time.shares) if on_time else bound
-    if row.aims_at_target and not problem.is_met_by(chances.case_lower):
-        raise RuntimeError(f"the {method} method missed its target; this is a bug in Overbook")
+    if row.aims_at_target and row.is_ours and not problem.is_met_by(chances.case_lower):
+        raise RuntimeError(f"the {row.name} method missed its target; this is a bug in Overbook")
     sacrificed = tuple(schedule.cases[position].id for position in chances.sacrificed)
     warnings = (*answer.warnings, *_warnings(problem, schedule, chances))
     for warning in warnings:
-        logging.getLogger("overbook").warning(f"{method}: {warning}")
+        logging.getLogger("overbook").warning(f"{row.name}: {warning}")
     makespan = schedule.makespan
+    stay, bottleneck = _stay(schedule), overflow(model, schedule, expected=row.overbooks)
+    seconds, cpu_seconds = answer.times or (working_time() - began, time.process_time() - cpu_began)
+    found = [(when - began, length) for when, length in budget.history]
     summary = SolveSummary(
-        method=method,
+        method=row.name,
         plan=plan,
         target=problem.target,
         makespan=makespan,
@@ -74,13 +80,15 @@ def solve(
         sacrificed=sacrificed,
         slots=schedule.slot_count,
         superfluous=schedule.slot_count - fsum(fsum(plan.need) for plan in schedule.unrolled),
-        stay=_stay(schedule),
-        bottleneck=overflow(model, schedule, expected=row.overbooks),
+        stay=stay,
+        bottleneck=bottleneck,
         tolerance=schedule.tolerance,
         finish=schedule.finish,
         case_on_time=on_time.shares if on_time else None,
         on_time_runs=on_time.runs if on_time else None,
-        seconds=working_time() - began,
+        seconds=seconds,
+        cpu_seconds=cpu_seconds,
+        history=() if on_time else _improvements(found, seconds, makespan),
         planning_seconds=answer.planning_seconds,
         time_limit=parameters.time_limit,
         seed=parameters.seed,
@@ -104,7 +112,8 @@ def _answer(
     given = None
     if start is not None and model.is_met_by(start.summary.case_feasibility):
         given = Answer(Booking(start.schedule.cases, 0), start.summary.bound, optimal=False)
-    solver: Solver = import_module(f"solvers.methods.{method.name}").solve
+        budget.record(start.schedule.makespan)
+    solver: Solver = method.solver
     try:
         return solver(model, parameters, budget, given)
     except (UnreachableError, NoScheduleFoundError) as error:
@@ -112,6 +121,16 @@ def _answer(
             raise
         remedy = f"Or try `method={DEFAULT_METHOD!r}`, which plans for the time and overbooks."
         raise type(error)(f"{error} {remedy}") from None
+
+
+def _improvements(
+    found: list[tuple[float, int]], seconds: float, makespan: int
+) -> tuple[tuple[float, int], ...]:
+    steps: list[tuple[float, int]] = []
+    for when, length in [*sorted(found), (seconds, makespan)]:
+        if length >= makespan and (not steps or length < steps[-1][1]):
+            steps.append((round(when, 4), length))
+    return tuple(steps)
 
 
 def _stay(schedule: Schedule) -> Stay:

@@ -9,6 +9,7 @@ from harness.cli import flags
 from harness.cli.flags import Flag
 from harness.cli.terminal import carry_out
 from harness.progress import logger
+from scenarios.recipe import Recipe
 from simulator.options import StressKind
 from solvers.methods import METHODS
 
@@ -72,7 +73,12 @@ RUN = Command(
     {
         "The job": [
             _output("DIR", "The folder for the schedules, the results and report.html."),
-            Flag("--method", list(METHODS), "Repeatable (default: all).", multiple=True),
+            Flag(
+                "--method",
+                "NAME",
+                f"{', '.join(METHODS)}, or your own as module:function. Repeatable (default: all).",
+                multiple=True,
+            ),
             Flag(
                 "--holdout",
                 "SHARE",
@@ -250,4 +256,28 @@ EXPORT = Command(
     general=(flags.SEED,),
 )
 
-COMMANDS = [RUN, DISCOVER, SOLVE, VALIDATE, STRESS, BACKTEST, SWEEP, REPORT, SHOW, EXPORT]
+GENERATE = Command(
+    "generate",
+    "Make a random scenario. The same flags always give the same one.",
+    "--activities 20 --loops 3 --seed 7 -o random.json",
+    {
+        "The scenario": [
+            _result_file("scenario"),
+            Flag("--activities", ("N", int), f"How many (default {Recipe.activities})."),
+            Flag("--resources", ("N", int), "How many (default: a third of the activities)."),
+            Flag("--loops", ("N", int), "How many (default: a sixth of the activities)."),
+            Flag("--choices", ("N", int), "How many (default: a quarter of the activities)."),
+            Flag("--parallels", ("N", int), "How many (default: a sixth of the activities)."),
+            Flag(
+                "--flexibility",
+                ("P", float),
+                "The chance that a further resource can do an activity "
+                f"(default {Recipe.flexibility}).",
+            ),
+            Flag("--spread", ("CV", float), "Let real durations vary by about this (default 0)."),
+        ]
+    },
+    general=(flags.SEED,),
+)
+
+COMMANDS = [RUN, DISCOVER, SOLVE, VALIDATE, STRESS, BACKTEST, SWEEP, REPORT, SHOW, EXPORT, GENERATE]

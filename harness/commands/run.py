@@ -1,18 +1,18 @@
 """The command `run`."""
 
 from harness.arguments import taking
+from harness.guests.guest import find_methods
 from harness.inputs import refuse_unused
 from harness.job.arguments import RunArguments
 from harness.job.folder import RunFolder
 from harness.job.inputs import read_inputs
 from harness.job.steps import Job
-from harness.methods import check_method
 from harness.options import options_from
 from harness.outputs import check_output, is_same_file
+from harness.progress import logger
 from harness.results.run import Run
 from harness.unused import warn_unused_in_discovery, warn_unused_in_solving
 from simulator.options import ValidationOptions
-from solvers.methods import METHODS
 from solvers.parameters import SolveParameters
 
 
@@ -22,15 +22,16 @@ def run(arguments: RunArguments) -> Run:
 
     Takes the keywords of `discover`, `solve` and `validate`. From a log, the schedules are also
     backtested: on all its cases, or on the latest `holdout`, such as "20%", which discovery then
-    does not see. An earlier run's results in the folder are replaced.
+    does not see. An earlier run's results in the folder are replaced. A `method` of your own is a
+    function that takes a `Problem`, or its name as "module:function".
     """
-    source, methods = arguments.scenario_or_log, arguments.methods
-    for name in methods:
-        check_method(name)
+    source, methods = arguments.scenario_or_log, find_methods(arguments.methods)
     parameters = options_from(SolveParameters, arguments)
     validation = options_from(ValidationOptions, arguments, cross_check=True)
-    if arguments.calibrate is not None and not any(METHODS[m].aims_at_target for m in methods):
-        refuse_unused(["calibrate"], f"the {methods[0]} ignores the target")
+    if arguments.calibrate is not None and not any(m.aims_at_target for m in methods.values()):
+        refuse_unused(["calibrate"], f"the {min(methods)} ignores the target")
+    if arguments.calibrate is not None and (own := [m for m in methods if ":" in m]):
+        logger.warning(f"`calibrate` has no effect on {own[0]}: it is called once, for the target.")
     folder = RunFolder(arguments.output)
     sources = [source, arguments.cases, arguments.staff, arguments.calibrate, arguments.model]
     folder.check(methods, sources)

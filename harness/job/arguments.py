@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from harness.arguments import Arguments
 from harness.inputs import LogFlags, LogSource, ScenarioSource, several
-from harness.methods import DEFAULT_METHODS
+from harness.methods import DEFAULT_METHODS, MethodSource
 from harness.options import RequestOptions
 from scenarios.discovery import DiscoveryOptions
 from scenarios.files.atomic import PathLike
@@ -20,7 +20,7 @@ class RunArguments(
     scenario_or_log: ScenarioSource | LogSource
     output: PathLike
     _: KW_ONLY
-    method: str | Sequence[str] | None = None
+    method: MethodSource | Sequence[MethodSource] | None = None
     staff: PathLike | None = None
     calibrate: LogSource | None = None
     holdout: float | str | None = None
@@ -29,5 +29,5 @@ class RunArguments(
     engine: EngineName = ValidationOptions.engine
 
     @property
-    def methods(self) -> tuple[str, ...]:
+    def methods(self) -> tuple[MethodSource, ...]:
         return several(self.method) or DEFAULT_METHODS

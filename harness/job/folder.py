@@ -15,7 +15,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
-from harness.methods import MethodName
+from harness.methods import GUEST_NAME, MethodName
 from harness.outputs import check_output
 from harness.sweep.folder import is_sweep_folder
 from reports.run import MethodResult
@@ -24,7 +24,7 @@ from scenarios.discovery import DiscoverySummary
 from scenarios.errors import InputError
 from scenarios.files.atomic import PathLike, cannot_write
 from scenarios.files.documents import read_record, write_record
-from scenarios.files.fields import Record
+from scenarios.files.fields import Added, Record
 from scenarios.files.schedule_file import read_schedule, write_schedule
 from scenarios.schedule import Schedule
 from simulator.results.backtest import Backtest
@@ -68,7 +68,7 @@ _PARTS = ("overlaps", *(part for part, _ in _RECORDS.values()))
 
 def _sub_folder(name: str) -> str:
     """Files in it are replaced, so it must not be any other folder."""
-    if name not in NAMES:
+    if name not in NAMES and not GUEST_NAME.fullmatch(name):
         raise ValueError(f"It should be one of {', '.join(map(repr, NAMES))}")
     return name
 
@@ -81,6 +81,7 @@ class Index(Record):
     versions: dict[str, str]
     discovery: DiscoverySummary | None = None
     comparison: Comparison | None = None
+    guests: Added[tuple[str, ...]] = ()  # the names of users' own methods, which need version 2
 
 
 class RunFolder:
@@ -98,7 +99,7 @@ class RunFolder:
         self.results: dict[str, MethodResult] = {}
 
     def file(self, name: str, part: str) -> Path:
-        return self.path / name / f"{part}.json"
+        return self.path / name.replace(":", ".") / f"{part}.json"  # Windows allows no colon
 
     def check(self, names: Iterable[str], inputs: Sequence[object]) -> None:
         """Refuse a folder in which `begin` and the results for `names` would fail or do harm."""
@@ -114,7 +115,7 @@ class RunFolder:
         self._remove(self._files(earlier))
         for name in earlier:
             with suppress(OSError):  # it stays if the user has put files there
-                (self.path / name).rmdir()
+                self.file(name, "schedule").parent.rmdir()
         versions = {name: version(name) for name in _LIBRARIES} | {"python": python_version()}
         self.results = {}
         self.update_index(
@@ -122,7 +123,9 @@ class RunFolder:
         )
 
     def update_index(self, **changes: Any) -> None:
-        self.index = self.index.model_copy(update=changes)
+        index = self.index.model_copy(update=changes)
+        guests = tuple(name for name in (*index.schedules, *index.unsolved) if name not in NAMES)
+        self.index = index.model_copy(update={"guests": guests})
         write_record(self.index_file, "run", self.index)
 
     def add_schedule(self, name: str, schedule: Schedule) -> None:

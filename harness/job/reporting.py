@@ -29,8 +29,9 @@ def draw_report(folder: RunFolder) -> Run:
 
 def stored_run(folder: RunFolder, interrupted: bool = False) -> Run:
     """The folder's results as one value, with no report as yet."""
+    names = (*NAMES, *folder.index.guests)
     return Run(
-        methods=tuple(folder.results[name] for name in NAMES if name in folder.results),
+        methods=tuple(folder.results[name] for name in names if name in folder.results),
         discovery=folder.index.discovery,
         comparison=folder.index.comparison,
         unsolved=folder.index.unsolved,

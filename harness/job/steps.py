@@ -1,6 +1,6 @@
 """The main job once there is a scenario: solve with each method, validate, store and report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -25,7 +25,7 @@ from simulator.options import SimulationOptions, StressOptions, ValidationOption
 from simulator.stress import stress
 from simulator.validation import validate
 from solvers.feasibility.overlaps import price_overlaps
-from solvers.methods import METHODS
+from solvers.methods import METHODS, Method
 from solvers.parameters import SolveParameters
 from solvers.solution import Solution
 
@@ -35,7 +35,7 @@ class Job:
     """All that `run` was asked for. If it `keeps_scenario`, the folder's scenario file stays."""
 
     inputs: JobInputs
-    methods: tuple[str, ...]
+    methods: Mapping[str, Method]
     parameters: SolveParameters
     validation: ValidationOptions
     stress: bool
@@ -77,8 +77,8 @@ class Job:
         solutions: dict[str, Solution] = {}
         failures: dict[str, OverbookError] = {}
         for method in solving_order(self.methods):
-            if not METHODS[method].aims_at_target and failures and not solutions:
-                break
+            if not self.methods[method].aims_at_target and failures and not solutions:
+                continue
             try:
                 solution, calibration = self._solve(method, solutions)
             except (UnreachableError, NoScheduleFoundError) as error:
@@ -102,14 +102,14 @@ class Job:
     def _solve(
         self, method: str, earlier: dict[str, Solution]
     ) -> tuple[Solution, Calibration | None]:
-        request, row = self.inputs.request, METHODS[method]
+        request, row = self.inputs.request, self.methods[method]
         with stage(f"Solving for up to {self.parameters.time_limit:g} s ({method})"):
-            if row.aims_at_target and self._real_cases:
+            if row.aims_at_target and row.is_ours and self._real_cases:
                 return calibrate(
                     request, method, self.parameters, self._real_cases, self._simulation
                 )
             start = earlier.get(row.starts_from) if row.starts_from else None
-            return solve_request(request, method, self.parameters, start), None
+            return solve_request(request, row, self.parameters, start), None
 
     def _begin(self) -> None:
         """Only now that there is a new schedule do an earlier run's results go."""
@@ -129,7 +129,7 @@ class Job:
 
     def _compare(self, solutions: dict[str, Solution]) -> None:
         if len(solutions) > 1:
-            schedules = {m: solutions[m].schedule for m in METHODS if m in solutions}
+            schedules = {m: solutions[m].schedule for m in (*METHODS, *solutions) if m in solutions}
             runs = self.validation.runs if self.validation.engine == "fast" else None
             with stage("Comparing the schedules on the same draws"):
                 comparison = compare(schedules, replace(self._simulation, runs=runs))
@@ -151,7 +151,7 @@ class Job:
     def _stress_all(self, solutions: dict[str, Solution]) -> None:
         """Beside others, a method that has no target to lose gets only the cost of failure."""
         standard = options_from(StressOptions, self._simulation)
-        aiming = [method for method in solutions if METHODS[method].aims_at_target]
+        aiming = [method for method in solutions if self.methods[method].aims_at_target]
         for method in aiming or solutions:
             self._stress(method, standard)
         done = (found.stress for found in self.folder.results.values() if found.stress)

@@ -3,9 +3,10 @@
 The command line reads the table for its help, so nothing slow is imported here.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from importlib import import_module
+from typing import Any, Literal
 
 PlanKind = Literal["uniform", "per-case", "per-iteration"]
 
@@ -22,6 +23,12 @@ class Method:
     starts_from: str | None = None  # a method whose solution it improves, if there is one
     counts_on_time: bool = False  # its target is for on-time cases, as real durations vary
     default_floor: float = 0.0  # each case's least chance, as a part of the target's share
+    is_ours: bool = True  # a user's own may miss the target, which is then no bug of ours
+
+    @property
+    def solver(self) -> Callable[..., Any]:
+        solve: Callable[..., Any] = import_module(f"solvers.methods.{self.name}").solve
+        return solve
 
 
 METHODS: Mapping[str, Method] = {
@@ -52,3 +59,7 @@ METHODS: Mapping[str, Method] = {
     )
 }
 DEFAULT_METHOD = "integrated"
+
+
+def as_method(method: str | Method) -> Method:
+    return METHODS[method] if isinstance(method, str) else method

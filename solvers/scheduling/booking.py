@@ -40,6 +40,7 @@ def book(model: Model, plans: Sequence[Plan], budget: Budget) -> Booking:
         found = within_longest_stay(model, compiled, shop, relaxed, searching)
         if found.best.lateness:
             raise limits.stays_not_met(found)
+    budget.history.extend(found.history)
     cases = model.booked(plans, shop.slots["case"], found.best.option, found.best.start)
     return Booking(cases, found.bound)
 

@@ -2,6 +2,7 @@
 
 import threading
 
+from scenarios.compiled import working_time
 from solvers.scheduling.timetable import Timetable
 
 
@@ -14,6 +15,7 @@ class Incumbent:
 
     def __init__(self, first: Timetable, bound: int, horizon: int, shorten: bool) -> None:
         self.best, self.bound, self.horizon = first, bound, horizon
+        self.history: list[tuple[float, int]] = []  # as in `Budget`
         self._shorten = shorten
         self.settled = threading.Event()
         self._lock = threading.Lock()
@@ -33,6 +35,8 @@ class Incumbent:
         with self._lock:
             if timetable.rank < self.best.rank:
                 self.best = timetable
+            if timetable is self.best and not timetable.lateness:
+                self.history.append((working_time(), timetable.makespan))
             self._settle()
 
     def prove(self, bound: int) -> None:

@@ -20,6 +20,7 @@ from tests.support.paths import ROOT
 NAMES = """
     run discover solve validate stress backtest sweep report show export read_scenario read_schedule
     Scenario Schedule Run Discovery Solution Validation Stress Backtest Sweep Description Export
+    generate Generation Problem CasePlan PlannedSlot Slot sequence parallel choice loop
     OverbookError InputError UnreachableError NoScheduleFoundError
 """
 LOG = """
@@ -42,6 +43,7 @@ FLAGS = {
     "stress": f"{SIMULATE} stress level cv outage world",
     "backtest": f"{SIMULATE} in-sample {LOG}",
     "sweep": "output scheduler staff workers time-limit runs seed",
+    "generate": "output activities resources loops choices parallels flexibility spread seed",
     "report": "",
     "show": "case staff",
     "export": "output runs policy tolerance seed",

@@ -133,7 +133,8 @@ class _Stages:
     def _without_time_limits(self) -> tuple[Case, ...]:
         cases = tuple(replace(case, deadline=None) for case in self._model.cases)
         relaxed = replace(self._model, cases=cases, max_stay=None)
-        return solve_decomposed(relaxed, self._budget.share(0.2), 0.1).booking.cases
+        unrecorded = replace(self._budget.share(0.2), history=[])
+        return solve_decomposed(relaxed, unrecorded, 0.1).booking.cases
 
     def _prove(self, share: float) -> None:
         if not self._is_open:
@@ -145,6 +146,7 @@ class _Stages:
             schedule = Schedule(self._model.scenario, result.booking.cases)
             self.may_overlap = True
             self._best = Answer(result.booking, certify(schedule), optimal=False)
+            self._budget.record(schedule.makespan)
 
     def _answer(self) -> Answer:
         if self._best is not None:

@@ -94,5 +94,6 @@ class Search:
         self._pool.learn(candidate, certificate.bound)
         if booking.makespan < self._makespan and model.is_met_by(certificate.bound.case_lower):
             self._certified, self._makespan = (booking, certificate), booking.makespan
+            self._budget.record(booking.makespan)
             unit = model.scenario.time_unit
             logging.getLogger("overbook").info(f"Best so far: {booking.makespan:,} {unit}")

@@ -1,0 +1,1 @@
+"""Guests: methods that users wrote, run in a process of their own and checked from outside."""

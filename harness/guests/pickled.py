@@ -1,0 +1,125 @@
+"""A function that is given in Python, packed as it is in memory."""
+
+import io
+import pickle
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from hashlib import sha256
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import cloudpickle
+
+from harness.guests.sources import is_library
+from scenarios.errors import InputError
+
+# What Python and its libraries fill in for a module or a class, and what varies with the place.
+_INCIDENTAL = frozenset(
+    """__builtins__ __cached__ __dict__ __doc__ __file__ __firstlineno__ __loader__ __path__
+    __slotnames__ __spec__ __warningregistry__ __weakref__ __dataclass_fields__
+    __dataclass_params__ _abc_impl""".split()  # noqa: SIM905
+)
+
+
+@dataclass(frozen=True)
+class Pickled:
+    """The user's own functions and classes go whole, and those of libraries by their names."""
+
+    content: bytes
+    digest: str
+    folders: tuple[str, ...]  # the caller's path, for what the function imports as it runs
+
+    @classmethod
+    def of(cls, function: Callable[..., Any]) -> "Pickled":
+        try:
+            return cls._of(function)
+        except Exception as error:  # pickling runs the objects' own code
+            raise InputError(
+                f"cannot be sent to another process ({error}). Let it open its files and "
+                'connections itself, or put it into a module and name it as "module:function".'
+            ) from None
+
+    @classmethod
+    def _of(cls, function: Callable[..., Any]) -> "Pickled":
+        outline = _Outline()
+        digest = outline.digest(function)
+        with ExitStack() as stack:
+            for module in outline.modules:
+                if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+                    cloudpickle.register_pickle_by_value(module)
+                    stack.callback(cloudpickle.unregister_pickle_by_value, module)
+            content = cloudpickle.dumps(function)
+        return cls(content, digest, tuple(sys.path))
+
+    def mentions(self, word: str) -> bool:
+        return word.encode() in self.content
+
+    def load(self) -> Any:
+        sys.path += [folder for folder in self.folders if folder not in sys.path]
+        return pickle.loads(self.content)
+
+
+class _Outline(cloudpickle.Pickler):  # type: ignore[misc]
+    """A pickle that is only hashed. Unlike a real one, it is the same from one process to the next.
+
+    It has a function's code with all the values and functions that this refers to, but no file
+    names, line numbers or addresses.
+    """
+
+    def __init__(self) -> None:
+        self._buffer = io.BytesIO()
+        super().__init__(self._buffer)
+        self._seen: dict[int, tuple[int, object]] = {}
+        self._texts: dict[str, str] = {}
+        self.modules: set[ModuleType] = set()  # the user's own that were met
+
+    def digest(self, value: object) -> str:
+        self.dump(value)
+        return sha256(self._buffer.getvalue()).hexdigest()
+
+    def persistent_id(self, value: Any) -> Any:
+        if type(value) is str:  # equal texts are one object or two, as it happens
+            return self._texts.setdefault(value, value)
+        if isinstance(value, set | frozenset):
+            return sorted(value, key=repr)
+        if isinstance(value, CodeType):
+            return [value.co_code, value.co_consts, value.co_names, value.co_varnames]
+        if isinstance(value, ModuleType):
+            is_own = self._is_own(value.__name__)
+        else:
+            is_own = isinstance(value, FunctionType | type) and self._is_own(value.__module__)
+        if not is_own:
+            return None
+        if id(value) in self._seen:
+            return self._seen[id(value)][0]
+        self._seen[id(value)] = len(self._seen), value
+        if isinstance(value, FunctionType):
+            return _parts(value)
+        members = {key: each for key, each in vars(value).items() if key not in _INCIDENTAL}
+        return [members, getattr(value, "__bases__", None)]
+
+    def _is_own(self, name: str) -> bool:
+        module = sys.modules.get(name)
+        if module is None or name == "__main__":
+            return True
+        file = getattr(module, "__file__", None)
+        if file is None or not file.endswith(".py") or is_library(name, file):
+            return False
+        self.modules.add(module)
+        return True
+
+
+def _parts(function: FunctionType) -> list[Any]:
+    names = sorted(set(_names(function.__code__)) & set(function.__globals__) - _INCIDENTAL)
+    used = [function.__globals__[name] for name in names]
+    cells = list(function.__closure__ or ())
+    return [function.__code__, function.__defaults__, function.__kwdefaults__, cells, used]
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _names(inner)
