@@ -29,7 +29,7 @@ _NAMED = 6
 
 @dataclass(frozen=True)
 class Bottleneck:
-    """`sentence` says it all. `excess` is the time that is lacking, or 0 if none is."""
+    """`sentence` says it all. `excess` is the time that is surely lacking, or 0."""
 
     sentence: str
     excess: int
@@ -83,7 +83,9 @@ def overflow(model: Model, schedule: Schedule, *, expected: bool) -> str | None:
     plans = [case.plan for case in schedule.cases]
     found = find_bottleneck(replace(model, cases=cases), plans, expected=expected, only=todays)
     ends = "1 case ends" if late == 1 else f"{late:,} cases end"
-    return f"{ends} after the first working day. {found.sentence}"
+    overnight = sum(case.start < closing < case.end for case in schedule.cases)
+    stay = f" ({overnight:,} overnight, which a max stay can forbid)" if overnight else ""
+    return f"{ends} after the first working day{stay}. {found.sentence}"
 
 
 def _tightest_path(model: Model, plans: Sequence[Plan], cases: list[int]) -> Bottleneck:
@@ -182,4 +184,5 @@ def _fullest(
         f"The bottleneck is {who}, with {had:,} {unit} for {needed:,} {unit} of {kind} work "
         f"between the times {opens[full].min():,} and {closes[full].max():,}: {verdict}."
     )
-    return Bottleneck(sentence, max(0, needed - had)), float(solved.fun)
+    overloaded = solved.fun > 1 + 1e-6  # beyond the LP solver's tolerance
+    return Bottleneck(sentence, max(0, needed - had) * bool(overloaded)), float(solved.fun)

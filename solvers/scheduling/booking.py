@@ -55,5 +55,5 @@ def _search_in_time(limits: Limits, budget: Budget) -> Incumbent:
     if found.impossible:
         raise limits.impossible(budget)
     if found.best.lateness:
-        raise limits.not_found(found.best)
+        raise limits.not_found(found.best, budget)
     return found

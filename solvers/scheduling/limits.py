@@ -113,7 +113,9 @@ class Limits:
             f"{_PLAN_LESS}."
         )
 
-    def not_found(self, late: Timetable) -> NoScheduleFoundError:
+    def not_found(self, late: Timetable, budget: Budget) -> UnreachableError | NoScheduleFoundError:
+        if find_bottleneck(self.model, self.plans).excess:
+            return self.impossible(budget)
         return NoScheduleFoundError(
             "No schedule that meets all deadlines was found, though one may exist. In the closest "
             f"one, case {self.model.cases[self._latest_case(late)].id!r} is {late.lateness} "

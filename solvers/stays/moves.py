@@ -36,7 +36,9 @@ def propose(shop: Shop, line: Timeline, near: Neighbourhood) -> bool:
     whole, kind = np.random.random() < _WHOLE_CASE_CHANCE, np.random.random()
     time = line.start[slot] if direction == LATER else line.end[slot]
     if kind < _CLOSE_UP_CHANCE:
-        time, whole = _next_to_own_case(shop, line, slot, direction), False
+        if whole:
+            return _gather(shop, line, near, slot)
+        time = _next_to_own_case(shop, line, slot, direction)
         if time == NEVER:
             return False
     elif kind < _CLOSE_UP_CHANCE + _SWAP_CHANCE:
@@ -55,6 +57,18 @@ def propose(shop: Shop, line: Timeline, near: Neighbourhood) -> bool:
         distance = near.grain * int((reach + 1.0) ** np.random.random())
         time += distance if np.random.random() < 0.5 else -distance
     return _relocate(shop, line, near, slot, resource, time, direction, whole)
+
+
+@inner_kernel
+def _gather(shop: Shop, line: Timeline, near: Neighbourhood, slot: int) -> bool:
+    """Close the case's earlier slots up on `slot`, or its later ones, however far off they are."""
+    case, side = shop.slots[slot].case, LATER if np.random.random() < 0.4 else EARLIER
+    stop = near.first_slot[case + 1] if side == LATER else near.first_slot[case] - 1
+    for each in range(slot + side, stop, side):
+        time = _next_to_own_case(shop, line, each, side)
+        if time != NEVER and not shift(shop, line, each, line.option[each], time, side):
+            return False
+    return True
 
 
 @inner_kernel

@@ -152,7 +152,11 @@ class _Stages:
         if self._best is not None:
             booking = Booking(self._best.booking.cases, min(self._lower_bound, self._makespan))
             return Answer(booking, self._best.bound, booking.optimal, warnings=self._warnings)
-        limits = "the deadlines" if self._model.max_stay is None else "`max_stay`, any deadlines"
+        given = {
+            "the deadlines": self._model.deadlines.min(),
+            "`max_stay`": self._model.longest_stay,
+        }
+        limits = ", ".join(name for name, time in given.items() if time < NEVER)
         if self._lower_bound >= NEVER:
             raise UnreachableError(
                 f"It is proven that no schedule meets {limits} and the feasibility asked "

@@ -151,8 +151,14 @@ def test_a_clash_of_deadlines_names_only_the_cases_in_it():
 
 
 def test_without_a_proof_it_does_not_say_impossible():
+    request = at_one_desk(CaseRequest("first", 0, 21), CaseRequest("second", 2, 14))
+    with pytest.raises(NoScheduleFoundError, match=r"may exist.*'first' is 1 min late"):
+        request.book(seconds=0)
+
+
+def test_an_overload_is_a_proof_even_without_time():
     request = at_one_desk(CaseRequest("first", 0, 15), CaseRequest("second", 0, 15))
-    with pytest.raises(NoScheduleFoundError, match=r"may exist.*'second' is 5 min late"):
+    with pytest.raises(UnreachableError, match=r"proven.*'Desk'.*5 min too little"):
         request.book(seconds=0)
 
 
