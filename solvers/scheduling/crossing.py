@@ -30,15 +30,6 @@ def cross(shop: Shop, first: Timetable, second: Timetable, rng: np.random.Genera
     return np.where(from_first, first.option, second.option), np.argsort(priority, kind="stable")
 
 
-def in_canonical_order(timetable: Timetable, symmetric: list[Ints]) -> Timetable:
-    """Let the first of symmetric cases run first, so that a slot has a like role in all parents."""
-    source = np.arange(len(timetable.start))
-    for cases in symmetric:
-        source[cases] = cases[np.argsort(timetable.start[cases].mean(axis=1), kind="stable")]
-    option, start = timetable.option[source], timetable.start[source]
-    return Timetable(option, start, timetable.makespan, timetable.lateness)
-
-
 def nearly_alike(first: Timetable, second: Timetable) -> bool:
     shifted = np.abs(first.start - second.start) > first.makespan / 10
     return bool(np.mean((first.option != second.option) | shifted) <= 0.05)

@@ -15,16 +15,6 @@ GAPS_KEPT = 256
 PARTNER_REACH = 512
 
 
-class Quotas(NamedTuple):
-    """Slot s may take option o while `left[account[s] + o]` is positive. One always must be.
-
-    Slots under a same-resource rule are exempt.
-    """
-
-    account: Ints
-    left: Ints
-
-
 class _Partial(NamedTuple):
     """What is booked so far."""
 
@@ -37,14 +27,12 @@ class _Partial(NamedTuple):
     able: Flags  # as the shop's, but the first of the slots settles their resource
 
 
-def list_schedule(
-    shop: Shop, priority: Floats, cost: Floats, quotas: Quotas | None = None
-) -> Timetable:
+def list_schedule(shop: Shop, priority: Floats, cost: Floats) -> Timetable:
     """Book the slots by rising `priority`, which must not fall from a slot to its successors.
 
     Each takes the option with the least start + `cost`.
     """
-    listing = Listing(shop, cost, quotas)
+    listing = Listing(shop, cost)
     listing.book(np.argsort(priority, kind="stable"))
     return Timetable.of(shop, listing.partial.option, listing.partial.start)
 
@@ -52,12 +40,9 @@ def list_schedule(
 class Listing:
     """A list schedule in the making."""
 
-    def __init__(self, shop: Shop, cost: Floats, quotas: Quotas | None = None) -> None:
-        count = len(shop.slots)
-        quotas = quotas or Quotas(np.zeros(count, np.int64), np.full(len(cost), NEVER))
+    def __init__(self, shop: Shop, cost: Floats) -> None:
         self._shop, self._cost = shop, cost
-        self._quotas = Quotas(quotas.account, quotas.left.copy())
-        option, start, end = np.full((3, count), NONE)
+        option, start, end = np.full((3, len(shop.slots)), NONE)
         gaps = np.empty((shop.resources, GAPS_KEPT, 2), np.int64)
         gaps[:, 0] = 0, NEVER
         shortest = np.full(shop.resources, NEVER)
@@ -66,7 +51,7 @@ class Listing:
         self.partial = _Partial(option, start, end, gaps, gap_count, shortest, shop.able.copy())
 
     def book(self, slots: Ints) -> None:
-        _book_all(self._shop, self.partial, slots, self._cost, self._quotas)
+        _book_all(self._shop, self.partial, slots, self._cost)
 
     def book_within(self, slots: Ints, longest: int) -> tuple[int, int]:
         """Book one case's slots unless they take too long. Gives their first start and last end."""
@@ -83,7 +68,7 @@ class Listing:
 
 
 @kernel
-def _book_all(shop: Shop, partial: _Partial, order: Ints, cost: Floats, quotas: Quotas) -> None:
+def _book_all(shop: Shop, partial: _Partial, order: Ints, cost: Floats) -> None:
     for number in order:
         slot = shop.slots[number]
         ready = slot.release
@@ -92,10 +77,7 @@ def _book_all(shop: Shop, partial: _Partial, order: Ints, cost: Floats, quotas: 
         least = np.inf
         for choice in range(slot.options, slot.options_end):
             option = shop.options[choice]
-            if slot.same_resource != NONE:
-                if not partial.able[slot.same_resource, option.resource]:
-                    continue
-            elif quotas.left[quotas.account[number] + choice] <= 0:
+            if slot.same_resource != NONE and not partial.able[slot.same_resource, option.resource]:
                 continue
             if slot.branch == NONE and ready + cost[choice] >= least:
                 continue
@@ -112,9 +94,7 @@ def _book_all(shop: Shop, partial: _Partial, order: Ints, cost: Floats, quotas: 
                 partial.option[number], partial.start[number] = choice, start
         option = shop.options[partial.option[number]]
         partial.end[number] = partial.start[number] + option.duration
-        if slot.same_resource == NONE:
-            quotas.left[quotas.account[number] + partial.option[number]] -= 1
-        else:
+        if slot.same_resource != NONE:
             for resource in range(shop.resources):
                 partial.able[slot.same_resource, resource] = resource == option.resource
         if option.resource != shop.nobody:

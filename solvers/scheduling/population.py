@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.budget import Budget
-from solvers.model.shop import symmetric_cases
-from solvers.scheduling.crossing import Start, cross, in_canonical_order, nearly_alike, start_at
+from solvers.scheduling.crossing import Start, cross, nearly_alike, start_at
 from solvers.scheduling.incumbent import Incumbent
 from solvers.scheduling.priority_rules import ListScheduler, PriorityRule
 from solvers.scheduling.tabu.walk import Walk
@@ -41,11 +40,7 @@ class Population:
     """Shared by all workers. It shrinks as `budget` runs out, so that effort ends on the best."""
 
     def __init__(self, scheduler: ListScheduler, incumbent: Incumbent, budget: Budget) -> None:
-        self._shop, self._scheduler, self._symmetric = (
-            scheduler.shop,
-            scheduler,
-            symmetric_cases(scheduler.shop),
-        )
+        self._shop, self._scheduler = scheduler.shop, scheduler
         self._incumbent, self._budget = incumbent, budget
         self._seconds = max(budget.seconds_left, 1e-9)
         self._members: list[_Member] = []  # the best first
@@ -75,7 +70,7 @@ class Population:
             penalty = strategy.price_weight * self._scheduler.priced_time
             walk = Walk(self._shop, option, order, penalty, int(rng.integers(2**63)))
             best = self._follow(walk, _PATIENCE // 4 if initialising else _PATIENCE)
-            self._admit(_Member(in_canonical_order(best, self._symmetric), strategy), initialising)
+            self._admit(_Member(best, strategy), initialising)
 
     def _follow(self, walk: Walk, patience: int) -> Timetable:
         slots = len(self._shop.slots)

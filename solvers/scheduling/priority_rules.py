@@ -10,7 +10,7 @@ from scipy.special import expit
 from solvers.model.arrays import Floats, Ints
 from solvers.model.shop import Shop
 from solvers.model.timing import dues
-from solvers.scheduling.listing import Quotas, list_schedule
+from solvers.scheduling.listing import list_schedule
 from solvers.scheduling.timetable import Timetable
 
 
@@ -61,9 +61,7 @@ class ListScheduler:
         options = self.shop.options
         return np.asarray(self.prices[options["resource"]] * options["duration"])
 
-    def schedule(
-        self, rule: PriorityRule, *, quotas: Quotas | None = None, noise: Floats | float = 1.0
-    ) -> Timetable:
+    def schedule(self, rule: PriorityRule, *, noise: Floats | float = 1.0) -> Timetable:
         """`noise` multiplies each option's cost."""
         delay = self._turn ** np.exp(rule.bend) * self.makespan * np.exp(rule.stagger)
         urgency = expit(rule.urgency)
@@ -72,4 +70,4 @@ class ListScheduler:
         cost = (
             np.exp(rule.duration_weight) * duration + np.exp(rule.price_weight) * self.priced_time
         )
-        return list_schedule(self.shop, priority, cost * noise, quotas)
+        return list_schedule(self.shop, priority, cost * noise)

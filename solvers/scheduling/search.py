@@ -16,7 +16,6 @@ from solvers.model.shop import Shop, waits
 from solvers.model.timing import heads, serial_makespan
 from solvers.scheduling.constraint_model import MOST_SLOTS_PROVEN, beat_or_prove
 from solvers.scheduling.incumbent import Incumbent
-from solvers.scheduling.listing import Quotas
 from solvers.scheduling.population import Population
 from solvers.scheduling.priority_rules import (
     CASE_BY_CASE,
@@ -136,10 +135,7 @@ class _Workers:
         seconds, dualised = _FIRST_ROUND_SECONDS, False
         while not budget.spent:
             self.population.evolve(rule, rng, budget.share(1, seconds))
-            shares = packing.narrow(budget.share(0.15, seconds))
-            if shares is not None:
-                quotas = Quotas(self.groups.accounts(), shares)
-                self.population.suggest(self.scheduler.schedule(rule, quotas=quotas))
+            packing.narrow(budget.share(0.15, seconds))
             if effort := self._proof_effort():
                 beat_or_prove(
                     self.scheduler.shop,

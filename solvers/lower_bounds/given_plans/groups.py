@@ -32,11 +32,6 @@ class Groups:
     share_group: Ints
     share_option: Ints
 
-    def accounts(self) -> Ints:
-        """For each slot, what to add to one of its options to find its group's share of that."""
-        first = np.searchsorted(self.share_group, np.arange(len(self.size)))
-        return (first - self.share_option[first])[self.of_slot]
-
 
 def group_slots(shop: Shop, ready: Ints, due: Ints) -> Groups:
     """Group as finely as keeps the relaxation small."""

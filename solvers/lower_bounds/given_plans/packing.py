@@ -1,14 +1,13 @@
-"""The load relaxation in whole slots: a higher bound, and assignments that fit tightly."""
+"""The load relaxation in whole slots, which gives a higher bound."""
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from solvers.budget import Budget
-from solvers.cpsat import run_cpsat
+from solvers.cpsat import Outcome, run_cpsat
 from solvers.lower_bounds.given_plans.gap import Gap
 from solvers.lower_bounds.given_plans.groups import Groups
 from solvers.lower_bounds.given_plans.load import load_model
-from solvers.model.arrays import Ints
 from solvers.model.shop import Shop
 
 # Cutting planes give these proofs, and presolving takes many times as long as they do.
@@ -30,28 +29,22 @@ class Packing:
         self._shop, self._groups, self._gap = shop, groups, gap
         self._fits = gap.to_beat
 
-    def narrow(self, budget: Budget) -> Ints | None:
-        """Raise the bound. Returns the tightest shares that this call found."""
-        gap, tightest = self._gap, None
+    def narrow(self, budget: Budget) -> None:
+        gap = self._gap
         high = min(self._fits, gap.to_beat)
         while gap.bound < high and not budget.spent:
             # Proofs come easiest just above the bound.
             probe = gap.bound + (high - gap.bound) // 4
-            shares, certain = _whole_shares(self._shop, self._groups, probe, budget.share(0.4))
-            if shares is not None:
-                tightest = shares
+            outcome = _pack(self._shop, self._groups, probe, budget.share(0.4))
+            if outcome.values is not None:
                 self._fits = high = probe
-            elif certain:
+            elif outcome.proven:
                 gap.prove(probe + 1)
             else:
                 high = probe
-        return tightest
 
 
-def _whole_shares(
-    shop: Shop, groups: Groups, makespan: int, budget: Budget
-) -> tuple[Ints | None, bool]:
-    """Shares that fit into `makespan`, if found, and whether that answer is certain."""
+def _pack(shop: Shop, groups: Groups, makespan: int, budget: Budget) -> Outcome:
     load = load_model(shop, groups, makespan)
     model = cp_model.CpModel()
     variables = [model.new_int_var(0, upper, "") for upper in load.upper]
@@ -63,7 +56,4 @@ def _whole_shares(
         terms, weights = zip(*limit.terms, strict=True)
         total = cp_model.LinearExpr.weighted_sum([variables[term] for term in terms], weights)
         model.add(total <= limit.room)
-    outcome = run_cpsat(model, budget, num_workers=1, **_STRAIGHT_TO_THE_CUTS)
-    if outcome.values is None:
-        return None, outcome.proven
-    return np.array([outcome.values.value(share) for share in shares]), True
+    return run_cpsat(model, budget, num_workers=1, **_STRAIGHT_TO_THE_CUTS)

@@ -65,7 +65,7 @@ def test_load_bounds_never_pass_the_optimum_and_mostly_reach_it():
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_lanes_hold_exactly_the_conflicts(seed):
+def test_cliques_hold_exactly_the_conflicts(seed):
     request = random_request(random.Random(seed), range(10, 30), cases=4, leaves=9)
     plans = request.unrolled
     slots = [(case, n) for case, plan in enumerate(plans) for n in range(len(plan.activities))]

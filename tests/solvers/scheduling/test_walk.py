@@ -3,12 +3,10 @@ import random
 import numpy as np
 import pytest
 
-from solvers.model.shop import symmetric_cases
 from solvers.model.timing import heads
-from solvers.scheduling.crossing import cross, in_canonical_order, start_at
+from solvers.scheduling.crossing import cross, start_at
 from solvers.scheduling.priority_rules import ListScheduler, PriorityRule
 from solvers.scheduling.tabu.walk import Walk
-from solvers.scheduling.timetable import Timetable
 from tests.support.shops import least_makespan, random_request
 
 
@@ -36,9 +34,8 @@ def test_lists_walks_and_crossings_keep_every_rule(seed):
         walk.advance(300)
         assert walk.best.lateness <= listed.lateness
         assert listed.lateness or walk.best.makespan <= listed.makespan
-        parents.append(in_canonical_order(walk.best, symmetric_cases(shop)))
+        parents.append(walk.best)
         request.check(parents[-1])
-        assert Timetable.of(shop, parents[-1].option, parents[-1].start).rank == walk.best.rank
     child = walk_from(shop, cross(shop, *parents, rng))
     child.advance(1)
     request.check(child.best)
