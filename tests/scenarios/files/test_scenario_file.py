@@ -64,7 +64,7 @@ def test_bad_input_is_refused_with_file_place_and_remedy(tmp_path, changes, mess
     ("content", "message"),
     [
         (b"", "is empty"),
-        (b'{\n"format": "overbook-scenario",\n}', "line 3"),
+        (b'{\n"format": "overbook-scenario"\n"version": 1}', "line 3"),
         (b"{\n// mine\n}", "line 2.*no comments"),
         (b"[1]", "no 'format' key"),
         (b'{"name": "a", "name": "b"}', "stands twice"),
