@@ -8,6 +8,7 @@ from pathlib import Path
 import overbook
 from scenarios.discovery import DiscoveryOptions, discover
 from scenarios.discovery.lean_plans import share_within
+from scenarios.discovery.real_cases import for_backtest
 from scenarios.logs import EventLog, LogOptions, read_log
 from scenarios.scenario import Scenario
 from scenarios.schedule import CaseRequest
@@ -43,7 +44,12 @@ def _split(log: EventLog, seed: int, most: float | None, seconds: float) -> dict
     cases = random.Random(seed).sample(sorted(log.traces), len(log.traces))
     learning, unseen = log.only(cases[::2]), log.only(cases[1::2])
     scenario, summary = discover(learning, None, lean_plans)
-    row: dict[str, object] = {"log": log.name, "seed": seed, "model": summary.comparisons[0].chosen}
+    unseen = for_backtest(unseen, scenario)
+    row: dict[str, object] = {
+        "log": log.name,
+        "seed": seed,
+        "model": summary.comparison and summary.comparison.chosen,
+    }
     reached = True
     for target in (0.6, 0.8):
         problem = Model(scenario, (CaseRequest("case"),), target, "per-iteration")

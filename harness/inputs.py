@@ -38,6 +38,7 @@ class LogFlags:
     start_column: str | None = None
     end_column: str | None = None
     lifecycle_column: str | None = None
+    type_column: str | None = None
     day_first: bool | None = None
     encoding: str | None = None
     sheet: str | None = None

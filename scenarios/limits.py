@@ -5,7 +5,6 @@ MAX_DOCUMENT_BYTES = 1024**3
 MAX_LOG_ROWS = 5_000_000  # a row takes about 750 bytes while it is read
 MAX_LOG_ACTIVITIES = 1_000
 MAX_MINING_EFFORT = 5_000_000  # beyond it the tree is looser; nothing is refused
-MAX_STAND_INS = 100  # for one wait; beyond it cases queue, and nothing is refused
 MAX_MODEL_BYTES = 64 * 1024**2
 MAX_REPEATED_TASKS = 1_000  # copies that turn a diagram without blocks into a tree
 MAX_REPLAY_STATES = 200_000

@@ -11,6 +11,7 @@ from immutabledict import immutabledict
 
 from scenarios.calendars.calendar import Calendar
 from scenarios.errors import InputError, located, suggest
+from scenarios.history import History
 from scenarios.process import Process
 from scenarios.shapes import fields_in_shape
 from scenarios.spread import Spread
@@ -69,6 +70,7 @@ class Scenario:
     capacity: Mapping[str, int] = field(default_factory=dict)
     same_resource: tuple[tuple[str, ...], ...] = ()
     types: Mapping[str, CaseType] = field(default_factory=dict)
+    history: History | None = None  # of the log that it was learnt from
 
     def __post_init__(self) -> None:
         try:

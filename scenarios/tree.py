@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from math import ceil, fsum, log, prod
 from typing import Any, ClassVar, TypeVar, cast
 
@@ -139,6 +139,16 @@ def child_indices(tree: Node) -> list[list[int]]:
 def activities(tree: Node) -> tuple[str, ...]:
     """The distinct activity names, left to right."""
     return tuple(dict.fromkeys(node.name for node in walk(tree) if isinstance(node, Activity)))
+
+
+def with_leaves(tree: Node, change: Callable[[Activity], Node]) -> Node:
+    """`tree` with what `change` makes of each activity."""
+    if isinstance(tree, Activity | Silent):
+        return change(tree) if isinstance(tree, Activity) else tree
+    parts = tuple(with_leaves(child, change) for child in tree.children)
+    if isinstance(tree, Loop):
+        return replace(tree, do=parts[0], redo=parts[1])
+    return replace(tree, children=parts)
 
 
 def kind(node: Node) -> str:

@@ -176,6 +176,21 @@ DISCOVERY = [
         None,
         "Put the log's working hours in the scenario. Solving it then needs --start.",
     ),
+    Flag("--no-show", "NAME", 'The activity that means "did not come". It gets no slot.'),
+    *(
+        Flag(
+            f"--wait-{side}",
+            "NAME",
+            f"Book the log's gap {side} this activity as a wait. Repeatable.",
+            multiple=True,
+        )
+        for side in ("after", "before")
+    ),
+    Flag(
+        "--same-resource/--no-same-resource",
+        None,
+        "Learn which activities one resource keeps within a case (default), or not.",
+    ),
     Flag("--time-unit", ["ms", "s", "min", "h", "d"], "The unit of durations (default s)."),
     Flag("--name", "TEXT", "The scenario's name (default: the log's)."),
     Flag("--source", "TEXT", "A line of credit for the data, kept in the scenario."),
@@ -188,6 +203,7 @@ LOG = [
     Flag("--start-column", "NAME", "The column of start times, or none."),
     Flag("--end-column", "NAME", "The column of end times, or of each event's only time."),
     Flag("--lifecycle-column", "NAME", "The column that says start or complete, or none."),
+    Flag("--type-column", "NAME", "The column that tells kinds of case. Each becomes a type."),
     Flag("--day-first/--month-first", None, "How to read a date like 01/02/2027."),
     Flag("--encoding", "NAME", "The text's encoding, such as cp1250."),
     Flag("--sheet", "NAME", "The workbook's sheet."),

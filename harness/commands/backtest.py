@@ -11,6 +11,7 @@ from harness.options import options_from
 from harness.policies import implied_policy
 from harness.results.backtest import Backtest
 from harness.saving import saver_for
+from scenarios.discovery.real_cases import for_backtest
 from scenarios.files.atomic import PathLike
 from simulator.backtest import backtest as drive_with_traces
 from simulator.options import SimulationOptions
@@ -38,7 +39,7 @@ def backtest(arguments: BacktestArguments) -> Backtest:
     options = options_from(SimulationOptions, arguments, policy=policy)
     booked = as_schedule(source)
     save = saver_for(arguments.output, booked, [source, log])
-    real = as_log(log, arguments)
+    real = for_backtest(as_log(log, arguments), booked.scenario)
     if in_sample is None:
         in_sample = not isinstance(log, DataFrame) and real.name == booked.scenario.name
     bound = bound_for(source, booked, options)

@@ -9,6 +9,7 @@ from harness.job.inputs import read_inputs
 from harness.job.steps import Job
 from harness.options import options_from
 from harness.outputs import check_output, is_same_file
+from harness.plan_sizes import warn_of_large_plans
 from harness.progress import logger
 from harness.results.run import Run
 from harness.unused import warn_unused_in_discovery, warn_unused_in_solving
@@ -43,5 +44,7 @@ def run(arguments: RunArguments) -> Run:
     warn_unused_in_solving(arguments.given, inputs.request, methods)
     if inputs.discovery:
         warn_unused_in_discovery(arguments.given, inputs.discovery)
+    if any(method.aims_at_target for method in methods.values()):
+        warn_of_large_plans(inputs.request)
     job = Job(inputs, methods, parameters, validation, arguments.stress, folder, keeps_scenario)
     return job.carry_out()

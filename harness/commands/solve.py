@@ -16,6 +16,7 @@ from harness.inputs import (
 from harness.methods import check_method
 from harness.options import RequestOptions, options_from
 from harness.outputs import check_output
+from harness.plan_sizes import warn_of_large_plans
 from harness.progress import stage
 from harness.request import make_request
 from harness.results.solution import Solution
@@ -67,14 +68,17 @@ def solve(arguments: SolveArguments) -> Solution:
     scenario = staffed(as_scenario(arguments.scenario), arguments.staff)
     request = make_request(scenario, options_from(RequestOptions, arguments))
     warn_unused_in_solving(arguments.given, request, [method])
+    if METHODS[method].aims_at_target:
+        warn_of_large_plans(request)
     title = f"Solving for up to {parameters.time_limit:g} s ({method})"
     if log is None:
         with stage(title):
             solution, calibration = solve_request(request, method, parameters), None
     else:
         from harness.calibrating import RealCases, calibrate  # loads the simulator
+        from scenarios.discovery.real_cases import for_backtest
 
-        real = RealCases.of(as_log(log, arguments), request.scenario.tree)
+        real = RealCases.of(for_backtest(as_log(log, arguments), scenario), request.scenario.tree)
         with stage(title):
             solution, calibration = calibrate(request, method, parameters, real, simulation)
     if output is not None:

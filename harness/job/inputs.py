@@ -8,6 +8,7 @@ from harness.options import RequestOptions, options_from
 from harness.outputs import is_same_file
 from harness.request import Request, check_request, make_request, parse_holdout
 from scenarios.discovery import DiscoveryOptions, DiscoverySummary, discover
+from scenarios.discovery.real_cases import for_backtest
 from scenarios.logs import EventLog
 from scenarios.scenario import Scenario
 from solvers.planning.lean import lean_plans
@@ -36,7 +37,7 @@ def read_inputs(arguments: RunArguments) -> JobInputs:
             unused += arguments.given_of(LogFlags)
         refuse_unused(unused, "the job starts from a scenario, not from a log")
         request = make_request(scenario, asked)
-        log = None if calibrate is None else as_log(calibrate, arguments)
+        log = None if calibrate is None else for_backtest(as_log(calibrate, arguments), scenario)
         return JobInputs(scenario, request, log)
     options = options_from(DiscoveryOptions, arguments)
     share = None if arguments.holdout is None else parse_holdout(arguments.holdout)
@@ -55,4 +56,7 @@ def read_inputs(arguments: RunArguments) -> JobInputs:
     scenario, summary = discover(learning, options, lean_plans)
     scenario = staffed(scenario, arguments.staff)
     request = make_request(scenario, asked)
+    if calibration_log is not None:
+        calibration_log = for_backtest(calibration_log, scenario)
+    testing = for_backtest(testing, scenario, log)
     return JobInputs(scenario, request, calibration_log, summary, testing, share is None)

@@ -10,8 +10,9 @@ from pandas import DataFrame
 from harness.results.base import Attached, Result
 from harness.results.description import Description
 from harness.results.text import facts, table
+from reports.history import drift_summary, past_stays
 from reports.quantities import counted, duration, percent
-from reports.text import printable
+from reports.text import printable, shorten
 from scenarios.discovery import DiscoverySummary
 from scenarios.discovery.summary import SHOWN_TARGET, Comparison
 from scenarios.files.atomic import PathLike
@@ -50,9 +51,20 @@ class Discovery(Result, DiscoverySummary):
                 "durations": f"{self.durations:,}, of which {self.thin_durations:,} rest on few "
                 "observations",
                 "hours": self._hours(),
+                "types": ", ".join(
+                    f"{shorten(name, 24)} ({percent(own.share, 0)})"
+                    for name, own in self.scenario.types.items()
+                ),
+                "waits": ", ".join(
+                    f"{name} ({duration(time, self.scenario.time_unit)})"
+                    for name, time in self.scenario.waits.items()
+                ),
+                "stays": past_stays(self.scenario),
+                "drift": drift_summary(self.scenario),
             }
         )
-        yield from map(_comparison, self.comparisons)
+        if self.comparison:
+            yield _comparison(self.comparison)
 
     def _resources(self) -> str:
         stand_ins = counted(self.stand_ins, "stand-in")
@@ -72,9 +84,8 @@ class Discovery(Result, DiscoverySummary):
 
 
 def _comparison(comparison: Comparison) -> str:
-    whose = "" if comparison.type is None else f" of {printable(comparison.type)}"
-    verdict = f"Model{whose}: {comparison.chosen}; {comparison.reason}."
-    if not comparison.trials or comparison.type is not None:
+    verdict = f"Model: {comparison.chosen}; {comparison.reason}."
+    if not comparison.trials:
         return verdict
     rows = (
         (

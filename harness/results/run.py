@@ -151,7 +151,8 @@ class Run(RunResults):
         )
         if found.target is not None:
             yield f"The target of {brief(found.target)} is {found.target_verdict}."
-        yield from next(each for each in self.methods if each.name == name).sacrifice_sentences
+        result = next(each for each in self.methods if each.name == name)
+        yield from (*result.caveats, *result.sacrifice_sentences)
         if backtest := self.backtests.get(name):
             which = "that it was learnt from" if backtest.in_sample else "that it has not seen"
             broken = "" if backtest.promise_kept else " That breaks the promise: see `calibrate`."

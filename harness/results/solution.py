@@ -11,6 +11,7 @@ from harness.results.base import Attached, Result
 from harness.results.description import Description
 from harness.results.text import bracket, facts, length, moment
 from harness.results.times import on_time_means
+from reports.history import past_stays, promise_caveats
 from reports.quantities import brief, counted, number, percent
 from reports.text import printable
 from scenarios.calibration import Calibration
@@ -58,11 +59,14 @@ class Solution(Result, SolveSummary):
     def _paragraphs(self) -> Iterator[str]:
         schedule = self.schedule
         cases = counted(len(schedule.cases), "case")
+        promised = self.expected_on_time or self.expected_feasible
         yield f"Booked {cases} of {printable(schedule.scenario.name)} ({self.method})\n" + facts(
             {
                 **(self._as_booked() if self.finish is None else self._on_time()),
                 "bottleneck": self.bottleneck,
                 "stays": _stays(self.stay, schedule) if self.stay else None,
+                "stays in the log": past_stays(schedule.scenario),
+                "from the log": " ".join(promise_caveats(schedule, promised)),
                 **by_kind(schedule, sacrifices(schedule, self.bound)),
                 "slots": f"{self.slots:,}, of which {number(self.superfluous, 1)} are expected to "
                 "be superfluous",

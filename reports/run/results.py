@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from reports.history import promise_caveats
 from scenarios.bound import Bound
 from scenarios.calibration import Calibration
 from scenarios.sacrifices import Sacrifice, sacrifices, sentences
@@ -77,6 +78,12 @@ class MethodResult:
     @cached_property
     def sacrifices(self) -> tuple[Sacrifice, ...]:
         return sacrifices(self.schedule, self.bound)
+
+    @property
+    def caveats(self) -> list[str]:
+        """What the log behind the scenario says about this schedule's promise."""
+        claim = self.schedule.expected_on_time
+        return list(promise_caveats(self.schedule, self.bound.lower if claim is None else claim))
 
     @property
     def sacrifice_sentences(self) -> list[str]:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import NamedTuple
 
-from scenarios.discovery.fallback import Partial, with_fallback
+from scenarios.discovery.concurrency import Overlaps, with_concurrency
+from scenarios.discovery.fallback import Partial, any_order, with_fallback
 from scenarios.discovery.lean_plans import Planner
 from scenarios.discovery.mining import mine_tree
 from scenarios.discovery.prefix_tree import prefix_tree
@@ -18,8 +19,6 @@ from scenarios.tree import Node
 _NOISE = 0.2  # the usual threshold of the inductive miner's filter
 # On the public logs, tolerances from 0.003 to 0.01 gave much the same tree.
 _COARSE, _FINE = 0.03, 0.005
-
-Arrange = Callable[[Node], Node]  # puts work that overlaps in parallel
 
 
 class Candidate(NamedTuple):
@@ -35,31 +34,39 @@ class Candidate(NamedTuple):
     in_reserve: bool = False  # slow to learn, so tried only where the best is not true
 
 
-def of_shape(name: str, shape: Replayer) -> list[Candidate]:
+def of_shape(name: str, shape: Callable[[], Replayer]) -> list[Candidate]:
     """The simplest comes first."""
     return [
-        Candidate(name, lambda variants: Fit(shape, variants).tree()),
-        Candidate(f"{name}, odds by round", lambda v: Fit(shape, v).tree(by_round=True), 0.05),
+        Candidate(name, lambda v: Fit(shape(), v).tree()),
+        Candidate(f"{name}, odds by round", lambda v: Fit(shape(), v).tree(by_round=True), 0.05),
     ]
 
 
-def of_own_shapes(sample: Variants, arrange: Arrange) -> list[Candidate]:
+def of_own_shapes(sample: Variants, overlaps: Overlaps | None, planner: Planner) -> list[Candidate]:
     """Trees for the common cases, with a fallback for the others."""
-    filtered = cache(lambda: Replayer(arrange(mine_tree(sample, _NOISE, Notes()))))
+    # A prefix tree has a branch for each order. Made parallel, each would take the other's cases.
+    ordered = overlaps and overlaps.in_one_order(sample)
+    filtered = cache(
+        lambda: Replayer(with_concurrency(mine_tree(sample, _NOISE, Notes()), overlaps, Notes()))
+    )
 
-    def without_noise(variants: Variants) -> Node:
+    def without_noise(variants: Variants) -> Partial:
         common = {trace: cases for trace, cases in variants.items() if filtered().fits(trace)}
         share = sum(common.values()) / sum(variants.values())
-        return with_fallback(Partial(Fit(filtered(), common).tree(by_round=True), share), variants)
+        return Partial(Fit(filtered(), common).tree(by_round=True), share)
 
-    def by_prefixes(tolerance: float, variants: Variants) -> Node:
+    def by_prefixes(tolerance: float, variants: Variants) -> Partial:
         tree, coverage = prefix_tree(variants, tolerance)
-        return with_fallback(Partial(arrange(tree), coverage), variants)
+        return Partial(with_concurrency(tree, ordered, Notes()), coverage)
+
+    def candidate(name: str, common: Callable[[Variants], Partial]) -> Candidate:
+        return Candidate(name, lambda v: with_fallback(common(v), v), 0.1, own_shape=True)
 
     return [
-        Candidate("inductive, noise filtered", without_noise, 0.1, own_shape=True),
-        Candidate("prefix tree", partial(by_prefixes, _COARSE), 0.1, own_shape=True),
-        Candidate("finer prefix tree", partial(by_prefixes, _FINE), 0.1, True, in_reserve=True),
+        candidate("inductive, noise filtered", without_noise),
+        candidate("prefix tree", partial(by_prefixes, _COARSE)),
+        candidate("finer prefix tree", partial(by_prefixes, _FINE))._replace(in_reserve=True),
+        with_tuning(Candidate("any order", any_order, 0.1, True, in_reserve=True), planner),
     ]
 
 

@@ -22,7 +22,7 @@ from scenarios.logs import Trace, Variants
 
 FEWEST_CASES = 50  # with fewer, a held-out share is uncertain by over 10 points
 _MOST_CASES = 8_000  # more only cost time: errors are known to about half a point by then
-_ENOUGH_CASES, _MOST_HALVINGS = 4_000, 3  # one halving of 954 cases was off by 3 points by chance
+_ENOUGH_CASES, _MOST_HALVINGS = 2_500, 3  # one halving of 954 cases was off by 3 points by chance
 _TARGETS = (0.5, 0.6, 0.7, SHOWN_TARGET, 0.9)
 # An error counts as none up to 1 point or, in small logs, up to what a right model shows by chance.
 _LEAST_ERROR, _CHANCE_ERROR = 0.01, 0.55
@@ -63,6 +63,9 @@ class Judge:
 
     def choose(self, candidates: list[Candidate]) -> tuple[Candidate, Comparison]:
         """The first of `candidates` is the simplest."""
+        if len(self.sample) < FEWEST_CASES:
+            reason = f"the simplest, as under {FEWEST_CASES} cases are too few to hold some out"
+            return candidates[0], Comparison(chosen=candidates[0].name, reason=reason)
         attempts: list[_Attempt] = []
         self._try([c for c in candidates if not c.in_reserve], attempts)
         if base := self._worth_tuning(attempts):

@@ -1,6 +1,8 @@
 """Parallel work that the order of starts hides, and starts and ends together show."""
 
+from collections import Counter
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from functools import cache
 from itertools import combinations, pairwise, product
@@ -8,7 +10,7 @@ from itertools import combinations, pairwise, product
 import numpy as np
 import pandas as pd
 
-from scenarios.logs import EventLog
+from scenarios.logs import EventLog, Variants
 from scenarios.logs.arrays import Integers, micros
 from scenarios.logs.notes import Notes
 from scenarios.models.blocks import parallel, sequence
@@ -16,6 +18,7 @@ from scenarios.tree import Choice, Loop, Node, Parallel, Sequence, activities
 
 _USUALLY = 0.5  # of the times that two activities meet in a case
 _SLOPPY = 0.1  # an overlap of up to this share of the shorter event is only a hand-over
+_STRAY = 0.02  # so few starts in the other order are exceptions
 _MEETINGS = 3  # fewer say nothing, unless the log has no more cases
 _NEIGHBOURS = 100  # an event is compared with so many later ones at most
 
@@ -55,6 +58,21 @@ class Overlaps:
                 shares.append(overlaps / meetings)
         return min(shares, default=0)
 
+    def in_one_order(self, variants: Variants) -> "Overlaps":
+        """Those of activities that do not follow each other both ways."""
+        follows: Counter[tuple[int | None, int | None]] = Counter()
+        for trace, cases in variants.items():
+            for pair in pairwise(map(self._numbers.get, trace)):
+                follows[pair] += cases
+        fewer = copy(self)
+        fewer._counts = {
+            (one, other): count
+            for (one, other), count in self._counts.items()
+            for orders in [(follows[one, other], follows[other, one])]
+            if min(orders) <= _STRAY * max(orders)
+        }
+        return fewer
+
     def _known(self, node: Node) -> list[int]:
         return [self._numbers[name] for name in activities(node) if name in self._numbers]
 
@@ -75,11 +93,13 @@ def _overlapping(events: pd.DataFrame, case: Integers) -> Iterator[Integers]:
         yield np.stack([one, other])[:, real & apart]
 
 
-def with_concurrency(tree: Node, overlaps: Overlaps, notes: Notes) -> Node:
+def with_concurrency(tree: Node, overlaps: Overlaps | None, notes: Notes) -> Node:
     """`tree` with the parts of its sequences in parallel where they usually overlap.
 
     That only allows more orders, so every trace that fitted still does.
     """
+    if not overlaps:
+        return tree
     freed: list[str] = []
 
     def rebuilt(node: Node) -> Node:
@@ -94,7 +114,7 @@ def with_concurrency(tree: Node, overlaps: Overlaps, notes: Notes) -> Node:
             return parallel(parts)
         return replace(node, children=parts) if isinstance(node, Choice) else node
 
-    found = rebuilt(tree) if overlaps else tree
+    found = rebuilt(tree)
     message = "Activities that start in order but usually overlap, made parallel"
     notes.add_names("concurrent_activities", message, set(freed))
     return found

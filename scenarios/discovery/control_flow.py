@@ -2,10 +2,13 @@
 
 import logging
 from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
-from scenarios.discovery.candidates import of_own_shapes, of_shape
-from scenarios.discovery.comparison import FEWEST_CASES, Judge, sample_of
+from scenarios.discovery.candidates import of_own_shapes, of_shape, with_tuning
+from scenarios.discovery.comparison import Judge, sample_of
 from scenarios.discovery.concurrency import Overlaps, with_concurrency
 from scenarios.discovery.lean_plans import Planner
 from scenarios.discovery.mining import mine_tree
@@ -17,7 +20,7 @@ from scenarios.errors import InputError, located, suggest
 from scenarios.logs import EventLog
 from scenarios.logs.notes import Notes
 from scenarios.models import read_model
-from scenarios.tree import Node, activities
+from scenarios.tree import Choice, Node, Silent, activities, with_leaves
 
 
 class ControlFlow(NamedTuple):
@@ -27,37 +30,64 @@ class ControlFlow(NamedTuple):
     comparison: Comparison | None = None
 
 
+Flows = Mapping[str | None, ControlFlow]  # by type; None is for all cases
+
+
 def learn_control_flow(
-    log: EventLog, options: DiscoveryOptions, planner: Planner | None, notes: Notes
+    log: EventLog,
+    options: DiscoveryOptions,
+    planner: Planner | None,
+    notes: Notes,
+    settled: Comparison | None = None,
 ) -> ControlFlow:
-    """Candidates are compared only with a `planner`. `noise` or a `model` settles their shape."""
+    """Candidates are compared only with a `planner`, and if the choice is not `settled`."""
+    idle, cases = len(log.idle_cases), len(log.traces)
+    if idle == cases:
+        return ControlFlow(Silent(), 1.0, cases)
+    if not idle:
+        return _learn(log, options, planner, notes, settled)
+    found = _learn(replace(log, idle_cases=()), options, planner, notes, settled)
+    tree = Choice((found.tree, Silent()), (1 - idle / cases, idle / cases), (cases - idle, idle))
+    return found._replace(tree=tree, fitting_cases=found.fitting_cases + idle)
+
+
+def _learn(
+    log: EventLog,
+    options: DiscoveryOptions,
+    planner: Planner | None,
+    notes: Notes,
+    settled: Comparison | None,
+) -> ControlFlow:
     variants, cases, auto = log.variants, len(log.traces), options.miner == "auto"
     overlaps = Overlaps(log) if auto and log.repaired and options.model is None else None
-
-    def arrange(tree: Node, told: Notes | None = None) -> Node:
-        return with_concurrency(tree, overlaps, told or Notes()) if overlaps else tree
-
     about_shape = Notes()
-    shape = Replayer(arrange(_shape(log, options, about_shape), about_shape))
+
+    @cache
+    def shape() -> Replayer:
+        return Replayer(with_concurrency(_shape(log, options, about_shape), overlaps, about_shape))
+
+    if settled is None:
+        shape()  # what is wrong with the log or the model is no reason to try another candidate
     candidates = of_shape("inductive" if options.model is None else "given model", shape)
     chosen, comparison = candidates[0], None
-    if auto and planner and cases < FEWEST_CASES:
-        reason = f"the simplest, as under {FEWEST_CASES} cases are too few to hold some out"
-        comparison = Comparison(chosen=chosen.name, reason=reason)
-    elif auto and planner:
+    if auto and planner:
         sample = sample_of(variants)
         if options.model is None and not options.noise:
-            candidates += of_own_shapes(Counter(sample), arrange)
-        medians = log.events.groupby("activity")["seconds"].median().dropna()
-        seconds = {str(name): float(median) for name, median in medians.items()}
-        chosen, comparison = Judge(sample, seconds, planner).choose(candidates)
+            candidates += of_own_shapes(Counter(sample), overlaps, planner)
+        if settled:
+            candidates.append(with_tuning(candidates[1], planner))
+            chosen = next(each for each in candidates if each.name == settled.chosen)
+        else:
+            medians = log.events.groupby("activity")["seconds"].median().dropna()
+            seconds = {str(name): float(median) for name, median in medians.items()}
+            chosen, comparison = Judge(sample, seconds, planner).choose(candidates)
     logging.getLogger("overbook").info(f"Replaying {len(variants):,} distinct traces")
     with located(log.name):
         tree = chosen.learn(variants)
         if chosen.own_shape:  # its fallback explains every trace
             notes.found += [n for n in about_shape.found if n.kind == "concurrent_activities"]
             return ControlFlow(tree, 1.0, cases, comparison)
-        fit = Fit(shape, variants)
+        fit = Fit(shape(), variants)
     notes.found += about_shape.found
     fit.note_gaps(notes)
     return ControlFlow(tree, fit.fitness, cases - fit.misfits.total(), comparison)
@@ -70,7 +100,8 @@ def _shape(log: EventLog, options: DiscoveryOptions, notes: Notes) -> Node:
         with located(log.name):
             tree = mine_tree(log.variants, options.noise, notes)
     else:
-        tree = read_model(options.model, seen, notes)
+        given = read_model(options.model, seen, notes)
+        tree = with_leaves(given, lambda leaf: Silent() if leaf.name == options.no_show else leaf)
     names = activities(tree)
     if not names:
         raise InputError(

@@ -51,6 +51,14 @@ class Sightings:
             for activity, own in timed.groupby("activity")
         }
 
+    def plain(self, resource: str, activity: str) -> Skill:
+        """The median of the resource's own durations or, if it has none, of everybody's."""
+        seconds, resources = self._rising[activity]
+        own = seconds[resources == self._numbers.get(resource, -1)]
+        seen = own if len(own) else seconds
+        cv = float(seen.std(ddof=1) / seen.mean()) if np.ptp(seen) else 0.0
+        return Skill(float(np.median(seen)), Spread(len(seen), round(cv, 4)), own=len(own) > 0)
+
     def mixed(self, resource: str, activity: str, skill: Skill) -> Skill:
         """`skill` with the median and quantiles of its own durations mixed with everybody's.
 

@@ -22,7 +22,7 @@ def with_fallback(common: Partial, variants: Variants) -> Node:
     rare = {t: cases for t, cases in variants.items() if not (common.coverage and explains(t))}
     if not rare:
         return common.tree
-    loose = _anything(sorted(set().union(*variants)), rare)
+    loose = any_order(rare, sorted(set().union(*variants)))
     if not common.coverage:
         return loose
     total, others = sum(variants.values()), sum(rare.values())
@@ -30,7 +30,9 @@ def with_fallback(common: Partial, variants: Variants) -> Node:
     return Choice((common.tree, loose), (share, 1 - share), (total - others, others))
 
 
-def _anything(names: list[str], variants: Variants) -> Node:
+def any_order(variants: Variants, names: list[str] | None = None) -> Node:
+    """As many steps as the traces have, each any of `names`: by default, of their activities."""
+    names = names or sorted(set().union(*variants))
     seen: Counter[str] = Counter()
     lengths: Counter[int] = Counter()
     for trace, cases in variants.items():

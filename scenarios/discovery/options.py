@@ -1,5 +1,6 @@
 """How to discover a scenario."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal, get_args
@@ -18,7 +19,9 @@ class DiscoveryOptions:
     A `model` (PTML or BPMN) gives the tree instead of the miner. `name` and `source` label the
     scenario; they default to the log's name and to a line on how it was made. The "inductive"
     `miner` is the paper's, which sees only the order of starts. With `calendar`, the scenario gets
-    the working hours that the log shows.
+    the working hours that the log shows. The activity `no_show` means "did not come". The gaps at
+    the activities `wait_after` and `wait_before` become waits. With `same_resource`, the "auto"
+    miner learns which activities one resource keeps within a case.
     """
 
     noise: float = 0.0
@@ -30,6 +33,10 @@ class DiscoveryOptions:
     source: str | None = None
     miner: Miner = "auto"
     calendar: bool = False
+    no_show: str | None = None
+    wait_after: str | Sequence[str] | None = None
+    wait_before: str | Sequence[str] | None = None
+    same_resource: bool = True
 
     def __post_init__(self) -> None:
         if not 0 <= self.noise <= 1:
@@ -52,3 +59,12 @@ class DiscoveryOptions:
                     f"`resources`: found {self.resources!r}. "
                     "Give representative, all, or a day such as 2024-01-31."
                 ) from None
+
+    @property
+    def gap_waits(self) -> dict[str, tuple[str, ...]]:
+        """The activities with a wait "after" them, and those with one "before"."""
+        given = {"after": self.wait_after, "before": self.wait_before}
+        return {
+            side: (names,) if isinstance(names, str) else tuple(dict.fromkeys(names or ()))
+            for side, names in given.items()
+        }

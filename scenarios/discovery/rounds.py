@@ -24,7 +24,7 @@ def loop_by_round(do: Node, redo: Node, visits: Mapping[int, int]) -> Loop:
     reached = _from_here_on(left)
     again = reached - left
     later_again, later_left = _from_here_on(again), reached
-    own = np.arange(max(1, np.count_nonzero(reached >= _LEAST_VISITS)))
+    own = np.arange(max(1, int(np.sum(reached >= _LEAST_VISITS))))
     early = np.r_[0, np.cumsum(_log_likelihood(again, left))][own]
     prices = _PRICE_PER_ROUND * own + _PRICE_OF_CHANGE * (own > 0)
     rounds = int(np.argmax(early + _log_likelihood(later_again, later_left)[own] - prices))

@@ -7,7 +7,6 @@ from datetime import date
 
 import pandas as pd
 
-from scenarios import limits
 from scenarios.discovery.durations import Skill
 from scenarios.discovery.options import DiscoveryOptions
 from scenarios.errors import InputError
@@ -53,17 +52,7 @@ def find_skills(
         uncovered & owners.keys(),
     )
     message = "Activities with no known resource, each given one stand-in named 'Anyone for …'"
-    waits = {activity: log.waits[activity] for activity in uncovered & log.waits.keys()}
-    notes.add_names("stand_ins", message, uncovered - owners.keys() - waits.keys())
-    for activity, most in waits.items():
-        for number in range(2, min(most, limits.MAX_STAND_INS) + 1):
-            skills[f"Anyone for {activity} {number}"][activity] = pooled[activity]
-    notes.add_names(
-        "waits",
-        "Activities that nobody does, for several cases at once, taken as waits with a stand-in "
-        f"for each case that the log shows at once (up to {limits.MAX_STAND_INS})",
-        waits,
-    )
+    notes.add_names("stand_ins", message, uncovered - owners.keys())
     return skills
 
 

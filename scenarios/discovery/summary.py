@@ -24,11 +24,10 @@ class Trial(Record):
 
 
 class Comparison(Record):
-    """Which model was chosen for all cases or for one `type`, and why."""
+    """Which model was chosen, and why."""
 
     chosen: str
     reason: str
-    type: str | None = None
     cases: int = 0  # that the trials were made on
     trials: tuple[Trial, ...] = ()
 
@@ -51,7 +50,8 @@ class DiscoverySummary(Record):
     notes: tuple[Note, ...]
     stand_ins: int = 0  # those of `resources` that are not in the log
     working_hours: tuple[str, ...] = ()  # as a calendar's `hours`; none if no time off shows
-    comparisons: Added[tuple[Comparison, ...]] = ()
+    comparison: Added[Comparison | None] = None
+    cut_off_cases: Added[tuple[str, ...]] = ()  # left out, and not among `cases`
 
     @model_validator(mode="before")
     @classmethod

@@ -4,9 +4,10 @@ A tree draws its decisions independently. Where real ones depend on each other, 
 are each right and their product is wrong.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import count
+from math import inf
 
 import numpy as np
 
@@ -16,8 +17,10 @@ from scenarios.plan import Plan
 from scenarios.spread import Floats
 from scenarios.tree import Activity, Choice, Loop, Node, Silent, child_indices, walk
 
-_TARGETS = (0.3, 0.4, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
-_PASSES = 4
+_TARGETS = (0.4, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
+_MOST_PASSES, _CLOSE_ENOUGH = 8, 0.005
+_PASSED = 0.2  # the weight of a plan that is no longer lean, and promises too little
+_LONGEST_STEP = 0.5
 _OWN_ROUNDS = 4  # a loop's first rounds are tuned apart from its later ones
 # The price of moving the odds. On the loan logs, 0.002 was no truer on held-out cases.
 _STIFFNESS = 0.01
@@ -29,18 +32,33 @@ def tuned(tree: Node, variants: Variants, planner: Planner) -> Node:
     odds = _Odds(tree)
     shifts = np.zeros(len(odds.information))
     delivered: dict[Plan, float] = {}
-    for _ in range(_PASSES):
-        for plan, _ in planner(odds.shifted(shifts), _TARGETS):
-            if plan not in delivered:
-                delivered[plan] = share_within(tree, plan, variants)
-        for _ in range(2):  # Gauss-Newton steps
-            nudged = shifts[:, None] + _NUDGE * np.eye(len(shifts), len(shifts) + 1, 1)
-            promised = odds.promises(list(delivered), nudged)
-            slopes = (promised[:, 1:] - promised[:, :1]) / _NUDGE
-            missing = np.array(list(delivered.values())) - promised[:, 0] + slopes @ shifts
-            normal = slopes.T @ slopes + np.diag(_STIFFNESS * odds.information)
-            shifts += np.clip(np.linalg.solve(normal, slopes.T @ missing) - shifts, -0.5, 0.5)
-    return odds.shifted(shifts)
+    best, least_error = tree, inf
+    for _ in range(_MOST_PASSES):
+        lean = dict(planner(tree, _TARGETS))
+        delivered |= {p: share_within(tree, p, variants) for p in lean if p not in delivered}
+        error = max(abs(delivered[plan] - promised) for plan, promised in lean.items())
+        if error < least_error:
+            best, least_error = tree, error
+        if error < _CLOSE_ENOUGH:
+            break
+        for _ in range(2):
+            shifts = _step(odds, shifts, delivered, lean)
+        tree = odds.shifted(shifts)
+    return best
+
+
+def _step(
+    odds: "_Odds", shifts: Floats, delivered: Mapping[Plan, float], lean: Collection[Plan]
+) -> Floats:
+    """One of Gauss and Newton's. A plan that solvers pass over may well promise too little."""
+    nudged = shifts[:, None] + _NUDGE * np.eye(len(shifts), len(shifts) + 1, 1)
+    promised = odds.promises(list(delivered), nudged)
+    slopes = (promised[:, 1:] - promised[:, :1]) / _NUDGE
+    missing = np.array(list(delivered.values())) - promised[:, 0]
+    weighted = slopes.T * np.where([plan in lean for plan in delivered] | (missing < 0), 1, _PASSED)
+    normal = weighted @ slopes + np.diag(_STIFFNESS * odds.information)
+    wanted = np.linalg.solve(normal, weighted @ (missing + slopes @ shifts))
+    return shifts + np.clip(wanted - shifts, -_LONGEST_STEP, _LONGEST_STEP)
 
 
 class _Odds:

@@ -2,11 +2,12 @@
 
 import logging
 from collections.abc import Iterator, Mapping
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, TypeAdapter
 
 from scenarios.errors import InputError, located, suggest
 from scenarios.files.atomic import PathLike, check_path
@@ -18,6 +19,7 @@ from scenarios.files.calendar_json import (
 from scenarios.files.documents import body, check_version, header, read_json, write_json
 from scenarios.files.fields import Amount, Count, Duration, Name, Probability, Record, parse
 from scenarios.files.tree_json import tree_from_json, tree_to_json
+from scenarios.history import History
 from scenarios.limits import MAX_CAPACITY, MAX_TIME
 from scenarios.scenario import CaseType, Scenario, TimeUnit
 from scenarios.spread import Spread
@@ -66,6 +68,7 @@ class _ScenarioEntry(Record):
     capacity: dict[Name, Annotated[Duration, Field(le=MAX_CAPACITY)]] = {}  # noqa: RUF012
     same_resource: tuple[Annotated[tuple[Name, ...], Field(min_length=1)], ...] = ()
     types: dict[Name, _TypeEntry] = {}  # noqa: RUF012
+    history: History | None = None
 
 
 def read_scenario(source: PathLike) -> Scenario:
@@ -119,6 +122,7 @@ def scenario_from_json(document: Any) -> Scenario:
         capacity=entry.capacity,
         same_resource=entry.same_resource,
         types={name: _type_from(own, f"types.{name}") for name, own in entry.types.items()},
+        history=entry.history,
     )
     check_version(document, next(newer_keys(scenario), None))
     return scenario
@@ -139,7 +143,7 @@ def _spread_from(table: dict[str, dict[str, _SpreadEntry]]) -> dict[str, dict[st
 
 def newer_keys(scenario: Scenario) -> Iterator[str]:
     """What `scenario` has that format version 1 cannot hold."""
-    keys = ("waits", "capacity", "same_resource", "types")
+    keys = ("waits", "capacity", "same_resource", "types", "history")
     yield from (repr(key) for key in keys if getattr(scenario, key))
     if any(isinstance(node, Loop) and node.q_first for node in walk(scenario.tree)):
         yield "'q_first'"
@@ -166,8 +170,18 @@ def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
             capacity=dict(scenario.capacity),
             same_resource=list(map(list, scenario.same_resource)),
             types={name: _type_to_json(own) for name, own in scenario.types.items()},
+            history=scenario.history and _history_to_json(scenario.history),
         ),
     }
+
+
+def _history_to_json(history: History) -> Any:
+    return _history_adapter().dump_python(history, mode="json", exclude_defaults=True)
+
+
+@cache
+def _history_adapter() -> TypeAdapter[History]:
+    return TypeAdapter(History)
 
 
 def _type_to_json(own: CaseType) -> dict[str, Any]:

@@ -56,6 +56,7 @@ class EventLog:
     repaired: bool = True
     # By case, the columns that could tell kinds of case. `columns` may name one as the "type".
     attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    idle_cases: tuple[str, ...] = ()  # left `without` any event; their traces are empty, and last
 
     def __repr__(self) -> str:
         return f"<EventLog {self.name!r}: {len(self.traces)} cases, {len(self.events)} events>"
@@ -73,7 +74,8 @@ class EventLog:
         activities = names.to_numpy(dtype=object)[codes].tolist()
         edges = np.searchsorted(numbers, np.arange(len(cases) + 1)).tolist()
         traces = (tuple(activities[first:last]) for first, last in pairwise(edges))
-        return immutabledict(zip(cases.tolist(), traces, strict=True))
+        busy = dict(zip(cases.tolist(), traces, strict=True))
+        return immutabledict(busy | dict.fromkeys(self.idle_cases, ()))
 
     @property
     def variants(self) -> Counter[Trace]:
@@ -95,7 +97,18 @@ class EventLog:
 
     def only(self, cases: Iterable[str]) -> EventLog:
         """The log of just these cases."""
-        return replace(self, events=self.events[self.events["case"].isin(set(cases))])
+        kept = set(cases)
+        idle = tuple(filter(kept.__contains__, self.idle_cases))
+        return replace(self, events=self.events[self.events["case"].isin(kept)], idle_cases=idle)
+
+    def without(self, activities: Collection[str]) -> EventLog:
+        """The same cases without the events of these activities."""
+        if not activities:
+            return self
+        gone = set(activities)
+        idle = tuple(case for case, trace in self.traces.items() if gone.issuperset(trace))
+        events = self.events[~self.events["activity"].isin(gone)].reset_index(drop=True)
+        return replace(self, events=events, idle_cases=idle)
 
     def split(self, share: float) -> tuple[EventLog, EventLog]:
         """The earlier cases, and the `share` of cases that began last."""

@@ -1,13 +1,15 @@
-"""Lean plans for one case of a tree that has no resources yet, as discovery needs them."""
+"""Quick lean plans for one case of a bare tree: to judge the tree, and to warn of its size."""
 
 from collections.abc import Sequence
 
-from scenarios.plan import Plan
-from scenarios.tree import Loop, Node
+from scenarios.plan import Plan, planned_parts
+from scenarios.tree import Activity, Loop, Node, describe, walk
 from solvers.planning.measures import expected_visits
 from solvers.planning.recursion import Recursion, Resolution
+from solvers.planning.size import plan_size
 
 MOST_SLOTS = 2_000  # about; dearer plans are not looked at
+_MANY_SLOTS = 1_000
 _LOST = 0.005  # of feasibility, at most, where loops are cut
 
 
@@ -25,3 +27,36 @@ def lean_plans(tree: Node, targets: Sequence[float]) -> list[tuple[Plan, float]]
     reached = frontier.points.feasibility
     points = reached.searchsorted([target - 1e-12 for target in targets]).clip(max=len(reached) - 1)
     return [(frontier.plan(point), float(reached[point])) for point in points.tolist()]
+
+
+def oversized(tree: Node, target: float) -> str | None:
+    """Why a case needs over a thousand slots to reach `target`, if it does."""
+    if not any(isinstance(node, Loop) for node in walk(tree)) and len([*walk(tree)]) < _MANY_SLOTS:
+        return None
+    ((plan, reached),) = lean_plans(tree, [target])
+    slots = plan_size(tree, plan)[1]
+    if slots < _MANY_SLOTS:
+        return None
+    need = f"about {slots:,}" if reached > target - _LOST else f"over {slots:,}"
+    cause = "its cases take many different paths"
+    if loop := _largest_loop(tree, plan, slots // 2):
+        node, unrolled = loop
+        each = plan_size(node, unrolled)[1] // unrolled.iterations
+        cause = (
+            f"the {describe(node)} is booked for {unrolled.iterations:,} rounds "
+            f"of about {each:,} slots each"
+        )
+    return (
+        f"For a chance of {target:.0%}, a case needs {need} slots, where it uses "
+        f"{expected_visits(tree, Activity):,.0f} on average: {cause}."
+    )
+
+
+def _largest_loop(node: Node, plan: Plan | None, slots: int) -> tuple[Loop, Plan] | None:
+    """The outermost loop that is repeated and holds over so many `slots`."""
+    if plan is None or plan_size(node, plan)[1] <= slots:
+        return None
+    if isinstance(node, Loop) and plan.iterations > 1:
+        return node, plan
+    below = (_largest_loop(child, part, slots) for child, part in planned_parts(node, plan))
+    return next(filter(None, below), None)

@@ -25,10 +25,11 @@ NAMES = """
 """
 LOG = """
     case-column activity-column resource-column start-column end-column lifecycle-column day-first
-    encoding sheet keep-activity drop-activity since until repairs
+    encoding sheet keep-activity drop-activity since until repairs type-column
 """
 DISCOVER = f"""
     output workers miner calendar noise model resources min-observations time-unit name source {LOG}
+    no-show wait-after wait-before same-resource
 """
 SOLVE = f"""
     output cases target method plan min-case-feasibility max-iterations time-limit start time-zone

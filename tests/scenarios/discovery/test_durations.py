@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -59,3 +60,8 @@ def test_durations_that_never_differ_stay_certain():
     assert scenario.spread["Quick machine"]["A"] == Spread(8, 0)
     assert not scenario.process.varies
     assert not learnt({"Ann": [59, 60, 61], "Bo": [62]}, time_unit="min").process.varies
+
+
+def test_without_repairs_a_resource_keeps_its_own_median():
+    log = shifts(*((0, "Ann", "A", each) for each in range(500, 700)), (0, "Lucky", "A", 6))
+    assert discover(replace(log, repaired=False)).scenario.resources["Lucky"]["A"] == 6

@@ -40,6 +40,7 @@ def test_the_order_and_everybodys_durations(name, durations, notes):
     scenario, summary = learn(name, resources="all")
     assert scenario.tree == Sequence(tuple(map(Activity, durations)))
     found = {activity: set(able.values()) for activity, able in scenario.durations.items()}
+    found |= {activity: {seconds} for activity, seconds in scenario.waits.items()}
     assert found == {activity: {seconds} for activity, seconds in durations.items()}
     assert noted(summary).items() >= notes.items() and bool(summary.notes) == bool(notes)
 
@@ -91,7 +92,7 @@ def test_stand_ins_are_counted_apart_from_the_logs_resources():
     nameless = overbook.discover(INPUTS / "plain.csv", resource_column="none")
     assert "4 stand-ins, as the log names nobody" in str(nameless)
     waiting = overbook.discover(INPUTS / "staffless-wait.csv")
-    assert "1 of the log's 1, those of 2024-03-18, and 8 stand-ins" in str(waiting)
+    assert (waiting.stand_ins, waiting.scenario.waits) == (0, {"Assess": 4800})
     stored = nameless.model_dump(include=set(DiscoverySummary.model_fields) - {"stand_ins"})
     assert DiscoverySummary.model_validate(stored).stand_ins == 4
 
