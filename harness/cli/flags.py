@@ -186,11 +186,7 @@ DISCOVERY = [
         )
         for side in ("after", "before")
     ),
-    Flag(
-        "--same-resource/--no-same-resource",
-        None,
-        "Learn which activities one resource keeps within a case (default), or not.",
-    ),
+    Flag("--same-resource", None, "Let one resource keep a case where the log shows that it does."),
     Flag("--time-unit", ["ms", "s", "min", "h", "d"], "The unit of durations (default s)."),
     Flag("--name", "TEXT", "The scenario's name (default: the log's)."),
     Flag("--source", "TEXT", "A line of credit for the data, kept in the scenario."),

@@ -43,7 +43,6 @@ def assemble(
         own = own_skills(events, type_of == name, skills)
         tables = _durations(own, unit, Notes()), _spread(own, unit)
         kinds[name] = CaseType(count / len(types), trees.get(name), *tables)
-    keeps = options.same_resource and options.miner == "auto"
     scenario = Scenario(
         name=options.name or log.name,
         time_unit=unit,
@@ -53,10 +52,26 @@ def assemble(
         source=options.source or f"Discovered from {len(log.traces):,} cases of {log.name}.",
         calendar=_calendar(log, notes) if options.calendar else None,
         waits={n: max(1, Skill(waits[n], Spread()).booked(n, unit)) for n in names if n in waits},
-        same_resource=find_same_resource(events, skills, notes) if keeps else (),
+        same_resource=_same_resource(log, skills, options, notes),
         types=kinds,
     )
     return scenario, day
+
+
+def _same_resource(
+    log: EventLog, skills: Skills, options: DiscoveryOptions, notes: Notes
+) -> tuple[tuple[str, ...], ...]:
+    """A habit need not be a rule, and as one it made a field service's day four times as long."""
+    if not options.same_resource and options.miner != "auto":
+        return ()
+    groups = find_same_resource(log.events, skills)
+    use = "booked so" if options.same_resource else "not booked so (`same_resource=True` does)"
+    message = f"Activities that one resource keeps within a case, {use}"
+    notes.add_names("same_resource", message, map(" + ".join, groups))
+    if options.same_resource and not groups:
+        message = "Logs in which no resource clearly keeps a case, so `same_resource` has no effect"
+        notes.add_names("no_same_resource", message, [log.name])
+    return groups if options.same_resource else ()
 
 
 def _mixed(skills: Skills, sightings: Sightings, repaired: bool) -> Skills:

@@ -46,8 +46,10 @@ def discover(
         types, gaps = case_types(work, notes), Gaps(work)
         waits = _waits(work, gaps, options, notes)
     flows = _control_flows(work, types, options, planner, notes)
+    # Cut-off cases still show who was at work, and how long that took.
+    worked = work if whole is log else log.without(history.unbooked)
     with located(log.name):
-        scenario, day = assemble(work, flows, types, waits, options, notes)
+        scenario, day = assemble(worked, flows, types, waits, options, notes)
     if auto and planner:
         trees = {name: flows.get(name, flows[None]).tree for name in {None, *types.values()}}
         history = replace(history, drift=measure_drift(whole, work.traces, trees, types, planner))
@@ -57,7 +59,7 @@ def discover(
     # The history alone is no reason for a newer format.
     if history.bears_on_promise or any(newer_keys(scenario)):
         scenario = replace(scenario, history=history)
-    named = set(work.events["resource"].unique()) - {""}
+    named = set(worked.events["resource"].unique()) - {""}
     thin = note_thin_durations(scenario, notes)
     summary = DiscoverySummary(
         cases=len(whole.traces),

@@ -1,5 +1,6 @@
 """How far a promise moved from one period of the log to the next."""
 
+import logging
 from collections.abc import Mapping
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from scenarios.discovery.lean_plans import Planner
 from scenarios.discovery.replay import Replayer
 from scenarios.discovery.summary import SHOWN_TARGET
+from scenarios.errors import InputError
 from scenarios.history import Drift, Period, Range
 from scenarios.logs import EventLog, Trace
 from scenarios.tree import Node
@@ -38,7 +40,11 @@ def measure_drift(
         name: [Replayer(trees[name], plan) for plan, _ in planner(trees[name], _TARGETS)]
         for name in {name for name, _ in kinds}
     }
-    fitting = {kind: [plan.fits(kind[1]) for plan in plans[kind[0]]] for kind in set(kinds)}
+    try:
+        fitting = {kind: [plan.fits(kind[1]) for plan in plans[kind[0]]] for kind in set(kinds)}
+    except InputError as error:  # too many ways to read a trace
+        logging.getLogger("overbook").warning(f"Drift is not measured: {error}")
+        return None
     fits = np.array([fitting[kind] for kind in kinds], float)
     edges = np.linspace(0, len(fits), count + 1).round().astype(int)
     sizes, sums = np.diff(edges)[:, None], np.add.reduceat(fits, edges[:-1])

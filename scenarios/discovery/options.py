@@ -20,8 +20,8 @@ class DiscoveryOptions:
     scenario; they default to the log's name and to a line on how it was made. The "inductive"
     `miner` is the paper's, which sees only the order of starts. With `calendar`, the scenario gets
     the working hours that the log shows. The activity `no_show` means "did not come". The gaps at
-    the activities `wait_after` and `wait_before` become waits. With `same_resource`, the "auto"
-    miner learns which activities one resource keeps within a case.
+    the activities `wait_after` and `wait_before` become waits. With `same_resource`, one
+    resource keeps a case wherever the log shows that; without, that is only pointed out.
     """
 
     noise: float = 0.0
@@ -36,7 +36,7 @@ class DiscoveryOptions:
     no_show: str | None = None
     wait_after: str | Sequence[str] | None = None
     wait_before: str | Sequence[str] | None = None
-    same_resource: bool = True
+    same_resource: bool = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.noise <= 1:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from scenarios.logs.arrays import Integers
-from scenarios.logs.notes import Notes
 
 _FEWEST_CASES = 15
 _KEPT = 0.9  # of the cases that have both activities
@@ -18,7 +17,7 @@ _ABSENT, _SEVERAL = -1, -2
 
 
 def find_same_resource(
-    events: pd.DataFrame, skills: Mapping[str, Collection[str]], notes: Notes
+    events: pd.DataFrame, skills: Mapping[str, Collection[str]]
 ) -> tuple[tuple[str, ...], ...]:
     """Groups of activities. `skills` are those of the staff, most of whom must stay eligible."""
     able = {
@@ -53,8 +52,6 @@ def find_same_resource(
             who |= dict.fromkeys(joined, both)
             groups |= dict.fromkeys(joined, joined)
     found = sorted({group for name, group in groups.items() if len(group) > 1 or name in repeated})
-    message = "Activities that one resource keeps within a case, booked so (see `same_resource`)"
-    notes.add_names("same_resource", message, map(" + ".join, found))
     return tuple(found)
 
 

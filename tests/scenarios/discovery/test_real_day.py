@@ -87,16 +87,19 @@ def test_wrong_activities_are_named(options, message):
 
 
 def test_a_doctor_keeps_a_patient_only_where_the_history_shows_it():
-    assert learn(clinic_history()).scenario.same_resource == (("Consult", "Review"),)
-    assert learn(clinic_history(), same_resource=False).scenario.same_resource == ()
-    assert learn(clinic_history(keeps_doctor=False)).scenario.same_resource == ()
+    scenario, summary = learn(clinic_history())
+    assert (scenario.same_resource, example(summary, "same_resource")) == ((), "'Consult + Review'")
+    kept = learn(clinic_history(), same_resource=True).scenario
+    assert kept.same_resource == (("Consult", "Review"),)
+    scenario, summary = learn(clinic_history(keeps_doctor=False), same_resource=True)
+    assert scenario.same_resource == () and "no_same_resource" in noted(summary)
 
 
 def test_one_doctor_a_day_is_a_roster_and_no_rule():
     frame = clinic_history()
     on_duty = "Dr " + (frame["start"].dt.day % 3).astype(str)
     frame["resource"] = frame["resource"].mask(frame["resource"].str.startswith("Dr"), on_duty)
-    assert learn(frame, resources="all").scenario.same_resource == ()
+    assert learn(frame, resources="all", same_resource=True).scenario.same_resource == ()
 
 
 def test_who_did_not_come_gets_no_slot_and_is_counted_apart(tmp_path):
