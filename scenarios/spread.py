@@ -45,7 +45,8 @@ class Spread:
             times = booked * np.exp(self.sigma * ndtri(ranks))
         else:
             times = np.full(ranks.shape, float(booked))
-        return np.floor(times + 0.5).clip(1, MAX_TIME)
+        rounded: Floats = np.floor(times + 0.5)
+        return rounded.clip(1, MAX_TIME)
 
 
 CERTAIN = Spread()

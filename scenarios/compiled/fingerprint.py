@@ -12,6 +12,7 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import config, types
+from numba.core.types.containers import BaseTuple
 from numba.core.serialize import dumps
 from numba.extending import is_jitted
 
@@ -45,7 +46,7 @@ def fingerprint(kernel: Any, *, afresh: bool = False) -> str:
 
 def describe_type(kind: Any) -> object:
     """An argument's type. Numba's own name for a named tuple leaves out its fields."""
-    if isinstance(kind, types.BaseTuple):
+    if isinstance(kind, BaseTuple):
         named = getattr(kind, "instance_class", None)
         return _Walk().value(named), [describe_type(member) for member in kind.types]
     return str(kind), _Walk().value(getattr(kind, "instance_class", None))
