@@ -12,8 +12,8 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import config, types
-from numba.core.types.containers import BaseTuple
 from numba.core.serialize import dumps
+from numba.core.types.containers import BaseTuple
 from numba.extending import is_jitted
 
 # What comes from these is told by its name and the versions.
