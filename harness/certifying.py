@@ -1,5 +1,6 @@
 """Turning a search's own on-time figures into a promise, on draws that it never saw."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +26,7 @@ def certified(solution: Solution) -> Solution:
     a later one.
     """
     began, schedule, summary = working_time(), solution.schedule, solution.summary
+    cpu_began = time.process_time() - (summary.cpu_seconds or 0.0)
     floors = np.array([case.min_feasibility or 0.0 for case in schedule.cases])
     goal = Goal(summary.target, floors, summary.on_time_runs or 1)
     for attempt, error_rate in enumerate(ERROR_RATES):
@@ -38,6 +40,7 @@ def certified(solution: Solution) -> Solution:
                 "case_on_time": tuple(is_on_time.mean(axis=0).tolist()),
                 "on_time_runs": goal.runs,
                 "seconds": summary.seconds + working_time() - began,
+                "cpu_seconds": time.process_time() - cpu_began,
             }
             claimed = replace(schedule, expected_on_time=limit)
             return Solution(claimed, summary.model_copy(update=figures))

@@ -23,6 +23,7 @@ _WORDS: Mapping[Any, str] = {
     datetime: "a datetime",
     os.PathLike: "a path",
     Callable: "a function",
+    Mapping: "a dictionary",
 }
 
 

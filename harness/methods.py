@@ -21,7 +21,7 @@ def check_method(name: str) -> None:
         raise InputError(f"`method` is {name!r}. {suggest(name, METHODS)}")
 
 
-def _known(name: str) -> str:
+def known_method(name: str) -> str:
     if name not in METHODS and not GUEST_NAME.fullmatch(name):
         ours = ", ".join(map(repr, METHODS))
         raise ValueError(f"It should be one of {ours}, or 'module:function' for your own")
@@ -29,7 +29,7 @@ def _known(name: str) -> str:
 
 
 # For files. A method's name is also that of a folder, so no other text may pass for one.
-MethodName = Annotated[str, AfterValidator(_known)]
+MethodName = Annotated[str, AfterValidator(known_method)]
 
 
 def depth(name: str) -> int:

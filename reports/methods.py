@@ -15,9 +15,14 @@ def starts_from(name: str) -> str | None:
     return METHODS[name].starts_from if name in METHODS else None
 
 
-def from_cycle(cycle: Sequence[str], name: str) -> str:
-    """Our methods take the first entries in turn. Any other name always gets the same later one."""
+def from_cycle(cycle: Sequence[str], name: str, among: Sequence[str] = ()) -> str:
+    """Our methods take the first entries, and the others `among` some names the next in turn.
+
+    Any further name always gets the same later one.
+    """
     if name in METHODS:
         return cycle[list(METHODS).index(name) % len(cycle)]
     spare = cycle[len(METHODS) :] or cycle
+    if name in (others := [each for each in among if each not in METHODS]):
+        return spare[others.index(name) % len(spare)]
     return spare[crc32(name.encode(errors="replace")) % len(spare)]

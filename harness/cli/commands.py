@@ -197,10 +197,15 @@ BACKTEST = Command(
     },
 )
 
+_FIGURE_WIDTH = Flag(
+    "--figure-width", ("INCHES", float), "The width of a sweep's figures (default 4.8)."
+)
+
 SWEEP = Command(
     "sweep EXPERIMENT",
-    "Solve and validate a grid of settings. Give a TOML file, or `paper` for the grid of the "
-    "paper's results table. The same command resumes a sweep that was cut short.",
+    "Solve and validate a grid of settings. Give a TOML file, `paper` for the grid of the "
+    "paper's results table, or `generated` for a study on random scenarios. The same command "
+    "resumes a sweep that was cut short.",
     "paper --time-limit 5 -o study",
     {
         "The sweep": [
@@ -211,6 +216,7 @@ SWEEP = Command(
             Flag("--seed", ("N", int), "One seed, instead of the file's."),
             Flag("--workers", ("K", int), "How many cells to work on at once on this machine."),
             Flag("--scheduler", "ADDRESS", "Use this Dask cluster instead of this machine."),
+            _FIGURE_WIDTH,
         ]
     },
     general=(),
@@ -220,7 +226,7 @@ REPORT = Command(
     "report FOLDER",
     "Draw a report again from stored results. Nothing is solved or simulated.",
     "out",
-    {},
+    {"The report": [_FIGURE_WIDTH]},
     general=(flags.UNUSED_SEED,),
 )
 

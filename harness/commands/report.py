@@ -1,6 +1,7 @@
 """The command `report`."""
 
 from harness.arguments import checked
+from harness.inputs import refuse_unused
 from harness.job.folder import RunFolder
 from harness.job.reporting import draw_report
 from harness.locking import locked
@@ -13,12 +14,14 @@ from scenarios.files.atomic import PathLike
 
 
 @checked
-def report(folder: PathLike) -> Run | Sweep:
+def report(folder: PathLike, *, figure_width: float | None = None) -> Run | Sweep:
     """Draw the report on a run or a sweep again, from the results stored in its `folder`."""
     if is_sweep_folder(folder):
         from harness.sweep.run import redraw  # loads Dask
 
-        return redraw(folder)
+        return redraw(folder, figure_width)
+    if figure_width is not None:
+        refuse_unused(["figure_width"], "only a sweep has figures in files")
     stored = RunFolder(folder)
     stored.require_results()
     check_output(stored.report, [])

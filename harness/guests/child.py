@@ -12,8 +12,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import IO, Any
 
+from harness.guests.modules import is_library
 from harness.guests.process import MethodError, end_family
-from harness.guests.sources import is_library
 from scenarios.compiled import working_time
 from scenarios.errors import InputError
 from scenarios.files.documents import FORMAT_VERSION, header

@@ -1,9 +1,10 @@
 """A function that is given in Python, packed as it is in memory."""
 
+import dis
 import io
 import pickle
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from hashlib import sha256
@@ -12,7 +13,7 @@ from typing import Any
 
 import cloudpickle
 
-from harness.guests.sources import is_library
+from harness.guests.modules import ModuleFile, digest_of, import_from_memory, is_library, own_files
 from scenarios.errors import InputError
 
 # What Python and its libraries fill in for a module or a class, and what varies with the place.
@@ -29,7 +30,8 @@ class Pickled:
 
     content: bytes
     digest: str
-    folders: tuple[str, ...]  # the caller's path, for what the function imports as it runs
+    files: Mapping[str, ModuleFile]  # the user's own modules that it imports as it runs
+    folders: tuple[str, ...]  # the caller's path
 
     @classmethod
     def of(cls, function: Callable[..., Any]) -> "Pickled":
@@ -51,13 +53,15 @@ class Pickled:
                     cloudpickle.register_pickle_by_value(module)
                     stack.callback(cloudpickle.unregister_pickle_by_value, module)
             content = cloudpickle.dumps(function)
-        return cls(content, digest, tuple(sys.path))
+        files = own_files(outline.imports)
+        return cls(content, digest_of(digest, files), files, tuple(sys.path))
 
     def mentions(self, word: str) -> bool:
         return word.encode() in self.content
 
     def load(self) -> Any:
         sys.path += [folder for folder in self.folders if folder not in sys.path]
+        import_from_memory(self.files)
         return pickle.loads(self.content)
 
 
@@ -74,6 +78,7 @@ class _Outline(cloudpickle.Pickler):  # type: ignore[misc]
         self._seen: dict[int, tuple[int, object]] = {}
         self._texts: dict[str, str] = {}
         self.modules: set[ModuleType] = set()  # the user's own that were met
+        self.imports: set[str] = set()
 
     def digest(self, value: object) -> str:
         self.dump(value)
@@ -85,6 +90,7 @@ class _Outline(cloudpickle.Pickler):  # type: ignore[misc]
         if isinstance(value, set | frozenset):
             return sorted(value, key=repr)
         if isinstance(value, CodeType):
+            self.imports.update(_imports(value))
             return [value.co_code, value.co_consts, value.co_names, value.co_varnames]
         if isinstance(value, ModuleType):
             is_own = self._is_own(value.__name__)
@@ -116,6 +122,15 @@ def _parts(function: FunctionType) -> list[Any]:
     used = [function.__globals__[name] for name in names]
     cells = list(function.__closure__ or ())
     return [function.__code__, function.__defaults__, function.__kwdefaults__, cells, used]
+
+
+def _imports(code: CodeType) -> Iterator[str]:
+    module = ""
+    for instruction in dis.get_instructions(code):
+        if instruction.opname == "IMPORT_NAME":
+            yield (module := instruction.argval)
+        elif instruction.opname == "IMPORT_FROM":
+            yield f"{module}.{instruction.argval}"
 
 
 def _names(code: CodeType) -> Iterator[str]:

@@ -1,35 +1,52 @@
 """The experiment file: the lists that span a grid, and the settings that its cells share."""
 
+import os
 import re
 import tomllib
+from collections.abc import Mapping
 from datetime import date
-from math import prod
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field
 
-from harness.methods import DEFAULT_METHODS, MethodName
+from harness.methods import DEFAULT_METHODS, known_method
 from harness.options import DEFAULT_CASES, RequestOptions
 from scenarios.errors import InputError, suggest
 from scenarios.files.documents import body, header
 from scenarios.files.fields import Added, Count, Name, Record, parse
 from scenarios.files.text import read_text
-from scenarios.limits import MAX_CASES, MAX_CELLS, MAX_RUNS
+from scenarios.files.values import as_json
+from scenarios.limits import MAX_CASES, MAX_RUNS
 from simulator.options import Policy, SimulationOptions
 from solvers.methods import METHODS, PlanKind
 from solvers.parameters import SolveParameters
 
-PAPER = "paper"
-PAPER_FILE = Path(__file__).with_name("paper.toml")
+STUDIES = {path.stem: path for path in sorted(Path(__file__).parents[1].glob("studies/*.toml"))}
+
+_SEEDS_FOR_STAFFING = tuple(range(5))  # a difference has no interval without several
 
 Item = TypeVar("Item")
 
 
 def _listed(value: Any) -> Any:
-    if value == []:
+    values = list(value) if isinstance(value, list | tuple | range) else [value]
+    if not values:
         raise ValueError("It should list at least one value")
-    return value if isinstance(value, list) else [value]
+    return values
+
+
+def _scenario(value: Any) -> Any:
+    if value is None or value == "" or isinstance(value, int | float | list | date):
+        raise ValueError("It should be a file, a name, or a table such as {activities = 12}")
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _method(value: Any) -> Any:
+    if callable(value):
+        return value
+    name = str(value).strip()
+    return known_method(name if ":" in name else name.lower())
 
 
 def _target(value: Any) -> Any:
@@ -61,8 +78,9 @@ class Settings(Record):
 
     time_limit: Annotated[Number, Field(gt=0)] = SolveParameters.time_limit
     plan: Annotated[PlanKind | None, BeforeValidator(_word)] = None
-    min_case_feasibility: Annotated[Number, Field(ge=0, le=1)] = 0.0  # 0 for the default
+    min_case_feasibility: Annotated[Number, Field(ge=0, le=1)] | None = None
     max_iterations: Annotated[Whole, Field(ge=1)] | None = None
+    max_stay: Added[Whole | Name | None] = None
     start: Annotated[Name | None, BeforeValidator(_moment)] = None
     time_zone: Name | None = None
     runs: Annotated[Whole, Field(ge=1, le=MAX_RUNS)] | None = None
@@ -75,37 +93,44 @@ class Settings(Record):
         timed = self.tolerance is not None or (method in METHODS and METHODS[method].counts_on_time)
         return self.policy or ("wait" if timed else "release")
 
+    def for_methods(self, *methods: str) -> "Settings":
+        """No floor is a floor of 0, as version 1 has it, unless a method has one of its own."""
+        if any(method in METHODS and METHODS[method].default_floor for method in methods):
+            return self
+        return self.model_copy(update={"min_case_feasibility": self.min_case_feasibility or 0.0})
+
 
 class Experiment(Settings):
-    """Every combination of the five lists is a cell."""
+    """Every combination of the lists is a cell."""
 
     name: Name
-    scenarios: Axis[Name]
+    scenarios: Axis[Annotated[Any, BeforeValidator(_scenario)]]
+    extra_staff: Axis[dict[Name, Annotated[int, Field(strict=True)]]] = ({},)
     cases: Axis[Annotated[Whole, Field(ge=1, le=MAX_CASES)]] = (DEFAULT_CASES,)
     targets: Axis[Annotated[str, BeforeValidator(_target)]] = (str(RequestOptions.target),)
-    methods: Axis[Annotated[MethodName, BeforeValidator(_word)]] = DEFAULT_METHODS
+    methods: Axis[Annotated[Any, BeforeValidator(_method)]] = DEFAULT_METHODS
     seeds: Axis[Annotated[Whole, Field(lt=2**63)]] = (SolveParameters.seed,)
 
     @property
     def settings(self) -> Settings:
-        return Settings(**self.model_dump(include=set(Settings.model_fields)))
+        return Settings(**{key: getattr(self, key) for key in Settings.model_fields})
 
 
 def read_experiment(path: Path) -> Experiment:
     """The experiment in a TOML file. The caller adds the file's name to errors."""
     if not path.exists():
-        raise InputError(f"is neither a file nor the built-in grid. {_missing_hint(path)}")
+        raise InputError(f"is neither a file nor a built-in study. {_missing_hint(path)}")
     document = _parse_toml(read_text(path))
-    defaults = header("experiment") | {"name": path.stem}
     _refuse_tables(document)
-    experiment = parse(Experiment, body(defaults | document, "experiment"))
-    axes = (
-        getattr(experiment, key) for key in ("scenarios", "cases", "targets", "methods", "seeds")
-    )
-    if (size := prod(map(len, axes))) > MAX_CELLS:
-        raise InputError(
-            f"the grid has {size:,} cells, and the limit is {MAX_CELLS:,}. Split the experiment."
-        )
+    return experiment_from(document, path.stem)
+
+
+def experiment_from(keys: Mapping[str, Any], name: str) -> Experiment:
+    """From the keys of its file. In Python, scenarios and methods may be the values themselves."""
+    document = header("experiment") | {"name": name} | as_json(keys)
+    experiment = parse(Experiment, body(document, "experiment"))
+    if any(experiment.extra_staff) and "seeds" not in keys:
+        return experiment.model_copy(update={"seeds": _SEEDS_FOR_STAFFING})
     return experiment
 
 
@@ -113,7 +138,7 @@ def overridden(experiment: Experiment, **flags: Any) -> Experiment:
     """`experiment` with the values of those `flags` that were given."""
     for key, value in flags.items():
         if value is not None:
-            data = experiment.model_dump(mode="json") | {key: value}
+            data = dict(experiment) | {key: value}
             try:
                 experiment = parse(Experiment, data)
             except InputError as error:
@@ -124,12 +149,12 @@ def overridden(experiment: Experiment, **flags: Any) -> Experiment:
 
 def _missing_hint(path: Path) -> str:
     notepad = path.with_name(f"{path.name}.txt")  # Notepad adds this, and Windows hides it
-    return suggest(str(path), [PAPER, str(notepad)] if notepad.is_file() else [PAPER])
+    return suggest(str(path), [*STUDIES, *[str(notepad)] * notepad.is_file()])
 
 
 def _refuse_tables(document: dict[str, Any]) -> None:
     for key, value in document.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and key not in ("scenarios", "extra_staff"):
             raise InputError(f"[{key}]: an experiment has no sections. Remove that heading.")
 
 

@@ -1,35 +1,34 @@
 """From an experiment to its cells. Whatever can be found wrong is found before any is solved."""
 
-import os
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
+from math import prod
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field
 
-from harness.inputs import staffed
+from harness.guests.guest import Guest, find_methods
 from harness.options import RequestOptions, options_from
 from harness.progress import logger
 from harness.request import make_request, parse_target
 from harness.sweep.cell import Cell, cell_key, scenario_key
 from harness.sweep.experiment import (
-    PAPER,
-    PAPER_FILE,
+    STUDIES,
     Experiment,
     Settings,
+    experiment_from,
     overridden,
     read_experiment,
 )
-from scenarios.errors import InputError, UnreachableError, located, suggest
+from harness.sweep.variants import Variant, read_variants
+from scenarios.errors import InputError, UnreachableError, located
 from scenarios.files.atomic import PathLike
-from scenarios.files.fields import Record
-from scenarios.files.scenario_file import BUILT_IN, read_scenario
-from scenarios.limits import MAX_CASES
-from scenarios.logs import is_log
+from scenarios.files.fields import Added, Record
+from scenarios.limits import MAX_CASES, MAX_CELLS
 from scenarios.scenario import Scenario
+from solvers.methods import Method
 
 
 class Grid(Record):
@@ -38,46 +37,70 @@ class Grid(Record):
     name: str
     settings: Settings
     cells: Annotated[tuple[Cell, ...], Field(min_length=1)]
+    figure_width: Added[float | None] = None  # inches
 
 
 @dataclass(frozen=True)
 class Study:
-    """A grid with its scenarios, by their labels."""
+    """A grid with its scenarios by their labels, and its methods by their names."""
 
     grid: Grid
     scenarios: Mapping[str, Scenario]
+    methods: Mapping[str, Method]
 
 
-def read_study(source: PathLike, staff: PathLike | None = None, **flags: Any) -> Study:
-    """The study in an experiment file, or the paper's. `flags` that are given replace its keys."""
-    path = Path(source)
-    built_in = str(source) == PAPER and not path.is_file()
-    with located(source):
-        experiment = read_experiment(PAPER_FILE if built_in else path)
+def read_study(
+    source: PathLike | Mapping[str, Any], staff: PathLike | None = None, **flags: Any
+) -> Study:
+    """The study in a file, a dictionary or `STUDIES`. `flags` that are given replace its keys."""
+    place = "the experiment" if isinstance(source, Mapping) else source
+    with located(place):
+        if isinstance(source, Mapping):
+            experiment, folder = experiment_from(source, "an experiment"), Path()
+        else:
+            path = (
+                Path(source) if Path(source).is_file() else STUDIES.get(str(source), Path(source))
+            )
+            experiment, folder = read_experiment(path), path.parent
     experiment = overridden(experiment, **flags)
-    with located(source):
-        scenarios = _read_scenarios(experiment, None if built_in else path.parent, staff)
-        return Study(_grid(experiment, scenarios), scenarios)
+    with located(place):
+        variants = read_variants(experiment, folder, staff)
+        methods = find_methods(experiment.methods, folder)
+        scenarios = {label: variant.scenario for label, variant in variants.items()}
+        for scenario in scenarios.values():
+            make_request(scenario, options_from(RequestOptions, experiment.settings))
+        return Study(_grid(experiment, variants, methods), scenarios, methods)
 
 
-def _grid(experiment: Experiment, scenarios: Mapping[str, Scenario]) -> Grid:
-    keys = {label: scenario_key(scenario) for label, scenario in scenarios.items()}
+def _grid(
+    experiment: Experiment, variants: Mapping[str, Variant], methods: Mapping[str, Method]
+) -> Grid:
     sizes = [
         (cases, target) for cases in experiment.cases for target in _targets(experiment, cases)
     ]
-    settings = experiment.settings
+    if (size := prod(map(len, (variants, sizes, experiment.seeds, methods)))) > MAX_CELLS:
+        raise InputError(
+            f"the grid has {size:,} cells, and the limit is {MAX_CELLS:,}. Split the experiment."
+        )
+    keys = {label: scenario_key(variant.scenario) for label, variant in variants.items()}
+    codes = {name: row.code.digest for name, row in methods.items() if isinstance(row, Guest)}
+    settings = experiment.settings.for_methods(*methods)
     cells = [
         Cell(
             scenario=label,
-            time_unit=scenarios[label].time_unit,
+            time_unit=variant.scenario.time_unit,
             cases=cases,
             target=target,
             method=method,
             seed=seed,
-            key=cell_key(keys[label], cases, target, method, seed, settings),
+            key=cell_key(keys[label], cases, target, method, seed, settings, codes.get(method)),
+            on_time=settings.policy_for(method) == "wait",
+            code=codes.get(method),
+            base=variant.base,
+            staffing=variant.staffing,
         )
-        for label, (cases, target), seed, method in product(
-            scenarios, sizes, experiment.seeds, experiment.methods
+        for (label, variant), (cases, target), seed, method in product(
+            variants.items(), sizes, experiment.seeds, methods
         )
     ]
     distinct: dict[str, Cell] = {}
@@ -105,44 +128,3 @@ def _targets(experiment: Experiment, cases: int) -> list[float]:
             )
         targets.append(target)
     return targets
-
-
-def _read_scenarios(
-    experiment: Experiment, folder: Path | None, staff: PathLike | None
-) -> dict[str, Scenario]:
-    by_source = {}
-    for position, source in enumerate(experiment.scenarios):
-        with located(f"scenarios[{position}]"):
-            path = _find(source, folder)
-            if is_log(path):
-                raise InputError(
-                    f"{source} is an event log. Make a scenario of it with `overbook discover`."
-                )
-            scenario = staffed(read_scenario(path), staff)
-            if scenario.calendar is not None and experiment.start is None:
-                raise InputError(
-                    f'{source} uses clock times. Say when time 0 is: start = "2027-01-11T08:00".'
-                )
-        make_request(scenario, options_from(RequestOptions, experiment.settings))
-        by_source[source] = scenario
-    # Variants of one scenario often keep its name. Their files then tell them apart.
-    names = Counter(scenario.name for scenario in by_source.values())
-    return {
-        scenario.name if names[scenario.name] == 1 else f"{scenario.name} ({source})": scenario
-        for source, scenario in by_source.items()
-    }
-
-
-def _find(source: str, folder: Path | None) -> Path:
-    """Looks beside the experiment, then among the built-in ones, then in the working folder."""
-    if folder is None:
-        return BUILT_IN[source]
-    beside = [folder / name for name in (source, source.replace("\\", "/"))]
-    places = [*beside, *filter(None, [BUILT_IN.get(source)]), Path(source)]
-    if found := next(filter(os.path.isfile, places), None):
-        return found
-    known = [*BUILT_IN, *(path.name for path in folder.glob("*.json"))]
-    raise InputError(
-        f"{source!r} is neither a file in {folder.resolve()} nor a built-in scenario. "
-        + suggest(source, known)
-    )

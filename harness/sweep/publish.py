@@ -11,6 +11,11 @@ from harness.sweep.work import Results
 from reports.evaluation.cells import CellResult, Evaluation, Outcome
 from reports.evaluation.documents import documents
 from scenarios.files.atomic import replacing
+from scenarios.schedule import TARGET_TOLERANCE
+from solvers.solution import SolveSummary
+
+# Alone on a core, a search gets over 0.95 of the time; with one rival, it gets half.
+_LEAST_PROCESSOR_SHARE = 0.7
 
 
 class DoneCells:
@@ -37,6 +42,7 @@ def publish(folder: SweepFolder, grid: Grid, done: DoneCells) -> Evaluation:
         confidence=grid.settings.confidence,
         error_rate=SWEEP_ERROR_RATE,
         settings=_settings(grid, done.versions),
+        figure_width=grid.figure_width or Evaluation.figure_width,
     )
     stale = folder.report_files()
     for name, content in documents(evaluation):
@@ -62,7 +68,7 @@ def cell_result(folder: SweepFolder, cell: Cell, outcome: Outcome | None) -> Cel
     failure = None if outcome else folder.read_failure(cell)
     page = folder.page(cell)
     return CellResult(
-        **cell.model_dump(exclude={"key"}),
+        **cell.model_dump(exclude={"key", "code"}),
         outcome=outcome,
         error=for_command_line(failure.reason) if failure else None,
         detail=page.relative_to(folder.path).as_posix() if outcome and page.exists() else None,
@@ -71,6 +77,12 @@ def cell_result(folder: SweepFolder, cell: Cell, outcome: Outcome | None) -> Cel
 
 def _outcome(results: Results) -> Outcome:
     summary, validation = results.solution.summary, results.validation
+    chances = summary.case_feasibility
+    floors = [case.min_feasibility or 0.0 for case in results.solution.schedule.cases]
+    meets_floors = all(a >= b - TARGET_TOLERANCE for a, b in zip(chances, floors, strict=True))
+    if validation.policy == "wait":
+        chances = tuple(case.mean for case in validation.cases)
+        meets_floors = not validation.below_floor
     return Outcome(
         plan=summary.plan,
         makespan=summary.makespan,
@@ -79,7 +91,7 @@ def _outcome(results: Results) -> Outcome:
         optimal=summary.optimal,
         expected_feasible=summary.expected_feasible,
         expected_feasible_upper=summary.expected_feasible_upper,
-        worst_case_feasibility=min(summary.case_feasibility),
+        worst_case_feasibility=min(chances),
         sacrificed_cases=len(summary.sacrificed),
         slots=summary.slots,
         superfluous=summary.superfluous,
@@ -94,4 +106,15 @@ def _outcome(results: Results) -> Outcome:
         tolerance=validation.tolerance,
         finish=validation.finish,
         expected_on_time=validation.expected_on_time,
+        meets_floors=meets_floors,
+        cpu_seconds=summary.cpu_seconds,
+        starved=_is_starved(summary),
+        history=summary.history,
     )
+
+
+def _is_starved(summary: SolveSummary) -> bool:
+    """Whether the clock ended a search that had waited for the processor much of the time."""
+    if summary.cpu_seconds is None or summary.optimal or summary.seconds < summary.time_limit / 2:
+        return False
+    return summary.cpu_seconds < _LEAST_PROCESSOR_SHARE * min(summary.seconds, summary.time_limit)

@@ -1,6 +1,6 @@
 """What a sweep gives back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +9,19 @@ from pandas import DataFrame
 
 from reports.evaluation.cells import Evaluation
 from reports.evaluation.documents import figures
-from reports.evaluation.frame import results_frame
+from reports.evaluation.findings import staffing_answers, starvation
+from reports.evaluation.frame import pairs_frame, results_frame, staffing_frame
 from reports.quantities import counted
 from reports.text import printable
+from scenarios.errors import InputError
 
 _MOST_LISTED = 5
+_INCHES = (3, 20)  # in less, no axis has room for its labels
+
+
+def check_width(keyword: str, width: float | None) -> None:
+    if width is not None and not _INCHES[0] <= width <= _INCHES[1]:
+        raise InputError(f"`{keyword}` is {width:g}. Use {_INCHES[0]} to {_INCHES[1]} inches.")
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,17 +54,32 @@ class Sweep:
         """How many cells' bounds the simulation contradicts."""
         return sum(cell.refuted for cell in self.evaluation.cells)
 
+    @property
+    def starved(self) -> int:
+        """How many cells got much less processor time than their limit."""
+        return sum(outcome.starved for _, outcome in self.evaluation.done)
+
     def to_frame(self) -> DataFrame:
         """One row a cell, with the columns of results.csv."""
         return results_frame(self.evaluation)
 
-    def figures(self) -> dict[str, Figure]:
-        """The report's figures, by the names of their files."""
-        return figures(self.evaluation)
+    def pairs(self) -> DataFrame:
+        """One row for each pair of methods, with the columns of pairs.csv."""
+        return pairs_frame(self.evaluation)
+
+    def staffing(self) -> DataFrame:
+        """One row for each change of staff, setting and method, as in staffing.csv."""
+        return staffing_frame(self.evaluation)
+
+    def figures(self, width: float | None = None) -> dict[str, Figure]:
+        """The report's figures by the names of their files, `width` inches wide."""
+        check_width("width", width)
+        return figures(replace(self.evaluation, figure_width=width or self.evaluation.figure_width))
 
     def to_json(self) -> dict[str, Any]:
         keys = ("cells", "solved", "reused", "failed", "pending", "refuted", "interrupted")
-        return {key: getattr(self, key) for key in keys} | {"report": str(self.report)}
+        figures = {key: getattr(self, key) for key in (*keys, "starved")}
+        return figures | {"report": str(self.report)}
 
     def __repr__(self) -> str:
         cells = self.evaluation.cells
@@ -66,6 +89,8 @@ class Sweep:
             f"{self.failed} failed."
             + (" Every bound holds." if self.evaluation.done and not self.refuted else ""),
             *_some([f"Failed: {cell}: {cell.error}" for cell in cells if cell.error]),
+            *filter(None, [starvation(self.evaluation)]),
+            *_some(staffing_answers(self.evaluation)),
         ]
         if self.pending:
             lines.append(f"{self.pending} to go: run the same sweep again to resume.")

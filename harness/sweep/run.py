@@ -1,7 +1,9 @@
 """Running a sweep, and drawing its report again."""
 
+from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from harness.arguments import checked
 from harness.methods import depth
@@ -13,18 +15,17 @@ from harness.sweep.grid import Grid, Study, read_study
 from harness.sweep.pages import draw_pages
 from harness.sweep.progress import Progress
 from harness.sweep.publish import DoneCells, cell_result, publish
-from harness.sweep.result import Sweep
+from harness.sweep.result import Sweep, check_width
 from harness.sweep.work import Failure, Finished, Task, run_cell
 from harness.unused import warn_unused
 from reports.evaluation.cells import CellResult
 from reports.evaluation.documents import PAGE
 from scenarios.files.atomic import PathLike
-from solvers.methods import METHODS
 
 
 @checked
 def sweep(
-    experiment: PathLike,
+    experiment: PathLike | Mapping[str, Any],
     output: PathLike,
     *,
     scheduler: str | None = None,
@@ -33,18 +34,22 @@ def sweep(
     time_limit: float | None = None,
     runs: int | None = None,
     seed: int | None = None,
+    figure_width: float | None = None,
 ) -> Sweep:
     """Solve and validate each cell of an experiment that the folder `output` does not hold yet.
 
-    `experiment` is a TOML file, or "paper". Cells run on the Dask cluster at `scheduler`, or else
-    here, `workers` at a time. `time_limit`, `runs` and `seed` replace the experiment's. After
-    Ctrl-C the finished cells are reported, and the result is marked `interrupted`.
+    `experiment` is a TOML file, a dictionary with its keys, "paper" or "generated". Cells run on
+    the Dask cluster at `scheduler`, or else here, `workers` at a time. `time_limit`, `runs` and
+    `seed` replace the experiment's. Figures are `figure_width` inches wide. After Ctrl-C the
+    finished cells are reported, and the result is marked `interrupted`.
     """
+    check_width("figure_width", figure_width)
     study = read_study(experiment, staff, time_limit=time_limit, runs=runs, seeds=seed)
     if scheduler is not None and workers is not None:
         warn_unused(["workers"], "the cluster at `scheduler` has its own")
     at_once = local_workers(None if scheduler else workers)
-    grid, folder = study.grid, SweepFolder(Path(output))
+    grid = study.grid.model_copy(update={"figure_width": figure_width})
+    folder = SweepFolder(Path(output))
     with folder.sweeping():
         done = _read_done_cells(folder, grid)
         _warn_of_other_versions(done)
@@ -66,11 +71,13 @@ def sweep(
     return Sweep(evaluation, folder.path / PAGE, len(done.outcomes) - reused, interrupted)
 
 
-def redraw(path: PathLike) -> Sweep:
+def redraw(path: PathLike, figure_width: float | None = None) -> Sweep:
     """Draw every page, table and figure of a sweep again, from the cells it has stored so far."""
+    check_width("figure_width", figure_width)
     folder = SweepFolder(Path(path))
     with folder.drawing():
         grid = folder.read_grid()
+        grid = grid.model_copy(update={"figure_width": figure_width or grid.figure_width})
         done = _read_done_cells(folder, grid)
         draw_pages(folder, list(done.outcomes))
         return Sweep(publish(folder, grid, done), folder.path / PAGE)
@@ -124,13 +131,14 @@ def _tasks(folder: SweepFolder, study: Study, cells: list[Cell], done: DoneCells
     solved = {(cell.setting, cell.method): cell for cell in done.outcomes}
 
     def task(cell: Cell) -> Task:
-        method = METHODS[cell.method].starts_from
+        method = study.methods[cell.method].starts_from
         earlier = solved.get((cell.setting, method)) if method else None
         start = folder.read(earlier) if earlier else None
         return Task(
             cell,
             study.grid.settings,
             study.scenarios[cell.scenario],
+            study.methods[cell.method],
             solution=folder.solution(cell),
             start=start.solution if start else None,
         )

@@ -21,6 +21,7 @@ from simulator.options import ValidationOptions
 from simulator.results.validation import Validation
 from simulator.validation import validate
 from solvers.feasibility.overlaps import price_overlaps
+from solvers.methods import Method
 from solvers.parameters import SolveParameters
 from solvers.solution import Solution
 
@@ -51,6 +52,7 @@ class Task:
     cell: Cell
     settings: Settings
     scenario: Scenario
+    method: Method
     solution: Solution | None = None  # if given, only the validation is left to do
     start: Solution | None = None  # by the method that the cell's starts from
 
@@ -79,7 +81,7 @@ def run_cell(task: Task) -> Finished | Failure:
         _warm_up(task)
     began = working_time()
     policy = task.settings.policy_for(task.cell.method)
-    settings = task.settings.model_copy(update={"policy": policy})
+    settings = task.settings.for_methods(task.cell.method).model_copy(update={"policy": policy})
     try:
         solution = task.solution or _solve(task)
         options = options_from(
@@ -89,6 +91,7 @@ def run_cell(task: Task) -> Finished | Failure:
     except OverbookError as error:
         return Failure(reason=str(error))
     versions = {name: version(name) for name in ("overbook", "ortools", "numba", "numpy", "scipy")}
+    settings = settings.model_copy(update={"tolerance": validation.tolerance})
     results = Results(solution, validation, Origin(settings=settings, versions=versions))
     return Finished(results, detail_page(results), working_time() - began)
 
@@ -114,20 +117,17 @@ def _render(results: Results) -> str:
 
 def _warm_up(task: Task) -> None:
     """Run each method once a process, or its first cell would pay for loading the solver."""
-    if task.cell.method in _warm:
+    if task.cell.method in _warm or not task.method.is_ours:
         return
     _warm.add(task.cell.method)
     cell = task.cell.model_copy(update={"cases": 3, "target": 1.5})
     settings = task.settings.model_copy(update={"time_limit": _WARM_UP_SECONDS})
     with suppress(OverbookError):
-        _solve(Task(cell, settings, task.scenario))
+        _solve(Task(cell, settings, task.scenario, task.method))
 
 
 def _solve(task: Task) -> Solution:
     cell, settings = task.cell, task.settings
-    floor = settings.min_case_feasibility or None
-    asked = options_from(
-        RequestOptions, settings, cases=cell.cases, target=cell.target, min_case_feasibility=floor
-    )
+    asked = options_from(RequestOptions, settings, cases=cell.cases, target=cell.target)
     parameters = options_from(SolveParameters, settings, workers=1, seed=cell.seed)
-    return solve_request(make_request(task.scenario, asked), cell.method, parameters, task.start)
+    return solve_request(make_request(task.scenario, asked), task.method, parameters, task.start)

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, TypeVar
 
 from reports.methods import starts_from
 from reports.quantities import counted
+from scenarios.schedule import TARGET_TOLERANCE
 
 Item = TypeVar("Item")
 Key = TypeVar("Key")
@@ -39,6 +41,15 @@ class Outcome:
     tolerance: int | None = None
     finish: int | None = None
     expected_on_time: float | None = None
+    meets_floors: bool = True
+    cpu_seconds: float | None = None
+    starved: bool = False  # it got much less processor time than its limit
+    history: tuple[tuple[float, int], ...] = ()  # the seconds and makespan of each best so far
+
+    @property
+    def length(self) -> int:
+        """What methods compete on: the makespan, or under `wait` the finish."""
+        return self.makespan if self.finish is None else self.finish
 
 
 @dataclass(frozen=True)
@@ -54,6 +65,9 @@ class CellResult:
     outcome: Outcome | None = None
     error: str | None = None
     detail: str | None = None  # the path of its own page, from the sweep's folder
+    on_time: bool = False  # it is judged under `wait`, and so only against others that are
+    base: str | None = None  # the scenario of which this one is a change of `staffing`
+    staffing: str | None = None
 
     def __str__(self) -> str:
         return (
@@ -68,6 +82,16 @@ class CellResult:
     @property
     def refuted(self) -> bool:
         return self.outcome is not None and self.outcome.verdict == "refuted"
+
+    @property
+    def meets_request(self) -> bool:
+        """Whether it is sure of its target and floors. Only such a cell can be the best."""
+        if (outcome := self.outcome) is None or self.refuted or not outcome.meets_floors:
+            return False
+        if self.on_time and outcome.target_verdict == "met":
+            return True
+        promise = outcome.expected_on_time if self.on_time else outcome.expected_feasible
+        return (promise or 0.0) >= self.target - TARGET_TOLERANCE
 
     @property
     def setting(self) -> tuple[str, int, float, int]:
@@ -89,14 +113,21 @@ class Evaluation:
     confidence: float
     error_rate: float  # the chance of any wrong refutation among all the cells
     settings: tuple[tuple[str, str], ...] = ()  # further names and values, for the record
+    figure_width: float = 4.8  # inches: the text of a one-column paper
 
     @property
     def done(self) -> list[Done]:
         return [(cell, cell.outcome) for cell in self.cells if cell.outcome]
 
-    @property
+    @cached_property
     def methods(self) -> list[str]:
         return list(dict.fromkeys(cell.method for cell in self.cells))
+
+    def label(self, method: str) -> str:
+        """A user's method goes by its function alone, unless that is another's name too."""
+        short = method.rpartition(":")[2]
+        namesakes = [name for name in self.methods if name.rpartition(":")[2] == short]
+        return short if len(namesakes) == 1 else method
 
     @property
     def improvements(self) -> list[tuple[str, str]]:

@@ -6,15 +6,19 @@ from collections.abc import Iterator
 from matplotlib.figure import Figure
 
 from reports.evaluation.cells import Evaluation
+from reports.evaluation.figures.anytime import anytime_figures
 from reports.evaluation.figures.makespan import makespan_figures
+from reports.evaluation.figures.profile import profile_figures
 from reports.evaluation.figures.seeds import seed_figures
 from reports.evaluation.figures.solve_time import solve_time_figures
 from reports.evaluation.figures.tightness import tightness_figures
-from reports.evaluation.findings import findings
-from reports.evaluation.frame import results_csv
+from reports.evaluation.findings import findings, starvation
+from reports.evaluation.frame import as_csv, pairs_frame, results_frame, staffing_frame
 from reports.evaluation.latex import latex
+from reports.evaluation.layout import BOUND
 from reports.evaluation.markdown import markdown
-from reports.evaluation.tables import BOUND, comparison_table, validation_table
+from reports.evaluation.summaries import pairs_table, staffing_table, standings_table
+from reports.evaluation.tables import comparison_table, validation_table
 from reports.figures.style import styled
 from reports.page import render_page
 
@@ -22,14 +26,24 @@ PAGE = "report.html"
 
 _FIGURES = {
     "makespan": makespan_figures,
+    "profile": profile_figures,
+    "anytime": anytime_figures,
     "tightness": tightness_figures,
     "solve-time": solve_time_figures,
     "seeds": seed_figures,
 }
+_FRAMES = {"results.csv": results_frame, "pairs.csv": pairs_frame, "staffing.csv": staffing_frame}
+_TABLES = {
+    "staffing": staffing_table,
+    "standings": standings_table,
+    "pairs": pairs_table,
+    "comparison": comparison_table,
+    "validation": validation_table,
+}
 # Patterns for every file that a drawing can make.
 FILES = (
     PAGE,
-    "results.csv",
+    *_FRAMES,
     "table.md",
     "table.tex",
     *(
@@ -53,10 +67,12 @@ def figures(evaluation: Evaluation) -> dict[str, Figure]:
 
 def documents(evaluation: Evaluation) -> Iterator[tuple[str, bytes]]:
     """The quickest come first, and the page after all that it links to."""
-    tables = comparison_table(evaluation), validation_table(evaluation)
-    yield "results.csv", results_csv(evaluation)
-    yield "table.md", markdown(tables).encode()
-    yield "table.tex", latex(tables).encode()
+    for name, make in _FRAMES.items():
+        if len(frame := make(evaluation)):
+            yield name, as_csv(frame)
+    tables = {key: table for key, lay in _TABLES.items() if (table := lay(evaluation)).sections}
+    yield "table.md", markdown(tables.values()).encode()
+    yield "table.tex", latex(tables.values()).encode()
     drawn = figures(evaluation)
     for name, figure in drawn.items():
         yield f"figures/{name}.png", _export(figure, format="png", dpi=_PNG_DOTS_PER_INCH)
@@ -68,6 +84,7 @@ def documents(evaluation: Evaluation) -> Iterator[tuple[str, bytes]]:
         tables=tables,
         figures=drawn,
         findings=findings(evaluation),
+        starvation=starvation(evaluation),
         bound_symbol=BOUND,
     )
     yield PAGE, page.encode()

@@ -2,10 +2,12 @@
 
 import unicodedata
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from math import ceil
 
 from anyascii import anyascii
 
-from reports.evaluation.tables import BOUND, NOTHING, PROVEN, Entry, Table
+from reports.evaluation.layout import BOUND, MISSED, NOTHING, PROVEN, Entry, Table
 from reports.text import printable, shorten
 
 _OPENING = r"""% To use a table in a paper, copy it and load booktabs, graphicx and fontenc (T1).
@@ -36,17 +38,20 @@ _SPECIAL = {
     '"': r"\textquotedbl{}",
     "…": r"\dots{}",
     NOTHING: "--",
+    "−": "$-$",
+    MISSED: r"$^\dagger$",
     PROVEN: r"$\surd$",
 }
 # The accented letters that the T1 encoding has.
 _LATIN = frozenset(map(chr, range(ord("À"), ord("ž") + 1))) - frozenset("×÷ĦħĸĿŀŉŦŧ")
 _NAME_WIDTH = 70
 _LINES_A_PAGE = 60
+_MOST_GROUPS = 3  # beside the first; with more, a table would shrink below 7 points
 
 
 def latex(tables: Iterable[Table]) -> str:
     """A whole document, with each table starting a page."""
-    pages = (page for table in tables for page in _pages(table))
+    pages = (page for table in tables for part in _narrowed(table) for page in _pages(part))
     return _OPENING + "\\clearpage\n".join(pages) + "\\end{document}\n"
 
 
@@ -65,6 +70,22 @@ def _own_text(text: str) -> str:
     return r"$E_{\mathrm{fc}}$".join(map(escape, text.split(BOUND)))
 
 
+def _narrowed(table: Table) -> Iterator[Table]:
+    """A wide table in parts, each of which repeats its first group of columns."""
+    (key, keys), *others = table.groups.items()
+    size, start = ceil(len(others) / ceil(len(others) / _MOST_GROUPS)), len(keys)
+    for first in range(0, len(others), size):
+        groups = dict(others[first : first + size])
+        end = start + sum(map(len, groups.values()))
+        sections = [
+            replace(section, rows=[[*row[: len(keys)], *row[start:end]] for row in section.rows])
+            for section in table.sections
+        ]
+        caption = "Further methods; the marks compare all." if first else table.caption
+        yield Table(table.title, caption, {key: keys} | groups, sections)
+        start = end
+
+
 def _pages(table: Table) -> Iterator[str]:
     """Plain tables of a page each: unlike a longtable, they are right after one compilation."""
     rows = [(section, row) for section in table.sections for row in section.rows]
@@ -76,8 +97,9 @@ def _pages(table: Table) -> Iterator[str]:
             yield _float(table, caption, body)
             caption, body, shown = f"{table.title}, continued.", [], None
         if section is not shown:
-            name = escape(shorten(section.scenario, _NAME_WIDTH))
-            title = rf"\textbf{{{name}}} (MS in {section.time_unit})"
+            name = escape(shorten(section.title, _NAME_WIDTH))
+            unit = f" (lengths in {section.time_unit})" if section.time_unit else ""
+            title = rf"\textbf{{{name}}}{unit}"
             body += [r"\midrule", rf"\multicolumn{{{len(row)}}}{{l}}{{{title}}} \\"]
             shown = section
         body.append(" & ".join(map(_entry, row)) + r" \\")
@@ -104,8 +126,8 @@ def _float(table: Table, caption: str, body: list[str]) -> str:
 def _head(table: Table) -> list[str]:
     spans, rules, first = [], [], 1
     for group, names in table.groups.items():
-        spans.append(rf"\multicolumn{{{len(names)}}}{{c}}{{\textbf{{{group}}}}}")
-        rules.append(rf"\cmidrule(r){{{first}-{first + len(names) - 1}}}")
+        spans.append(rf"\multicolumn{{{len(names)}}}{{c}}{{\textbf{{{escape(group)}}}}}")
+        rules += [rf"\cmidrule(r){{{first}-{first + len(names) - 1}}}"] * bool(group)
         first += len(names)
     headings = [_own_text(name) for names in table.groups.values() for name in names]
     return [r"\toprule", " & ".join(spans) + r" \\", "".join(rules), " & ".join(headings) + r" \\"]

@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Iterable
 
-from reports.evaluation.tables import Entry, Table
+from reports.evaluation.layout import Entry, Table
 from reports.text import printable
 
 _MARKS = {None: "{}", "best": "**{}**", "matches": "<u>{}</u>", "alarm": "**{} (!)**"}
@@ -28,9 +28,10 @@ def _table(table: Table) -> str:
         for group, columns in table.groups.items()
         for name in columns
     ]
-    rows = [["Scenario", "Unit", *headings], [":--", ":--", *["--:"] * len(headings)]]
+    leading = ["Scenario", "Unit"] if table.sections[0].time_unit else ["Measure"]
+    rows = [[*leading, *headings], [*[":--"] * len(leading), *["--:"] * len(headings)]]
     rows += [
-        [escape(section.scenario), section.time_unit, *map(_entry, row)]
+        [escape(section.title), *filter(None, [section.time_unit]), *map(_entry, row)]
         for section in table.sections
         for row in section.rows
     ]

@@ -1,6 +1,6 @@
 """The colours and type that all figures share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -56,9 +56,9 @@ _FALLBACK_FONTS = (
 )
 
 
-def method_colour(name: str) -> str:
+def method_colour(name: str, among: Sequence[str] = ()) -> str:
     """The colour of a method, or of a schedule from a file."""
-    return ACCENT if name == "schedule" else from_cycle(_METHOD_COLOURS, name)
+    return ACCENT if name == "schedule" else from_cycle(_METHOD_COLOURS, name, among)
 
 
 def need_shade(need: float) -> int:

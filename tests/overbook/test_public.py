@@ -43,9 +43,9 @@ FLAGS = {
     "validate": f"{SIMULATE} half-width engine effort",
     "stress": f"{SIMULATE} stress level cv outage world",
     "backtest": f"{SIMULATE} in-sample {LOG}",
-    "sweep": "output scheduler staff workers time-limit runs seed",
+    "sweep": "output scheduler staff workers time-limit runs seed figure-width",
     "generate": "output activities resources loops choices parallels flexibility spread seed",
-    "report": "",
+    "report": "figure-width",
     "show": "case staff",
     "export": "output runs policy tolerance seed",
 }

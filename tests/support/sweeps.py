@@ -42,6 +42,10 @@ def done(method="decomposed", scenario="shop", cases=5, target=4.0, seed=0, **fi
     return CellResult(scenario, "s", cases, target, method, seed, outcome, detail=detail)
 
 
+def on_time(method, finish, **keys):
+    return replace(done(method, finish=finish, tolerance=5, **keys), on_time=True)
+
+
 def failed(method="integrated", error="It broke."):
     return CellResult("shop", "s", 5, 4.0, method, 0, error=error)
 

@@ -1,6 +1,7 @@
 """Makespan against target: what a safer promise costs."""
 
 from collections.abc import Sequence
+from functools import partial
 from statistics import median
 
 from matplotlib.axes import Axes
@@ -8,46 +9,81 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from reports.evaluation.cells import Done, Evaluation, grouped
-from reports.evaluation.figures.panels import by_method, method_line, panels, scenario_title
-from reports.figures.style import MUTED, method_colour, styled
+from reports.evaluation.figures.panels import (
+    bound_line,
+    by_method,
+    look,
+    method_line,
+    panels,
+    scenario_title,
+)
+from reports.figures.style import MUTED, styled
 from reports.methods import ignores_target
-from reports.quantities import counted, percent
+from reports.quantities import brief, counted, percent
 
 _MOST_TICKS = 5
 
 
 @styled()
 def makespan_figures(evaluation: Evaluation) -> list[Figure]:
-    """A panel for each scenario and number of cases. Refuted cells are no choice to offer."""
+    """A panel for each scenario and number of cases, and another for finishes.
+
+    Refuted cells are no choice to offer.
+    """
     trusted = [(cell, outcome) for cell, outcome in evaluation.done if not cell.refuted]
-    return panels(grouped(trusted, lambda done: (done[0].scenario, done[0].cases)), _draw)
+    groups = grouped(trusted, lambda done: (done[0].scenario, done[0].cases, done[0].on_time))
+    return panels(evaluation, groups.values(), partial(_draw, evaluation))
 
 
-def _draw(axes: Axes, done: Sequence[Done]) -> None:
-    for method, cells in by_method(done).items():
-        makespans = [outcome.makespan for _, outcome in cells]
-        if ignores_target(method):
-            _draw_level(axes, median(makespans), cells[0])
-        else:
-            method_line(axes, method, [cell.target / cell.cases for cell, _ in cells], makespans)
+def _draw(evaluation: Evaluation, axes: Axes, done: Sequence[Done]) -> None:
     first = done[0][0]
-    shares = sorted({cell.target / cell.cases for cell, _ in done})
-    margin = 0.1 * (shares[-1] - shares[0]) or 0.05
+    shares = sorted({_share(each) for each in done})
+    margin = 0.15 * (shares[-1] - shares[0]) or 0.05
+    for method, cells in by_method(done).items():
+        if ignores_target(method):
+            _draw_level(evaluation, axes, cells)
+        else:
+            _draw_method(evaluation, axes, cells, margin)
     if len(shares) <= _MOST_TICKS:
-        axes.set_xticks(shares)
-    axes.xaxis.set_major_formatter(PercentFormatter(xmax=1, decimals=0 if margin > 0.005 else 1))
+        labels = [f"{100 * share:.3g}%\n{brief(share * first.cases)}" for share in shares]
+        axes.set_xticks(shares, labels)
+    else:
+        axes.xaxis.set_major_formatter(PercentFormatter(xmax=1))
     axes.set(
-        title=f"{scenario_title(first.scenario)}, {counted(first.cases, 'case')}",
-        xlabel="target, as a share of the cases",
-        ylabel=f"makespan ({first.time_unit})",
+        title=f"{scenario_title(first)}\n{counted(first.cases, 'case')}",
+        xlabel="target (share; cases)" if len(shares) <= _MOST_TICKS else "target",
+        ylabel=f"{'finish' if first.on_time else 'makespan'} ({first.time_unit})",
         xlim=(shares[0] - margin, shares[-1] + margin),
-        ylim=(0, 1.12 * max(1, *(outcome.makespan for _, outcome in done))),
+        ylim=(0, 1.12 * max(1, *(outcome.length for _, outcome in done))),
     )
 
 
-def _draw_level(axes: Axes, makespan: float, done: Done) -> None:
+def _share(done: Done) -> float:
+    return done[0].target / done[0].cases
+
+
+def _draw_method(evaluation: Evaluation, axes: Axes, cells: list[Done], margin: float) -> None:
+    method = cells[0][0].method
+    if met := [each for each in cells if each[0].meets_request]:
+        lengths = [outcome.length for _, outcome in met]
+        method_line(evaluation, axes, method, list(map(_share, met)), lengths)
+    if met and not met[0][0].on_time:
+        by_share = sorted(grouped(met, _share).items())
+        bounds = [(at, max(o.makespan_bound for _, o in own)) for at, own in by_share]
+        if len(bounds) == 1:
+            bounds = [(bounds[0][0] + side * margin / 2, bounds[0][1]) for side in (-1, 1)]
+        bound_line(evaluation, axes, method, *zip(*bounds, strict=True))
+    if missed := [each for each in cells if not each[0].meets_request]:
+        style = look(evaluation, method, linestyle="", markerfacecolor="white")
+        style["label"] += " (missed)"
+        axes.plot(list(map(_share, missed)), [outcome.length for _, outcome in missed], **style)
+
+
+def _draw_level(evaluation: Evaluation, axes: Axes, cells: list[Done]) -> None:
     """A method that ignores the target is a level with a note of what it reaches."""
-    cell, outcome = done
-    axes.axhline(makespan, color=method_colour(cell.method), linestyle="--", label=cell.method)
-    note = f"{cell.method} reaches {percent(outcome.expected_feasible / cell.cases, 0)}"
+    cell, outcome = cells[0]
+    style = look(evaluation, cell.method, linestyle="--", marker="")
+    axes.axhline(median(outcome.length for _, outcome in cells), **style)
+    reached = outcome.simulated_mean if cell.on_time else outcome.expected_feasible
+    note = f"{cell.method} reaches {percent(reached / cell.cases, 0)}"
     axes.text(0.98, 0.03, note, color=MUTED, ha="right", fontsize=8, transform=axes.transAxes)

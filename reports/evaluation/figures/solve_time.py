@@ -24,19 +24,19 @@ _MOST_TICKS = 7
 @styled()
 def solve_time_figures(evaluation: Evaluation) -> list[Figure]:
     """A panel for each scenario, on logarithmic axes."""
-    return panels(by_scenario(evaluation.done), partial(_draw, evaluation.time_limit))
+    return panels(evaluation, by_scenario(evaluation.done), partial(_draw, evaluation))
 
 
-def _draw(time_limit: float, axes: Axes, done: Sequence[Done]) -> None:
+def _draw(evaluation: Evaluation, axes: Axes, done: Sequence[Done]) -> None:
     for method, cells in by_method(done).items():
         seconds = [max(outcome.seconds, _LEAST_SECONDS) for _, outcome in cells]
-        method_line(axes, method, [cell.cases for cell, _ in cells], seconds)
-    limit = max(time_limit, _LEAST_SECONDS)
-    axes.axhline(limit, color=MUTED, linestyle=":", linewidth=1, label="time limit")
+        method_line(evaluation, axes, method, [cell.cases for cell, _ in cells], seconds)
+    limit = max(evaluation.time_limit, _LEAST_SECONDS)
+    axes.axhline(limit, color=MUTED, linestyle="--", linewidth=1, label="time limit")
     counts = sorted({cell.cases for cell, _ in done})
     taken = [limit, *(max(outcome.seconds, _LEAST_SECONDS) for _, outcome in done)]
     axes.set(
-        title=scenario_title(done[0][0].scenario),
+        title=scenario_title(done[0][0]),
         xlabel="cases",
         ylabel="solve time (s)",
         xscale="log",

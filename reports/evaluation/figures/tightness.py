@@ -1,6 +1,7 @@
 """How far the simulated mean lies above the bound."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,54 +10,57 @@ from matplotlib.figure import Figure
 from reports.evaluation.cells import CellResult, Done, Evaluation, grouped
 from reports.evaluation.figures.panels import (
     by_scenario,
-    method_marker,
+    look,
     panels,
     scenario_title,
     spread_around,
 )
-from reports.figures.style import ALARM, INK, method_colour, styled
+from reports.figures.style import ALARM, INK, styled
+
+_MOST_TICKS = 8
 
 
 @styled()
 def tightness_figures(evaluation: Evaluation) -> list[Figure]:
     """A panel for each scenario: a point and an interval for each cell whose bound is tested."""
-    fixed = [(cell, outcome) for cell, outcome in evaluation.done if outcome.tolerance is None]
-    return panels(by_scenario(fixed), _draw)
+    fixed = by_scenario([done for done in evaluation.done if not done[0].on_time])
+    sizes = len({(cell.cases, cell.target) for cell in evaluation.cells})
+    return panels(evaluation, fixed, partial(_draw, evaluation), is_wide=sizes > 3)
 
 
-def _draw(axes: Axes, done: Sequence[Done]) -> None:
+def _draw(evaluation: Evaluation, axes: Axes, done: Sequence[Done]) -> None:
     axes.axhline(0, color=INK, linewidth=0.8)
-    counts = sorted({cell.cases for cell, _ in done})
-    places = _places([cell for cell, _ in done], counts)
-    kinds = grouped(done, lambda item: "refuted" if item[0].refuted else item[0].method)
-    for kind, cells in kinds.items():
+    sizes = sorted({(cell.cases, cell.target) for cell, _ in done})
+    places = _places([cell for cell, _ in done], sizes)
+    kinds = grouped(done, lambda item: None if item[0].refuted else item[0].method)
+    for method, cells in kinds.items():
         mean, low, high = np.array(list(map(_excess, cells))).T
+        refuted = {"marker": "X", "color": ALARM, "label": "refuted"}
         axes.errorbar(
             [places[cell] for cell, _ in cells],
             mean,
             yerr=np.abs([mean - low, high - mean]),
-            fmt="X" if kind == "refuted" else method_marker(kind),
-            color=ALARM if kind == "refuted" else method_colour(kind),
-            markersize=4,
+            linestyle="",
             elinewidth=1,
-            label=kind,
+            **look(evaluation, method) if method else refuted,
         )
-    axes.set_xticks(range(len(counts)), list(map(str, counts)))
+    ticks = range(0, len(sizes), -(-len(sizes) // _MOST_TICKS))
+    axes.set_xticks(ticks, [f"{sizes[k][1]:.4g}\nof {sizes[k][0]}" for k in ticks])
     axes.grid(visible=False, axis="x")
     axes.set(
-        title=scenario_title(done[0][0].scenario),
-        xlabel="cases (targets rise to the right)",
-        ylabel="simulated − bound (% of cases)",
-        xlim=(-0.5, len(counts) - 0.5),
+        title=scenario_title(done[0][0]),
+        xlabel="target, of the cases",
+        ylabel="simulated − bound\n(% of cases)",
+        xlim=(-0.5, len(sizes) - 0.5),
     )
 
 
-def _places(cells: list[CellResult], counts: list[int]) -> dict[CellResult, float]:
-    """Each cell's own place around the tick of its number of cases."""
+def _places(cells: list[CellResult], sizes: list[tuple[int, float]]) -> dict[CellResult, float]:
+    """Each cell's own place around the tick of its cases and target."""
     places: dict[CellResult, float] = {}
-    for count, group in grouped(cells, lambda cell: cell.cases).items():
-        group.sort(key=lambda cell: (cell.target, cell.method))
-        places.update(zip(group, spread_around(counts.index(count), len(group)), strict=True))
+    for size, group in grouped(cells, lambda cell: (cell.cases, cell.target)).items():
+        group.sort(key=lambda cell: cell.method)
+        places.update(zip(group, spread_around(sizes.index(size), len(group)), strict=True))
     return places
 
 

@@ -17,7 +17,7 @@ from scenarios.files.schedule_file import schedule_to_json
 from solvers.parameters import SolveParameters
 from tests.support.paths import ROOT
 
-first_fit = runpy.run_path(str(ROOT / "examples" / "list_scheduler.py"))["first_fit"]
+first_fit = runpy.run_path(str(ROOT / "harness" / "studies" / "list_scheduler.py"))["first_fit"]
 
 
 @pytest.fixture

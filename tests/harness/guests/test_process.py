@@ -35,7 +35,7 @@ def call(code):
 
 
 def test_a_run_has_guests_beside_ours_and_ranks_a_miss_last(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(ROOT / "examples", tmp_path / "examples"))
+    monkeypatch.chdir(shutil.copytree(ROOT / "harness" / "studies", tmp_path / "examples"))
 
     def stingy(problem):
         from dataclasses import replace
@@ -139,6 +139,18 @@ def test_a_functions_digest_follows_all_that_it_uses():
     digests += [digest(SCRIPT, lambda go, n=n: partial(go, depth=n)) for n in (1, 2)]
     digests += [digest(SCRIPT, lambda go, n=n: lambda problem: go(problem, n)) for n in (1, 2)]
     assert len({digest(SCRIPT), *digests}) == 10
+
+
+def test_a_functions_digest_follows_what_it_imports_as_it_runs(tmp_path, monkeypatch):
+    def go(problem):
+        from my_helper import rule
+
+        return rule
+
+    monkeypatch.syspath_prepend(written(tmp_path, my_helper="rule = 1"))
+    before = Pickled.of(go).digest
+    written(tmp_path, my_helper="rule = 2")
+    assert Pickled.of(go).digest != before
 
 
 def test_functions_of_one_name_are_told_apart_and_an_unsendable_one_is_refused():

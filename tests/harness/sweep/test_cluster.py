@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -10,6 +11,7 @@ import time
 from contextlib import ExitStack, suppress
 from functools import partial
 from operator import call, truediv
+from pathlib import Path
 
 import psutil
 import pytest
@@ -21,6 +23,7 @@ from harness.sweep.run import sweep
 from scenarios.cores import worker_count
 from scenarios.errors import InputError
 from scenarios.files.scenario_file import read_scenario, write_scenario
+from tests.support.paths import ROOT
 from tests.support.sweeps import write_experiment
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -79,17 +82,20 @@ def test_a_cell_survives_its_worker_on_a_cluster_that_has_none_of_our_files(
     _, address = scheduler
     write_scenario(read_scenario("bpic17w"), tmp_path / "mine.json")
     keys = {"scenarios": ["mine.json"], "cases": [10], "targets": ["60%"], "time_limit": 1}
-    experiment = write_experiment(tmp_path, **keys)
+    guest = shutil.copy(ROOT / "harness" / "studies" / "list_scheduler.py", tmp_path)
+    methods = ["decomposed", "list_scheduler:first_fit"]
+    experiment = write_experiment(tmp_path, **keys, methods=methods)
     worker = ("dask", "worker", address, *LOOPBACK, "--nthreads", 1, "--no-nanny")
     doomed = start(*worker)
     sweeping = start("overbook", "sweep", experiment, "-o", "../out", "--scheduler", address)
     with Client(address, set_as_default=False) as client:
         wait_for(lambda: "in run_cell" in str(client.call_stack()))
     (tmp_path / "mine.json").unlink()
+    Path(guest).unlink()
     doomed.kill()
     assert not list(tmp_path.glob("out/cells/*"))
     start(*worker)
-    assert "1 solved, 0 reused, 0 failed" in sweeping.communicate()[0]
+    assert "2 solved, 0 reused, 0 failed" in sweeping.communicate()[0]
     assert sweeping.returncode == 0
     assert not list((tmp_path / "elsewhere").iterdir())
 

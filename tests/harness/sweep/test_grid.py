@@ -8,6 +8,7 @@ from harness.sweep.grid import read_study
 from harness.sweep.progress import Progress
 from scenarios.errors import InputError
 from scenarios.files.scenario_file import read_scenario, write_scenario
+from tests.support.paths import ROOT
 from tests.support.sweeps import AWKWARD_NAMES, write_experiment
 
 DESK = read_scenario("service-desk")
@@ -58,6 +59,9 @@ def test_an_experiment_reads_the_same_however_it_was_saved(tmp_path, saved):
         ("time_limit = 0,5", "line 2: .* Write numbers as 0.5"),
         ("time_limit = 0", "time_limit: found 0"),
         ('methods = ["decomposd"]', r"methods\[0\]: found 'decomposd'"),
+        ('methods = ["mine:go"]', "the method 'mine:go': there is no module 'mine'"),
+        ('methods = ["mine.py"]', r"methods\[0\]: .* 'module:function'"),
+        ("extra_staff = {Dsk = 1}", r"extra_staff\[0\] for service-desk: 'Dsk' is not a resource"),
         ("cases = []", "cases: .* at least one"),
         ("cases = [5, 2.5]", r"cases\[1\]: found 2.5"),
         ("scenarios = []", "line 2: .* set twice"),
@@ -114,6 +118,7 @@ def test_every_input_changes_the_key_and_only_the_solvers_change_its_first_part(
         "time_limit": 3,
     }
     solving |= {"plan": "per-case", "min_case_feasibility": 0.1, "max_iterations": 2}
+    solving |= {"max_stay": "2h"}
     for name, value in solving.items():
         assert solve_key(key(**{name: value})) != solve_key(key())
     for name, value in {"runs": 7, "policy": "hold", "confidence": 0.9}.items():
@@ -127,6 +132,33 @@ def test_any_name_makes_a_plain_folder_name(tmp_path, name):
     cell = cells(tmp_path, scenarios=["named.json"])[0]
     assert cell.scenario == name
     assert re.fullmatch(r"[a-z0-9-]{1,24}-n1-e0\.6-decomposed-s0-[0-9a-f-]+", cell.key)
+
+
+def test_a_floor_of_0_is_the_default_but_for_a_method_that_has_its_own(tmp_path):
+    keys = {"methods": ["decomposed", "punctual"], "targets": [0.5]}
+    default, explicit = cells(tmp_path, **keys), cells(tmp_path, **keys, min_case_feasibility=0)
+    assert [a.key == b.key for a, b in zip(default, explicit, strict=True)] == [True, False]
+    assert [cell.on_time for cell in default] == [False, True]
+
+
+def test_a_table_of_lists_makes_a_family_and_python_may_give_the_values():
+    family = {"activities": 4, "loops": [0, 1], "seed": range(2)}
+    scenarios = [family, DESK, DESK.with_more("Desk 1")]
+    study = read_study({"scenarios": scenarios, "methods": "baseline", "seeds": range(2)})
+    assert list(study.scenarios)[3:] == [
+        "random-4-loops1-s1",
+        "service-desk (no. 5)",
+        "service-desk (no. 6)",
+    ]
+    assert len(study.grid.cells) == 12
+    with pytest.raises(InputError, match=r"the experiment: scenarios\[0\]: .* mean 'loops'"):
+        read_study({"scenarios": {"loop": 1}})
+
+
+def test_the_guest_of_the_built_in_study_is_the_one_in_the_manual():
+    (file,) = read_study("generated").methods["list_scheduler:first_fit"].code.files.values()
+    code = file.path.read_text(encoding="utf-8").partition("\n\n")[2]
+    assert code in (ROOT / "docs" / "own-methods.md").read_text(encoding="utf-8")
 
 
 def test_time_left_starts_from_the_limit_and_learns_from_finished_cells(tmp_path):

@@ -18,7 +18,8 @@ from reports.evaluation import documents
 from scenarios.errors import InputError
 from scenarios.files.scenario_file import read_scenario, write_scenario
 from scenarios.limits import MAX_CELLS
-from tests.support.paths import FIXTURES
+from scenarios.scenario import Scenario
+from tests.support.paths import FIXTURES, ROOT
 from tests.support.sweeps import write_experiment
 
 
@@ -85,7 +86,7 @@ def test_an_integrated_cell_starts_from_the_decomposed_one_of_its_setting(go, mo
     solve, starts = work.solve_request, {}
 
     def spy(request, method, options, start):
-        starts[method, request.target] = start and start.schedule.makespan
+        starts[method.name, request.target] = start and start.schedule.makespan
         return solve(request, "decomposed", options)
 
     monkeypatch.setattr(work, "solve_request", spy)
@@ -98,6 +99,46 @@ def test_more_runs_validate_the_stored_schedules_again(go, monkeypatch):
     go()
     monkeypatch.delattr(work, "solve_request")
     assert go(runs=900).to_frame()["runs"].tolist() == [900, 900]
+
+
+def test_a_guest_is_solved_again_only_once_its_code_has_changed(go, tmp_path):
+    code = (ROOT / "harness" / "studies" / "list_scheduler.py").read_text()
+    (tmp_path / "Mine.py").write_text(code)
+    keys = {"methods": ["decomposed", "Mine:first_fit"], "targets": ["80%"]}
+    ours, theirs = go(**keys).to_frame().itertuples()
+    assert (theirs.method, theirs.meets_request) == ("Mine:first_fit", True)
+    assert theirs.simulated_mean == ours.simulated_mean  # the same plan, on the same draws
+    assert counts(go(**keys)) == (0, 2, 0, 0)
+    (tmp_path / "Mine.py").write_text(code.replace("problem.plans()", "1 / 0"))
+    changed = go(**keys)
+    assert counts(changed) == (0, 1, 1, 0)
+    assert "raised ZeroDivisionError" in changed.to_frame()["error"][1]
+
+
+def test_one_more_of_a_resource_gets_an_answer_with_an_interval(tmp_path, cluster):
+    shop = Scenario.from_dict(
+        {"name": "shop", "time_unit": "min", "tree": "Cut", "resources": {"Saw": {"Cut": 10}}}
+    )
+    keys = {"scenarios": shop, "cases": 6, "methods": "decomposed", "runs": 10, "time_limit": 60}
+    result = sweep(keys | {"extra_staff": [{"Saw": 1}, {"Saw": 2}]}, tmp_path / "out")
+    effects = result.staffing()[["seeds", "before", "after", "low", "high", "proven_high"]]
+    assert effects.to_numpy().tolist() == [[5, 60, 30, -30, -30, -30], [5, 60, 20, -40, -40, -40]]
+    assert "Saw +1 changes the decomposed makespan of shop (4.8 of 6 cases) by −30.0" in str(result)
+    assert str(redraw(tmp_path / "out")).endswith(str(result).partition("\n")[2])
+
+
+def test_a_search_that_waited_for_the_processor_is_flagged(go, monkeypatch):
+    honest, shares = work.solve_request, {0.6: 0.5, 0.8: 0.97}
+
+    def crowded(request, *arguments):
+        solution = honest(request, *arguments)
+        times = {"optimal": False, "seconds": 60, "cpu_seconds": 60 * shares.get(request.target, 1)}
+        return replace(solution, summary=solution.summary.model_copy(update=times))
+
+    monkeypatch.setattr(work, "solve_request", crowded)
+    result = go()
+    assert result.to_frame()["starved"].tolist() == [True, False]
+    assert "1 cell got much less processor time" in str(result)
 
 
 def test_the_error_rate_holds_however_far_the_grid_grows(go, tmp_path):

@@ -7,8 +7,12 @@ import pytest
 from lxml import html
 
 from reports.evaluation.documents import documents, figures
-from reports.evaluation.frame import results_csv, results_frame
+from reports.evaluation.frame import as_csv, results_frame
 from tests.support.sweeps import AWKWARD_NAMES, done, evaluation, failed
+
+
+def results_csv(study):
+    return as_csv(results_frame(study))
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +27,7 @@ def drawn():
 
 
 def test_every_figure_comes_as_pdf_and_png(drawn):
-    for name in ("makespan", "tightness", "solve-time", "seeds"):
+    for name in ("makespan", "profile", "tightness", "solve-time", "seeds"):
         assert drawn[f"figures/{name}.pdf"].startswith(b"%PDF")
         assert drawn[f"figures/{name}.png"].startswith(b"\x89PNG")
 

@@ -8,7 +8,7 @@ from reports.evaluation.findings import findings
 from reports.evaluation.latex import latex
 from reports.evaluation.markdown import markdown
 from reports.evaluation.tables import comparison_table, validation_table
-from tests.support.sweeps import AWKWARD_NAMES, done, evaluation, failed
+from tests.support.sweeps import AWKWARD_NAMES, done, evaluation, failed, on_time
 
 RIVALS = (
     done("baseline", expected_feasible=2.8, makespan=95, slots=25, target_verdict="missed"),
@@ -40,13 +40,23 @@ def test_a_refuted_cell_is_never_the_best():
     ]
 
 
-def test_each_seed_is_compared_on_its_own():
-    table = comparison_table(evaluation(done(makespan=100), done(makespan=120, seed=1)))
-    assert table.groups["Setting"] == ["N", "E", "Seed"]
-    assert [(row[4].text, row[4].mark) for row in table.sections[0].rows] == [
-        ("100", "best"),
-        ("120", "best"),
-    ]
+def test_seeds_are_averaged():
+    cells = done(makespan=100, optimal=True), done(makespan=121, slots=32, seed=1)
+    (row,) = comparison_table(evaluation(*cells)).sections[0].rows
+    assert [entry.text for entry in row[2:]] == ["4.30", "110.5", "14.8", "31", "1.50", "1/2"]
+
+
+@pytest.mark.parametrize("lapse", [{"expected_feasible": 3.99}, {"meets_floors": False}])
+def test_a_method_that_misses_with_any_seed_is_never_the_best(lapse):
+    guest = done("my:own", makespan=50, slots=9), done("my:own", seed=1, makespan=50, **lapse)
+    cells = done(), done(seed=1), *guest
+    assert marked(*cells) == [("4.30", "best"), ("100", "best"), ("30", "best")]
+    assert "50†" in markdown(tables(*cells))
+
+
+def test_a_finish_is_not_ranked_against_a_makespan():
+    punctual = on_time("punctual", finish=70, slots=20)
+    assert [text for text, _ in marked(done(), punctual)] == ["4.30", "100", "30", "70", "20"]
 
 
 def test_a_cell_stands_with_its_validation():
