@@ -26,6 +26,8 @@ class RequestOptions:
 
     cases: int | PathLike | DataFrame | tuple[CaseRequest, ...] = DEFAULT_CASES
     target: float | str = "80%"
+    probability: float | None = None
+    horizon: int | str | datetime | None = None  # in place of the target
     min_case_feasibility: float | None = None  # None for the method's own default
     tolerance: int | str | None = None
     max_stay: int | str | None = None
@@ -37,6 +39,15 @@ class RequestOptions:
             raise InputError(
                 f"`min_case_feasibility` is {self.min_case_feasibility}. "
                 "Use a probability such as 0.5."
+            )
+        if self.probability is not None and not 0 < self.probability <= 1:
+            raise InputError(
+                f"`probability` is {self.probability:g}. Use one above 0 and up to 1, such as 0.9."
+            )
+        if self.probability is not None and self.horizon is not None:
+            raise InputError(
+                "`probability` is about a target, and `horizon` takes the target's place. "
+                "Leave one of them out."
             )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from pandas import DataFrame
 
 from harness.case_types import check_types, warn_of_inherited_quantiles, with_types_dealt
+from harness.horizons import parse_horizon
 from harness.options import RequestOptions
 from harness.progress import logger, silence
 from scenarios.cases.case_file import read_cases
@@ -36,6 +37,8 @@ class Request:
     max_stay: int | None = None
     tolerance: int | None = None
     has_floor: bool = False  # one for all cases was asked for, be it 0
+    probability: float | None = None
+    horizon: int | None = None  # the target is then 0
 
 
 def make_request(scenario: Scenario, options: RequestOptions) -> Request:
@@ -54,14 +57,16 @@ def make_request(scenario: Scenario, options: RequestOptions) -> Request:
         cases = tuple(
             replace(case, min_feasibility=max(case.min_feasibility or 0.0, floor)) for case in cases
         )
-    target = parse_target(options.target, len(cases))
+    horizon = parse_horizon(options.horizon, scenario.time_unit, clock)
+    target = parse_target(options.target, len(cases)) if horizon is None else 0.0
     if 0 < target < 1 < len(cases) and "%" not in str(options.target):
         logger.warning(
             f"`target={options.target!r}` asks for less than one of the {len(cases)} cases. "
             f"For a share, write `target='{100 * target:g}%'`."
         )
     spans, has_floor = _spans(options, scenario.time_unit), floor is not None
-    return Request(with_pools_expanded(scenario), cases, target, clock, *spans, has_floor)
+    asked = *spans, has_floor, options.probability, horizon
+    return Request(with_pools_expanded(scenario), cases, target, clock, *asked)
 
 
 def check_request(options: RequestOptions, time_unit: TimeUnit) -> None:
@@ -70,6 +75,7 @@ def check_request(options: RequestOptions, time_unit: TimeUnit) -> None:
         clock = _clock(Scenario("log", time_unit, Silent(), {}), options.start, options.time_zone)
         parse_target(options.target, len(_cases(options.cases, clock)))
         _spans(options, time_unit)
+        parse_horizon(options.horizon, time_unit, clock)
 
 
 def numbered_cases(count: int) -> tuple[CaseRequest, ...]:

@@ -19,6 +19,12 @@ from solvers.solution import Solution
 from solvers.solve import solve
 
 
+def solving_title(parameters: SolveParameters, method: str) -> str:
+    if parameters.work_limit is None:
+        return f"Solving for up to {parameters.time_limit:g} s ({method})"
+    return f"Solving with a work limit of {parameters.work_limit:g} ({method})"
+
+
 def solve_request(
     request: Request,
     method: str | Method,
@@ -98,6 +104,7 @@ def _solve(
 ) -> Solution:
     spans = {"max_stay": request.max_stay, "tolerance": request.tolerance}
     problem = Problem(scenario, request.cases, request.target, **spans)
+    problem = replace(problem, probability=request.probability, horizon=request.horizon)
     solution = solve(problem, method, parameters, start and _with_scenario(start, scenario))
     if request.clock is None:
         return solution

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from harness.progress import logger
 from harness.request import Request
 from scenarios.discovery import DiscoverySummary
+from scenarios.errors import InputError
 from scenarios.tree import Choice, Loop, walk
 from simulator.options import Policy, StressOptions
 from solvers.methods import METHODS
@@ -13,6 +14,18 @@ from solvers.methods import METHODS
 def warn_unused(keys: Iterable[str], reason: str) -> None:
     for key in sorted(keys):
         logger.warning(f"`{key}` has no effect: {reason}.")
+
+
+def refuse_rivals(given: frozenset[str]) -> None:
+    """Keywords of `solve` and `run` that cannot both hold."""
+    for first, second, reason in (
+        ("horizon", "target", "a horizon takes the target's place"),
+        ("work_limit", "time_limit", "a work limit takes the time limit's place"),
+        ("horizon", "calibrate", "calibrating raises a target"),
+        ("probability", "calibrate", "calibrating is for an expected number"),
+    ):
+        if {first, second} <= given:
+            raise InputError(f"`{first}` and `{second}` are both given, but {reason}. Keep one.")
 
 
 def warn_unused_in_solving(

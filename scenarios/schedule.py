@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import ceil
 
 from immutabledict import immutabledict
 
@@ -17,6 +18,11 @@ from scenarios.unrolled import Unrolled, unroll_each
 
 # Sums of probabilities are inexact, so a figure this close below its target has met it.
 TARGET_TOLERANCE = 1e-9
+
+
+def whole_cases(target: float) -> int:
+    """The fewest cases that are at least `target`."""
+    return ceil(target - TARGET_TOLERANCE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,6 +125,7 @@ class Schedule:
     expected_on_time: float | None = None
     max_stay: int | None = None  # from a case's first start to its last end
     revision: Revision | None = None
+    probability: float | None = None  # the claimed chance that at least `target` cases get through
 
     def __repr__(self) -> str:
         return (

@@ -5,14 +5,16 @@ from functools import cached_property
 from math import fsum
 
 from scenarios.scenario import Scenario
-from scenarios.schedule import TARGET_TOLERANCE, CaseRequest
+from scenarios.schedule import TARGET_TOLERANCE, CaseRequest, whole_cases
 
 
 @dataclass(frozen=True)
 class Problem:
     """Book `cases`, given in priority order, so that `target` of them are expected to be feasible.
 
-    Each case also reaches its own `min_feasibility`.
+    Each case also reaches its own `min_feasibility`. With a `probability`, at least `target` cases
+    get through with that chance. With a `horizon` the target is 0: the most expected cases are to
+    be booked by then, and the others are left out.
     """
 
     scenario: Scenario
@@ -21,6 +23,13 @@ class Problem:
     max_stay: int | None = field(default=None, kw_only=True)  # from first start to last end
     # For a method that counts on-time cases; None for one that suits the durations.
     tolerance: int | None = field(default=None, kw_only=True)
+    probability: float | None = field(default=None, kw_only=True)
+    horizon: int | None = field(default=None, kw_only=True)
+
+    @property
+    def at_least(self) -> int:
+        """The number of cases that `probability` is about."""
+        return whole_cases(self.target)
 
     @cached_property
     def floors(self) -> tuple[float, ...]:

@@ -91,6 +91,12 @@ class SolveSummary(Record):
     expected_on_time: Added[float | None] = None  # a lower confidence limit, once certified
     case_on_time: Added[tuple[float, ...] | None] = None
     on_time_runs: Added[int | None] = None
+    probability: Added[float | None] = None  # sure, that at least `target` cases get through
+    probability_asked: Added[float | None] = None
+    probability_runs: Added[int | None] = None  # behind a 99.9% lower limit; None if it is exact
+    horizon: Added[int | None] = None  # `target` is then what was reached, and `optimal` about that
+    not_booked: Added[tuple[str, ...]] = ()  # ids of the cases that did not fit by the horizon
+    work_limit: Added[float | None] = None
     cpu_seconds: Added[float | None] = None
     history: Added[tuple[tuple[float, int], ...]] = ()  # seconds and makespan of each best so far
 

@@ -3,13 +3,12 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from math import fsum
 
 from scenarios.bound import Bound
 from scenarios.checks import check_schedule
 from scenarios.compiled import working_time
-from scenarios.cores import worker_count
 from scenarios.errors import NoScheduleFoundError, UnreachableError
 from scenarios.sacrifices import sacrifices, sentences
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
@@ -37,7 +36,7 @@ def solve(
     `start` is a solution of the same problem by the method that this one `starts_from`.
     """
     began, cpu_began, row = working_time(), time.process_time(), as_method(method)
-    budget = Budget.of(parameters.time_limit, worker_count(parameters.workers), parameters.seed)
+    budget = parameters.budget()
     plan = parameters.plan or row.plan
     asked = {field.name: getattr(problem, field.name) for field in fields(Problem)}
     model = Model(**asked, plan=plan, max_iterations=parameters.max_iterations)
@@ -54,6 +53,11 @@ def solve(
             finish=on_time.finish if on_time else None,
         )
         check_schedule(schedule)
+    booked = {case.id for case in booking.cases}
+    not_booked = tuple(case.id for case in problem.cases if case.id not in booked)
+    if not_booked:
+        problem = replace(problem, cases=tuple(c for c in problem.cases if c.id in booked))
+        model = replace(model, cases=problem.cases)
     chances = Bound(on_time.shares, on_time.shares) if on_time else bound
     if row.aims_at_target and row.is_ours and not problem.is_met_by(chances.case_lower):
         raise RuntimeError(f"the {row.name} method missed its target; this is a bug in Overbook")
@@ -90,7 +94,11 @@ def solve(
         cpu_seconds=cpu_seconds,
         history=() if on_time else _improvements(found, seconds, makespan),
         planning_seconds=answer.planning_seconds,
-        time_limit=parameters.time_limit,
+        time_limit=parameters.limit,
+        work_limit=parameters.work_limit,
+        probability_asked=problem.probability,
+        horizon=problem.horizon,
+        not_booked=not_booked,
         seed=parameters.seed,
         workers=budget.workers,
         interrupted=budget.interrupt.is_set(),

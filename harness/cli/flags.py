@@ -68,6 +68,18 @@ CASES = [
         f"or a share (default {RequestOptions.target}).",
     ),
     Flag(
+        "--probability",
+        ("P", float),
+        "Make the target a promise for the single day: at least so many cases get through with "
+        "this probability, such as 0.9.",
+    ),
+    Flag(
+        "--horizon",
+        "T",
+        "Instead of --target: book the most expected cases that end by then, like 8h or, with "
+        "--start, 16:30.",
+    ),
+    Flag(
         "--min-case-feasibility",
         ("P", float),
         f"The least chance for each case (default: {', '.join(_FLOORS)}, else 0).",
@@ -99,6 +111,12 @@ SOLVING = [
         "--time-limit",
         ("S", float),
         f"Seconds for each method's search (default {SolveParameters.time_limit:g}).",
+    ),
+    Flag(
+        "--work-limit",
+        ("N", float),
+        "Instead of --time-limit: counted work, 1 being about a second. The same inputs, seed and "
+        "workers then give the same schedule.",
     ),
     Flag(
         "--calibrate",

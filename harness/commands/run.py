@@ -12,7 +12,7 @@ from harness.outputs import check_output, is_same_file
 from harness.plan_sizes import warn_of_large_plans
 from harness.progress import logger
 from harness.results.run import Run
-from harness.unused import warn_unused_in_discovery, warn_unused_in_solving
+from harness.unused import refuse_rivals, warn_unused_in_discovery, warn_unused_in_solving
 from simulator.options import ValidationOptions
 from solvers.parameters import SolveParameters
 
@@ -27,6 +27,7 @@ def run(arguments: RunArguments) -> Run:
     function that takes a `Problem`, or its name as "module:function".
     """
     source, methods = arguments.scenario_or_log, find_methods(arguments.methods)
+    refuse_rivals(arguments.given)
     parameters = options_from(SolveParameters, arguments)
     validation = options_from(ValidationOptions, arguments, cross_check=True)
     if arguments.calibrate is not None and not any(m.aims_at_target for m in methods.values()):

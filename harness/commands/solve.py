@@ -20,8 +20,8 @@ from harness.plan_sizes import warn_of_large_plans
 from harness.progress import stage
 from harness.request import make_request
 from harness.results.solution import Solution
-from harness.solving import solve_request
-from harness.unused import warn_unused, warn_unused_in_solving
+from harness.solving import solve_request, solving_title
+from harness.unused import refuse_rivals, warn_unused, warn_unused_in_solving
 from scenarios.files.atomic import PathLike
 from scenarios.files.schedule_file import write_schedule
 from simulator.options import SimulationOptions
@@ -54,6 +54,7 @@ def solve(arguments: SolveArguments) -> Solution:
     """
     method, output, log = arguments.method, arguments.output, arguments.calibrate
     check_method(method)
+    refuse_rivals(arguments.given)
     if log is None:
         refuse_unused(arguments.given_of(LogFlags), "there is no log to `calibrate` on")
         warn_unused(arguments.given & {"confidence"}, "there is no log to `calibrate` on")
@@ -70,7 +71,7 @@ def solve(arguments: SolveArguments) -> Solution:
     warn_unused_in_solving(arguments.given, request, [method])
     if METHODS[method].aims_at_target:
         warn_of_large_plans(request)
-    title = f"Solving for up to {parameters.time_limit:g} s ({method})"
+    title = solving_title(parameters, method)
     if log is None:
         with stage(title):
             solution, calibration = solve_request(request, method, parameters), None

@@ -36,7 +36,7 @@ class Guest(Method):
     ) -> Answer:
         problem = Problem(
             **{field.name: getattr(model, field.name) for field in fields(solver_problem.Problem)},
-            time_limit=parameters.time_limit,
+            time_limit=parameters.limit,
             seed=parameters.seed,
             plan=parameters.plan or Problem.plan,
             max_iterations=model.max_iterations,

@@ -29,7 +29,7 @@ from scenarios.pools import with_pools_expanded
 from scenarios.scenario import Scenario
 from scenarios.schedule import Case, Schedule, Slot
 
-_ADDED_KEYS = ("tolerance", "finish", "overtime", "expected_on_time", "max_stay")
+_ADDED_KEYS = ("tolerance", "finish", "overtime", "expected_on_time", "max_stay", "probability")
 
 
 class _CaseEntry(Record):
@@ -57,6 +57,7 @@ class _ScheduleEntry(Record):
     overtime: Time | None = None
     expected_on_time: Amount | None = None
     max_stay: Time | None = None
+    probability: Probability | None = None
     revision: Any = None
     cases: Annotated[list[_CaseEntry], Field(min_length=1, max_length=MAX_CASES)]
 

@@ -33,7 +33,7 @@ DISCOVER = f"""
 """
 SOLVE = f"""
     output cases target method plan min-case-feasibility max-iterations time-limit start time-zone
-    staff calibrate confidence seed workers max-stay tolerance {LOG}
+    staff calibrate confidence seed workers max-stay tolerance probability horizon work-limit {LOG}
 """
 SIMULATE = "output runs policy tolerance confidence seed workers"
 FLAGS = {
