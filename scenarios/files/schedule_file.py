@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Any
+from weakref import WeakValueDictionary
 
 from pydantic import Field
 
@@ -30,6 +31,7 @@ from scenarios.scenario import Scenario
 from scenarios.schedule import Case, Schedule, Slot
 
 _ADDED_KEYS = ("tolerance", "finish", "overtime", "expected_on_time", "max_stay", "probability")
+_read: WeakValueDictionary[int, Schedule] = WeakValueDictionary()  # by identity
 
 
 class _CaseEntry(Record):
@@ -90,7 +92,13 @@ def schedule_from_json(document: Any) -> Schedule:
         expanded = expand(scenario, clock, horizon_after(schedule.promised_finish, clock))
         schedule = replace(schedule, scenario=expanded)
     check_schedule(schedule)
+    _read[id(schedule)] = schedule
     return schedule
+
+
+def was_read(schedule: Schedule) -> bool:
+    """Whether this very object came from a file's checks. It is frozen, so they still hold."""
+    return _read.get(id(schedule)) is schedule
 
 
 def _read_clock(entry: _ClockEntry | None, scenario: Scenario) -> Clock | None:

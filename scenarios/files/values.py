@@ -9,7 +9,7 @@ from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
 from scenarios.files.documents import FORMAT_VERSION, header, write_json
 from scenarios.files.scenario_file import scenario_from_json, scenario_to_json
-from scenarios.files.schedule_file import schedule_from_json, schedule_to_json
+from scenarios.files.schedule_file import schedule_from_json, schedule_to_json, was_read
 from scenarios.files.tree_json import tree_from_json, tree_to_json
 from scenarios.plan import Plan
 from scenarios.process import Process
@@ -52,6 +52,8 @@ def as_json(value: Any) -> Any:
 
 def checked_schedule(schedule: Schedule) -> Schedule:
     """What reading the file of `schedule` would give."""
+    if was_read(schedule):
+        return schedule
     schedule = in_shape(schedule)
     with located("scenario"):
         checked_scenario(schedule.scenario)  # plans are written along its trees
