@@ -4,11 +4,14 @@ The constants were tuned one at a time on `bpic17w-timed` with 50 and 500 cases.
 any of them changed the finish by under 3%, except where a comment says more.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solvers.budget import Budget
-from solvers.methods.punctual.goal import Goal, Multipliers
+from solvers.methods.punctual.goal import Goal
 from solvers.methods.punctual.hopping import hop_windows
+from solvers.methods.punctual.multipliers import Multipliers
 from solvers.methods.punctual.projection import LIMITS, Blocks, project, renew_limits
 from solvers.methods.punctual.reassigner import Reassigner
 from solvers.methods.punctual.sampling import Sampling
@@ -21,13 +24,19 @@ _STEP, _WIDTH = 0.15, 0.3
 _INERTIA_POWER = 0.6
 # Time is also warped as a whole, between this many knots. Without that, 500 cases end 15% later.
 _KNOTS, _WARP_STEP = 8, 0.3
-# The finish goes this part of the way to a batch's, which counts as at most `_FARTHEST` away.
-_FOLLOWING, _FARTHEST = 0.1, 0.05
+# The finish goes this part of the way to a batch's, which counts as at most `_FARTHEST` away. If
+# twice as many are late as may be, it wants to grow by `_ELASTICITY` besides.
+_FOLLOWING, _FARTHEST, _ELASTICITY = 0.1, 0.1, 0.3
 _MEMORY = 0.02  # the newest batch's weight in running means
 # A mean stay that is shorter by ten is worth a finish that is later by one. It cost no finish.
 _STAY_WORTH = 0.1
 _STEPS_A_REASSIGNMENT, _STEPS_A_HOP = 50, 10
-_SETTLING = 0.75  # from this progress on, slots keep their resources and openings
+
+
+class Phase(NamedTuple):
+    steps: int
+    rates: tuple[float, float]  # of the first step and the last
+    settling: float  # from this part of the way on, slots keep their resources and openings
 
 
 class Descent:
@@ -49,25 +58,30 @@ class Descent:
         self._case_need = self._by_case(setting.need) + 1e-9
         self._origin = int(setting.cases["release"].min())
         # Where the goal is out of reach, the finish would grow for ever.
-        self._last_finish = finish + 20 * (finish - self._origin + setting.scale)
+        self._last_finish = finish + 20 * self.span
         self._steps = 0
         # Running means of slopes, and of their squares.
         self._slope, self._finish_slope = np.zeros(len(setting.need)), 0.0
         self._case_square, self._knot_square = np.zeros(len(setting.cases)), 0.0
 
-    def run(
-        self, sampling: Sampling, runs: int, steps: int, rates: tuple[float, float], budget: Budget
-    ) -> None:
-        """Take `steps` steps of `runs` runs, or as many as fit. The rate falls between `rates`."""
-        seconds = budget.seconds_left
-        for step in range(steps):
+    @property
+    def span(self) -> float:
+        """From the first release to the finish; never nil."""
+        return self.finish - self._origin + self.setting.scale
+
+    def run(self, sampling: Sampling, runs: int, phase: Phase, budget: Budget) -> None:
+        """Take the phase's steps, of so many `runs` each, or as many as fit."""
+        seconds, (first_rate, last_rate) = budget.seconds_left, phase.rates
+        for step in range(phase.steps):
             if not (left := budget.seconds_left):
                 return
-            progress = max(step / steps, 1 - left / seconds)
-            self._step(sampling, runs, rates[0] * (rates[1] / rates[0]) ** progress)
-            if step % _STEPS_A_REASSIGNMENT == _STEPS_A_REASSIGNMENT // 2 and progress < _SETTLING:
+            progress = max(step / phase.steps, 1 - left / seconds)
+            self._step(sampling, runs, first_rate * (last_rate / first_rate) ** progress)
+            if progress >= phase.settling:
+                continue
+            if step % _STEPS_A_REASSIGNMENT == _STEPS_A_REASSIGNMENT // 2:
                 self._reassign(sampling, runs * _STEPS_A_REASSIGNMENT // 8)
-            if step % _STEPS_A_HOP == 0 and progress < _SETTLING:
+            if step % _STEPS_A_HOP == 0:
                 hop_windows(self.setting, self.timetable, self._limits, self._wish, self._refused)
 
     def stretch(self, factor: float) -> None:
@@ -110,10 +124,13 @@ class Descent:
         return np.asarray(knots[knot] + np.diff(knots)[knot] * onward)
 
     def _follow(self, done: Ints, rate: float) -> None:
-        needed = min(self._multipliers.finish_for(done), self._last_finish)
-        self._multipliers.update(done <= self.finish)
-        farthest = _FARTHEST * (self.finish - self._origin + self.setting.scale)
-        self._move_finish(_FOLLOWING * rate * np.clip(needed - self.finish, -farthest, farthest))
+        """Go towards the batch's own finish, and stretch or shrink by what it lacks or spares."""
+        span, is_on_time = self.span, done <= self.finish
+        wanted = (self._multipliers.finish_for(done) - self.finish) / span
+        wanted = min(wanted, _FARTHEST / 2) + _ELASTICITY * self._multipliers.lack(is_on_time)
+        self._multipliers.update(is_on_time)
+        change = _FOLLOWING * rate * span * float(np.clip(wanted, -_FARTHEST, _FARTHEST))
+        self._move_finish(min(change, self._last_finish - self.finish))
 
     def _move_finish(self, change: float) -> None:
         """Slots that nothing else hems in move along, each by its part of the way."""

@@ -32,18 +32,18 @@ class Draft:
 class Drafter:
     def __init__(self, model: Model) -> None:
         self._model = model
-        usual = default_tolerance(model.scenario, model.cases)
-        self._tolerance = usual if model.tolerance is None else model.tolerance
-        # Under a tiny or a huge tolerance, it is the durations that matter.
-        self._scale = float(np.clip(self._tolerance, usual / 2, 2 * usual))
+        self._usual = default_tolerance(model.scenario, model.cases)
+        self._tolerance = self._usual if model.tolerance is None else model.tolerance
         self._durations = Durations.of(model, self._tolerance)
 
     @cached_property
     def _menu(self) -> PlanMenu:
         return PlanMenu(self._model)
 
-    def setting(self, plans: Sequence[Plan]) -> Setting:
-        return Setting.of(self._model, plans, self._durations, self._tolerance, self._scale)
+    def setting(self, plans: Sequence[Plan], stretch: float = 1.0) -> Setting:
+        # Beside a huge tolerance it is the durations that matter, and beside a tiny one the gaps.
+        scale = max(min(self._tolerance, 3 * self._usual), self._usual * max(2, stretch) / 4)
+        return Setting.of(self._model, plans, self._durations, self._tolerance, float(scale))
 
     def booked(self, cases: Sequence[Case]) -> Draft:
         """The draft that these cases are."""
@@ -59,7 +59,7 @@ class Drafter:
         levels = self._menu.levels(loss)
         while True:
             plans = self._menu.plans(levels)
-            setting = self.setting(plans)
+            setting = self.setting(plans, stretch)
             timetable = list_schedule(setting, stretch)
             broken = renew_limits(setting, timetable, np.zeros(len(setting.need), LIMITS))
             if not len(broken):

@@ -12,9 +12,6 @@ from solvers.model.arrays import NEVER, Flags, Floats, Ints
 _ERRORS_TO_SPARE = 6.0
 # Where nearly all runs agree, a 99.9% limit lies about seven runs below what they show.
 _RUNS_TO_SPARE = 10
-# Chosen so that a case 0.05 under its floor gets a weight that matters within 300 steps.
-_LEARNING_RATE, _LEAST_MULTIPLIER = 0.3, 0.01
-_FLOOR_CUSHION = 0.04  # one point at a floor of a half
 
 
 @dataclass(frozen=True)
@@ -28,6 +25,12 @@ class Goal:
     target: float
     floors: Floats
     runs: int
+
+    @property
+    def spare(self) -> float:
+        """How many cases may be late. It is never nil, so that it can serve as a unit."""
+        cases = len(self.floors)
+        return max(cases - max(self.target, float(self.floors.sum())), 0.01 * cases)
 
     def floor_aims(self) -> Floats:
         margin = self._margin(np.sqrt(self.floors * (1 - self.floors)), 1.0)
@@ -57,45 +60,11 @@ class Goal:
 
     def shortfall(self, is_on_time: Flags) -> float:
         """How many on-time cases a sample lacks, as a part of those that may be late."""
-        shares, cases = is_on_time.mean(axis=0), len(self.floors)
+        shares = is_on_time.mean(axis=0)
         missing = max(0.0, self.target_aim(is_on_time.sum(axis=1).std()) - shares.sum())
         noise = 2 * np.sqrt(self.floors * (1 - self.floors) / len(is_on_time))
         missing += (self.floor_aims() - noise - shares).clip(0).sum()
-        return float(missing / max(cases - max(self.target, self.floors.sum()), 0.01 * cases))
-
-
-class Multipliers:
-    """Lagrange multipliers of the target and the floors. They give each case its `weight`."""
-
-    def __init__(self, goal: Goal) -> None:
-        self._goal, self._floor_aims = goal, goal.floor_aims()
-        # A floor that only just holds has no later finish to fall back on, so steps aim higher.
-        self._floor_aims += _FLOOR_CUSHION * self._floor_aims * (1 - self._floor_aims)
-        self._target, self._floors = 1.0, _LEAST_MULTIPLIER * (goal.floors > 0)
-        self._deviation = 0.0
-
-    @property
-    def weight(self) -> Floats:
-        return np.asarray(self._target + self._floors)
-
-    def finish_for(self, done: Ints) -> int:
-        """The finish at which a sample's weighted shortfall is nil."""
-        aim = self._target * self._goal.target_aim(self._deviation)
-        order = np.argsort(done, axis=None)
-        reached = self.weight[order % done.shape[1]].cumsum() / len(done)
-        position = reached.searchsorted((aim + self._floors @ self._floor_aims) * (1 - 1e-9))
-        return int(done.ravel()[order[min(int(position), done.size - 1)]])
-
-    def update(self, is_on_time: Flags) -> None:
-        """What falls short gets more weight. The weights' mean stays 1."""
-        shares = is_on_time.mean(axis=0)
-        self._deviation += 0.1 * (float(is_on_time.sum(axis=1).std()) - self._deviation)
-        short = self._goal.target_aim(self._deviation) / len(shares) - shares.mean()
-        target = self._target * np.exp(_LEARNING_RATE * short)
-        floors = self._floors * np.exp(_LEARNING_RATE * (self._floor_aims - shares))
-        mean = target + floors.mean()
-        self._target = max(float(target / mean), _LEAST_MULTIPLIER)
-        self._floors = np.maximum(floors / mean, _LEAST_MULTIPLIER * (self._floor_aims > 0))
+        return float(missing / self.spare)
 
 
 def _nth_smallest(times: Ints, count: float) -> int:

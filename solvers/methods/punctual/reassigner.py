@@ -13,6 +13,8 @@ from solvers.model.arrays import NONE, Floats, Table
 _MOVING_SHARE = 0.3
 _MEMORY = 0.3
 _CELLS_A_SCALE = 6
+# Beyond these, all others would make way for one case, and then fall under their own floors.
+_WEIGHTS = 0.6, 3.0
 
 
 class Reassigner:
@@ -39,7 +41,9 @@ class Reassigner:
             self._rounds += 1
             memory = max(_MEMORY, 1 / self._rounds)
             cells = self._delay.shape[1]
-            delay, room = sampling.slack(timetable, runs, finish, self._cell, cells, weight)
+            delay, room = sampling.slack(
+                timetable, runs, finish, self._cell, cells, weight.clip(*_WEIGHTS)
+            )
             self._delay += memory * (delay - self._delay)
             self._room += memory * (room - self._room)
 

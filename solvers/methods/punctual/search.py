@@ -9,7 +9,7 @@ from math import exp
 import numpy as np
 
 from solvers.budget import Budget
-from solvers.methods.punctual.descent import Descent
+from solvers.methods.punctual.descent import Descent, Phase
 from solvers.methods.punctual.drafts import Draft, Drafter
 from solvers.methods.punctual.effort import Effort
 from solvers.methods.punctual.goal import Goal
@@ -25,9 +25,10 @@ _LOSS_FACTOR, _STRETCH_FACTOR = 2.0, 1.08
 _OTHER_PLANS = ((2, 0), (1, 0), (-1, 0))
 _OTHER_STRETCHES = ((0, -3), (0, 3), (1, -3), (0, -6), (0, -1), (0, 1))
 _LONGEST_STRETCH = 120  # such factors, which is 10,000 times the mean
-_TRIAL_STEPS, _TRIAL_RATES, _TRIAL_SHARE = 300, (1.0, 0.25), 0.4
-# Ten times as many steps gained under 1% on `bpic17w-timed` and on `day-clinic`.
-_LAST_STEPS, _LAST_RATES = 8_000, (0.7, 0.05)
+_TRIAL, _TRIAL_SHARE = Phase(300, (1.0, 0.25), 0.75), 0.4
+# Three times as many steps gain 2% on `bpic17w-timed`, but this many are a minute's work there.
+_MAIN, _MAIN_SHARE = Phase(10_000, (0.8, 0.12), 0.95), 0.8
+_SETTLE, _SETTLINGS = Phase(80, (0.15, 0.04), 0.0), 16
 # A sample that is short of this part of the cases that may be late is as good as there.
 _NEARLY = 0.05
 
@@ -46,13 +47,10 @@ class Outcome:
 @dataclass(frozen=True)
 class _Trial:
     point: Point
+    draft: Draft  # as the descent has it
     descent: Descent
-    outcome: Outcome  # keeps its own timetable
+    outcomes: tuple[Outcome, ...]
     rank: tuple[float, float]
-
-    def draft(self) -> Draft:
-        """As the descent has it now."""
-        return replace(self.outcome.draft, timetable=self.descent.timetable.copy())
 
 
 class Search:
@@ -62,9 +60,11 @@ class Search:
         self._effort = Effort.of(model, budget)
         self.goal = Goal(model.target, np.array(model.floors), self._effort.final_runs)
         self._streams = count()
-        # A descent undoes the first stretch, except that it decides which day a case gets.
+        # Descents do best from a crowded start, but they move no case to another day.
+        self._first_shortfall = max(1.0, 0.15 * len(model.cases) / self.goal.spare)
         self._directions: tuple[Point, ...] = (*_OTHER_PLANS, *_OTHER_STRETCHES[:2])
         if any(each.windows for each in model.open_times):
+            self._first_shortfall = 0.3
             self._directions = (_OTHER_STRETCHES[0], *_OTHER_PLANS, *_OTHER_STRETCHES[1:])
 
     def best(self) -> Outcome:
@@ -72,15 +72,12 @@ class Search:
         stretch, draft = self._first_stretch()
         working = self._budget.less(self._effort.seconds_to_finish(self._seconds_a_run(draft)))
         trials = self._race((0, stretch), working)
-        descent = trials[0].descent
-        sampling = Sampling(descent.setting, self._pool, working.workers, self._seed())
-        descent.run(
-            sampling, self._effort.batch(working.workers), _LAST_STEPS, _LAST_RATES, working
-        )
-        best = self._checked(trials[0].draft())
-        runner_up = min((trial.outcome for trial in trials), key=lambda outcome: outcome.finish)
-        if runner_up.finish < best.finish - 0.02 * descent.finish:
-            best = min(best, self._checked(runner_up.draft), key=self._rank_of)
+        seen = [*self._finish_off(trials[0], working), *(o for t in trials for o in t.outcomes)]
+        favourite, *others = sorted(seen, key=self._rank_of)
+        best = self._checked(favourite.draft)
+        for other in others[:3]:
+            if other.finish < best.finish - _NEARLY * trials[0].descent.span:
+                best = min(best, self._checked(other.draft), key=self._rank_of)
         for draft in self._roomier(trials[0]):
             if best.finish < NEVER:
                 break
@@ -95,7 +92,7 @@ class Search:
             shortfall = self.goal.shortfall(self._sample(draft, self._effort.rough_runs, 1) < NEVER)
             if shortfall > 0.98 * least and stretch > 12:
                 return stretch - 6, draft
-            if shortfall < 4 * _NEARLY:
+            if shortfall < self._first_shortfall:
                 break
             least = shortfall
         return stretch, draft
@@ -136,21 +133,38 @@ class Search:
         finish = min(self.goal.earliest_finish(done), usual)
         finish = max(finish, draft.setting.cases["release"].min() + 1)
         descent = Descent(draft.setting, draft.timetable, self.goal, float(finish), seed)
-        descent.run(sampling, self._effort.batch(1), _TRIAL_STEPS, _TRIAL_RATES, budget)
+        listed = self._glance(draft, sampling)
+        descent.run(sampling, self._effort.batch(1), _TRIAL, budget)
+        outcome = self._glance(draft, sampling)
+        # Near the goal, a sample's own finish is erratic: a little more time would make up for it.
+        lack = self.goal.shortfall(outcome.done <= descent.finish)
+        shortfall, finish = self._rank_of(outcome)
+        finish = min(finish, round(descent.finish + descent.span * (exp(min(lack, 9)) - 1)))
+        rank = shortfall if shortfall > 4 * _NEARLY else 0.0, finish
+        return _Trial(point, draft, descent, (listed, outcome), rank)
+
+    def _finish_off(self, trial: _Trial, budget: Budget) -> Iterator[Outcome]:
+        """Where few things are random, a last step can tip a case, so several ends are kept."""
+        sampling = Sampling(trial.draft.setting, self._pool, budget.workers, self._seed())
+        runs = self._effort.batch(budget.workers)
+        trial.descent.run(sampling, runs, _MAIN, budget.share(_MAIN_SHARE))
+        for _ in range(_SETTLINGS):
+            trial.descent.run(sampling, runs, _SETTLE, budget)
+            yield self._glance(trial.draft, sampling)
+            if budget.spent:
+                return
+
+    def _glance(self, draft: Draft, sampling: Sampling) -> Outcome:
+        """On a quick sample, and with a timetable that no descent changes."""
         done = sampling.done(draft.timetable, self._effort.quick_runs)
         kept = replace(draft, timetable=draft.timetable.copy())
-        outcome = Outcome(kept, done, self.goal.earliest_finish(done))
-        # Near the goal, a sample's own finish is erratic: a little more time would make up for it.
-        nearby = descent.finish * exp(min(2 * self.goal.shortfall(done <= descent.finish), 9))
-        shortfall, finish = self._rank_of(outcome)
-        rank = shortfall if shortfall > _NEARLY else 0.0, min(finish, nearby)
-        return _Trial(point, descent, outcome, rank)
+        return Outcome(kept, done, self.goal.earliest_finish(done))
 
     def _roomier(self, trial: _Trial) -> Iterator[Draft]:
         """Ever safer drafts, for when the search has stopped short of the goal."""
         for factor in (1.02, 1.05, 1.15, 1.4):
             trial.descent.stretch(factor)
-            yield trial.draft()
+            yield replace(trial.draft, timetable=trial.draft.timetable.copy())
         for stretch in range(trial.point[1] + 9, _LONGEST_STRETCH, 18):
             yield self._listed((-1, stretch))
 

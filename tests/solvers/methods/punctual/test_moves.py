@@ -15,7 +15,7 @@ from scenarios.spread import Spread
 from scenarios.tree import Activity, Sequence
 from scenarios.unrolled import unroll
 from solvers.budget import Budget
-from solvers.methods.punctual.descent import Descent
+from solvers.methods.punctual.descent import Descent, Phase
 from solvers.methods.punctual.goal import Goal
 from solvers.methods.punctual.hopping import hop_windows
 from solvers.methods.punctual.plans import trimmed
@@ -87,7 +87,9 @@ def test_work_leaves_the_quick_median_with_the_long_tail():
     schedule = Schedule(scenario, tuple(cases), tolerance=10)
     draft = draft_of(schedule)
     descent = Descent(draft.setting, draft.timetable, Goal(7.5, np.zeros(8), 10**6), 70.0, [0])
-    descent.run(Sampling(draft.setting, None, 1, [0]), 32, 900, (1, 0.2), Budget.of(600))
+    descent.run(
+        Sampling(draft.setting, None, 1, [0]), 32, Phase(900, (1, 0.2), 0.75), Budget.of(600)
+    )
     moved = [case.slots[0].resource for case in schedule_of(draft, schedule).cases]
     assert min(moved.count("Steady 1"), moved.count("Steady 2")) >= 3
     assert moved.count("Erratic") <= 1
@@ -100,7 +102,7 @@ def test_a_descent_keeps_every_rule(seed):
         schedule = replace(schedule, max_stay=max(c.end - c.start for c in schedule.cases))
     draft, goal = draft_of(schedule), Goal(2, np.full(4, 0.1), 10**5)
     descent = Descent(draft.setting, draft.timetable, goal, schedule.makespan + 1.0, [seed])
-    descent.run(Sampling(draft.setting, None, 1, [seed]), 8, 120, (3, 1), Budget.of(600))
+    descent.run(Sampling(draft.setting, None, 1, [seed]), 8, Phase(120, (3, 1), 1), Budget.of(600))
     check_schedule(schedule_of(draft, schedule))
 
 

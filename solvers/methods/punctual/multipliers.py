@@ -1,0 +1,56 @@
+"""How much each case counts in a step, so that the target and all floors are met together."""
+
+import numpy as np
+
+from solvers.methods.punctual.goal import Goal
+from solvers.model.arrays import Flags, Floats, Ints
+
+# These two are times f (1 - f) for a floor f, so 1.5 and 6 points at a half: how far above a floor
+# the steps aim, as one that only just holds may gain nothing from a later finish; and the fall in a
+# case's chance that makes it count e times more.
+_CUSHION, _SOFTNESS = 0.06, 0.25
+# With plain multipliers, cases on `service-desk` took turns at falling under their floor.
+_MOST_PENALTY = 2.5
+_LEARNING_RATE, _LEAST_MULTIPLIER = 0.003, 0.3
+_MEMORY = 0.15  # the newest batch's weight in the running shares
+
+
+class Multipliers:
+    """The exponential method of multipliers: a case near its floor gains `weight` at once."""
+
+    def __init__(self, goal: Goal) -> None:
+        aims = goal.floor_aims()
+        self._goal, self._floor_aims = goal, aims + _CUSHION * aims * (1 - aims)
+        self._softness = _SOFTNESS * np.maximum(aims * (1 - aims), 1e-3)
+        self._shares, self._deviation = self._floor_aims.copy(), 0.0
+        self._target, self._floors = 1.0, _LEAST_MULTIPLIER * (goal.floors > 0)
+        self.weight: Floats = np.ones(len(aims))
+
+    def finish_for(self, done: Ints) -> int:
+        """The finish at which a sample's weighted shortfall is nil."""
+        order = np.argsort(done, axis=None)
+        reached = self.weight[order % done.shape[1]].cumsum() / len(done)
+        position = int(reached.searchsorted(self._aim() * (1 - 1e-9)))
+        return int(done.ravel()[order[min(position, done.size - 1)]])
+
+    def lack(self, is_on_time: Flags) -> float:
+        """A sample's weighted shortfall, as a part of the cases that may be late."""
+        return (self._aim() - float(is_on_time.mean(axis=0) @ self.weight)) / self._goal.spare
+
+    def update(self, is_on_time: Flags) -> None:
+        """What keeps falling short gets a larger multiplier. The weights' mean stays 1."""
+        self._shares += _MEMORY * (is_on_time.mean(axis=0) - self._shares)
+        self._deviation += _MEMORY * (float(is_on_time.sum(axis=1).std()) - self._deviation)
+        under = ((self._floor_aims - self._shares) / self._softness).clip(max=_MOST_PENALTY)
+        short = (self._goal.target_aim(self._deviation) - self._shares.sum()) / self._goal.spare
+        target = max(self._target * np.exp(4 * _LEARNING_RATE * np.clip(short, -1, 1)), 0.01)
+        floors = self._floors * np.exp(_LEARNING_RATE * under.clip(min=-_MOST_PENALTY))
+        floors = np.maximum(floors, _LEAST_MULTIPLIER * (self._floor_aims > 0))
+        penalties = floors * np.exp(under)
+        mean = target + penalties.mean()
+        self._target, self._floors = float(target / mean), floors / mean
+        self.weight = (target + penalties) / mean
+
+    def _aim(self) -> float:
+        target = self._target * self._goal.target_aim(self._deviation)
+        return target + float((self.weight - self._target) @ self._floor_aims)
