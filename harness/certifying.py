@@ -44,8 +44,7 @@ def certified(solution: Solution) -> Solution:
             }
             claimed = replace(schedule, expected_on_time=limit)
             return Solution(claimed, summary.model_copy(update=figures))
-        goal = replace(goal, runs=2 * goal.runs)
-        later = goal.earliest_finish(done)
+        later, goal = goal.earliest_finish(done), replace(goal, runs=2 * goal.runs)
         if later >= NEVER:  # every run that a later finish can win is needed
             later = int(done.max(initial=0, where=done < NEVER))
         schedule = replace(schedule, finish=max(later, schedule.promised_finish))

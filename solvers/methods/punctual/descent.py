@@ -10,13 +10,13 @@ import numpy as np
 
 from solvers.budget import Budget
 from solvers.methods.punctual.goal import Goal
-from solvers.methods.punctual.hopping import hop_windows
+from solvers.methods.punctual.hopping import hop_windows, send_to_the_back
 from solvers.methods.punctual.multipliers import Multipliers
 from solvers.methods.punctual.projection import LIMITS, Blocks, project, renew_limits
 from solvers.methods.punctual.reassigner import Reassigner
 from solvers.methods.punctual.sampling import Sampling
 from solvers.methods.punctual.setting import Setting, Timetable
-from solvers.model.arrays import Floats, Ints
+from solvers.model.arrays import NEVER, Floats, Ints
 
 # In units of the setting's `scale`, at the rate 1: a step, and the width of the smoothing.
 _STEP, _WIDTH = 0.15, 0.3
@@ -58,7 +58,8 @@ class Descent:
         self._case_need = self._by_case(setting.need) + 1e-9
         self._origin = int(setting.cases["release"].min())
         # Where the goal is out of reach, the finish would grow for ever.
-        self._last_finish = finish + 20 * self.span
+        closing = self._limits["closes"].max(initial=0) + 10 * setting.scale
+        self._last_finish = max(finish, min(finish + 20 * self.span, closing))
         self._steps = 0
         # Running means of slopes, and of their squares.
         self._slope, self._finish_slope = np.zeros(len(setting.need)), 0.0
@@ -82,12 +83,14 @@ class Descent:
             if step % _STEPS_A_REASSIGNMENT == _STEPS_A_REASSIGNMENT // 2:
                 self._reassign(sampling, runs * _STEPS_A_REASSIGNMENT // 8)
             if step % _STEPS_A_HOP == 0:
-                hop_windows(self.setting, self.timetable, self._limits, self._wish, self._refused)
+                self._hop()
 
-    def stretch(self, factor: float) -> None:
-        """Spread the bookings over `factor` times the time."""
-        self._move_finish((factor - 1) * (self.finish - self._origin))
-        self._project()
+    def stretched(self, factor: float) -> Timetable:
+        """A copy with the bookings spread over `factor` times the time."""
+        wish = self._wish + (factor - 1) * self.span * self._part_of_the_way()
+        copy, wishes = self.timetable.copy(), (self._inertia, wish, np.zeros(len(wish)))
+        project(self.setting, self._limits, self._blocks, *wishes, copy.start)
+        return copy
 
     def _step(self, sampling: Sampling, runs: int, rate: float) -> None:
         scale, weight = self.setting.scale, self._multipliers.weight
@@ -128,16 +131,17 @@ class Descent:
         span, is_on_time = self.span, done <= self.finish
         wanted = (self._multipliers.finish_for(done) - self.finish) / span
         wanted = min(wanted, _FARTHEST / 2) + _ELASTICITY * self._multipliers.lack(is_on_time)
-        self._multipliers.update(is_on_time)
+        self._multipliers.update(is_on_time, done < NEVER)
         change = _FOLLOWING * rate * span * float(np.clip(wanted, -_FARTHEST, _FARTHEST))
-        self._move_finish(min(change, self._last_finish - self.finish))
+        change = min(change, self._last_finish - self.finish)
+        self._wish += change * self._part_of_the_way()
+        self.finish += change
 
-    def _move_finish(self, change: float) -> None:
-        """Slots that nothing else hems in move along, each by its part of the way."""
+    def _part_of_the_way(self) -> Floats:
+        """How much of a change in the finish each slot follows: none, if a limit comes first."""
         earliest = self._limits["earliest"]
         part = ((self._wish - earliest) / np.maximum(self.finish - earliest, 1)).clip(0, 1)
-        self._wish += change * part * (self._limits["closes"] > self.finish)
-        self.finish += change
+        return np.asarray(part * (self._limits["closes"] > self.finish))
 
     def _reassign(self, sampling: Sampling, runs: int) -> None:
         # A longer booking pushes the slots before it earlier, against their slopes.
@@ -147,6 +151,13 @@ class Descent:
             sampling, self.timetable, runs, round(self.finish), self._multipliers.weight
         )
         self._reassigner.move(self.timetable, self._limits, price)
+        self._project()
+
+    def _hop(self) -> None:
+        state = self.setting, self.timetable, self._limits, self._wish
+        hop_windows(*state, self._refused)
+        if (case := self._multipliers.take_stuck_case()) is not None:
+            send_to_the_back(*state, case)
         self._project()
 
     def _project(self) -> None:

@@ -13,7 +13,7 @@ from scenarios.unrolled import unroll_each
 from solvers.methods.punctual.durations import Durations
 from solvers.methods.punctual.listing import list_schedule
 from solvers.methods.punctual.plans import PlanMenu, trimmed
-from solvers.methods.punctual.projection import LIMITS, renew_limits
+from solvers.methods.punctual.projection import LIMITS, Blocks, project, renew_limits
 from solvers.methods.punctual.setting import Setting, Timetable
 from solvers.methods.punctual.shortfall import no_room
 from solvers.model.model import Model
@@ -61,8 +61,12 @@ class Drafter:
             plans = self._menu.plans(levels)
             setting = self.setting(plans, stretch)
             timetable = list_schedule(setting, stretch)
-            broken = renew_limits(setting, timetable, np.zeros(len(setting.need), LIMITS))
-            if not len(broken):
+            limits = np.zeros(len(setting.need), LIMITS)
+            if not len(broken := renew_limits(setting, timetable, limits)):
+                wish, blocks = timetable.start.astype(float), Blocks.of(setting)
+                project(
+                    setting, limits, blocks, 1e-9 + setting.need, wish, 0 * wish, timetable.start
+                )
                 return Draft(plans, setting, timetable)
             if not levels[broken].all():
                 raise no_room(self._model, int(broken[levels[broken].argmin()]))

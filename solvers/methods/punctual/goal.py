@@ -32,9 +32,12 @@ class Goal:
         cases = len(self.floors)
         return max(cases - max(self.target, float(self.floors.sum())), 0.01 * cases)
 
-    def floor_aims(self) -> Floats:
-        margin = self._margin(np.sqrt(self.floors * (1 - self.floors)), 1.0)
-        return np.where(self.floors > 0, self.floors + margin, 0.0).clip(max=1.0)
+    def floor_aims(self, runs: int | None = None) -> Floats:
+        """A smaller sample, of `runs` runs, gets the benefit of its doubt."""
+        deviation = np.sqrt(self.floors * (1 - self.floors))
+        doubt = 2 * deviation * max(0.0, 1 / (runs or self.runs) - 1 / self.runs) ** 0.5
+        aims = self.floors + self._margin(deviation, 1.0) - doubt
+        return np.where(self.floors > 0, aims, 0.0).clip(0.0, 1.0)
 
     def target_aim(self, deviation: float) -> float:
         """Given the standard deviation of a run's number of on-time cases."""
@@ -53,7 +56,7 @@ class Goal:
         counts = (done <= _nth_smallest(done.ravel(), self.target * len(done))).sum(axis=1)
         finish = _nth_smallest(done.ravel(), self.target_aim(counts.std()) * len(done))
         if finish < NEVER:
-            aims = self.floor_aims() * len(done)
+            aims = self.floor_aims(len(done)) * len(done)
             for case in np.flatnonzero((done <= finish).sum(axis=0) < aims):
                 finish = max(finish, _nth_smallest(done[:, case], aims[case]))
         return finish
@@ -62,8 +65,7 @@ class Goal:
         """How many on-time cases a sample lacks, as a part of those that may be late."""
         shares = is_on_time.mean(axis=0)
         missing = max(0.0, self.target_aim(is_on_time.sum(axis=1).std()) - shares.sum())
-        noise = 2 * np.sqrt(self.floors * (1 - self.floors) / len(is_on_time))
-        missing += (self.floor_aims() - noise - shares).clip(0).sum()
+        missing += (self.floor_aims(len(is_on_time)) - shares).clip(0).sum()
         return float(missing / self.spare)
 
 

@@ -1,55 +1,86 @@
-"""Moving slots over short windows, such as a lunch break. Steps alone keep each in its opening."""
+"""Moves that steps cannot make: over a short window, and out of a crowd."""
 
 import numpy as np
 
 from scenarios.compiled import kernel
 from solvers.methods.punctual.projection import find_limits
 from solvers.methods.punctual.setting import Setting, Timetable
-from solvers.model.arrays import Floats, Table
+from solvers.model.arrays import Floats, Ints, Table
 from solvers.model.staffing import earliest_start, latest_start
 
 
 def hop_windows(
     setting: Setting, timetable: Timetable, limits: Table, wish: Floats, refused: Floats
 ) -> None:
-    """Move each slot whose steps, `refused` at a window, would by now have carried it past."""
+    """Move each slot whose steps, `refused` at a window, would by now have carried it past.
+
+    Its whole case goes along if it must. No case is torn apart by a window longer than its stay.
+    """
     start, duration = timetable.start, limits["duration"]
     is_pushed_on = (refused > duration) & (start + duration == limits["closes"])
     is_pushed_back = (refused < -duration) & (start == limits["opens"])
     for slot in np.flatnonzero(is_pushed_on | is_pushed_back).tolist():
-        case = setting.cases[setting.shop.slots["case"][slot]]
-        own = slice(case["slots"], case["slots_end"])
-        if refused[slot]:
-            _hop(setting, timetable, limits, slot, bool(is_pushed_on[slot]))
-            wish[own], refused[own] = start[own], 0.0
+        if not refused[slot]:  # another slot of its case has just moved
+            continue
+        case = int(setting.shop.slots["case"][slot])
+        own, onward = _slots_of(setting, case), bool(is_pushed_on[slot])
+        option = setting.shop.options[timetable.option[slot]]
+        openings = setting.shop.openings[option["openings"] : option["openings_end"]]
+        beyond = int(openings[:, 0].searchsorted(start[slot], "right")) - 2 * (not onward)
+        if 0 <= beyond < len(openings):
+            jump = (
+                openings[beyond, 0] if onward else openings[beyond, 1] - duration[slot]
+            ) - start[slot]
+            stay = (start + duration)[own].max() - start[own].min()
+            if abs(jump) - duration[slot] <= max(stay, 4 * setting.scale):
+                alone = jump * (np.arange(own.start, own.stop) == slot)
+                for shifts in (alone, np.full(len(alone), jump)):
+                    if _shift(setting, timetable, limits, case, shifts, onward):
+                        break
+        wish[own], refused[own] = start[own], 0.0
+
+
+def send_to_the_back(
+    setting: Setting, timetable: Timetable, limits: Table, wish: Floats, case: int
+) -> None:
+    """Let a case begin after all others have, if its deadline allows."""
+    own, start = _slots_of(setting, case), timetable.start
+    firsts = setting.cases["slots"][setting.cases["slots"] < setting.cases["slots_end"]]
+    if own.start < own.stop:
+        shift = int(start[firsts].max() + 2 * setting.scale - start[own.start])
+        _shift(setting, timetable, limits, case, np.full(own.stop - own.start, shift), True)
+        wish[own] = start[own]
+
+
+def _slots_of(setting: Setting, case: int) -> slice:
+    return slice(int(setting.cases["slots"][case]), int(setting.cases["slots_end"][case]))
 
 
 @kernel
-def _hop(setting: Setting, timetable: Timetable, limits: Table, hopping: int, onward: bool) -> None:
-    """Unless that breaks a rule, or the window is longer than all the rest of the case's stay."""
-    shop, start, option = setting.shop, timetable.start, timetable.option
-    number = shop.slots[hopping].case
-    first, end = setting.cases[number].slots, setting.cases[number].slots_end
-    before, begins, ends = start[first:end].copy(), start[hopping], 0
-    for slot in range(first, end):
-        begins, ends = min(begins, start[slot]), max(ends, start[slot] + limits[slot].duration)
-    if onward:
-        start[hopping] += 1
-        for slot in range(hopping, end):
-            for link in range(shop.slots[slot].before, shop.slots[slot].before_end):
-                other = shop.before[link]
-                start[slot] = max(start[slot], start[other] + limits[other].duration)
-            start[slot] = earliest_start(shop.openings, shop.options[option[slot]], start[slot])
-    else:
-        start[hopping] -= 1
-        for slot in range(hopping, first - 1, -1):
-            due = start[slot] + limits[slot].duration
-            for link in range(shop.slots[slot].after, shop.slots[slot].after_end):
-                due = min(due, start[shop.after[link]])
-            start[slot] = latest_start(shop.openings, shop.options[option[slot]], due)
-    jump = abs(start[hopping] - before[hopping - first]) - limits[hopping].duration
-    is_short = jump <= max(ends - begins, 4 * setting.scale)
-    if not (is_short and find_limits(setting, timetable, limits, number)):
-        for slot in range(first, end):
-            start[slot] = before[slot - first]
-        find_limits(setting, timetable, limits, number)
+def _shift(
+    setting: Setting, timetable: Timetable, limits: Table, case: int, shifts: Ints, onward: bool
+) -> bool:
+    """Shift a case's slots, and further that way until they keep their order and avoid windows.
+
+    If the case could not keep its limits there, nothing changes.
+    """
+    shop, start, first = setting.shop, timetable.start, setting.cases[case].slots
+    for step in range(len(shifts)):
+        slot = first + (step if onward else len(shifts) - 1 - step)
+        links, option = shop.slots[slot], shop.options[timetable.option[slot]]
+        time = start[slot] + shifts[slot - first]
+        if onward:
+            for link in range(links.before, links.before_end):
+                time = max(time, start[shop.before[link]] + limits[shop.before[link]].duration)
+            time = earliest_start(shop.openings, option, time)
+        else:
+            for link in range(links.after, links.after_end):
+                time = min(time, start[shop.after[link]] - option.duration)
+            time = latest_start(shop.openings, option, time + option.duration)
+        shifts[slot - first], start[slot] = time - start[slot], time
+    if find_limits(setting, timetable, limits, case):
+        return True
+    for step in range(len(shifts)):
+        start[first + step] -= shifts[step]
+    find_limits(setting, timetable, limits, case)
+    return False

@@ -13,7 +13,16 @@ from solvers.model.staffing import earliest_start
 # A slot whose need times the stretch is less reserves no time, as it would split the free time
 # into crumbs. Its work is added to the resource's next reservation.
 _RARE = 0.2
-_ARRIVAL_TRIES = 8
+_ARRIVAL_TRIES, _SQUEEZING_TRIES = 24, 100
+
+
+class _Way(NamedTuple):
+    """Work counts as `padding` times its mean for the case's next slot, and as `stretch` times for
+    its resource's."""
+
+    padding: float
+    stretch: float
+    reserves: bool
 
 
 class _Load(NamedTuple):
@@ -45,50 +54,54 @@ def _book_all(
     setting: Setting, timetable: Timetable, load: _Load, limits: Table, order: Ints, stretch: float
 ) -> None:
     for case in order:
-        arrival = setting.cases[case].release
-        end, wait = _place(setting, timetable, load, case, arrival, stretch, True, False)
+        arrival, padded = setting.cases[case].release, _Way(stretch, stretch, False)
+        end, wait = _place(setting, timetable, load, case, arrival, padded)
         # A case that would only wait comes later, if it is then done hardly any later.
         for _ in range(_ARRIVAL_TRIES):
-            if wait == 0:
+            if wait <= setting.scale / 2:
                 break
-            later_end, later_wait = _place(
-                setting, timetable, load, case, arrival + wait, stretch, True, False
-            )
+            later_end, later_wait = _place(setting, timetable, load, case, arrival + wait, padded)
             if later_end - end <= wait // 4:
                 arrival, end, wait = arrival + wait, later_end, later_wait
             else:
                 wait //= 2
-        _place(setting, timetable, load, case, arrival, stretch, True, False)
+        _place(setting, timetable, load, case, arrival, padded)
         if find_limits(setting, timetable, limits, case):
-            _place(setting, timetable, load, case, arrival, stretch, True, True)
-        if not find_limits(setting, timetable, limits, case):
-            _squeeze_in(setting, timetable, load, limits, case, arrival)
+            _place(setting, timetable, load, case, arrival, _Way(stretch, stretch, True))
+            if not find_limits(setting, timetable, limits, case):
+                _squeeze_in(setting, timetable, load, limits, case, arrival, 0.0)
+            continue
+        _squeeze_in(setting, timetable, load, limits, case, arrival, stretch)
+        for slot in range(setting.cases[case].slots, setting.cases[case].slots_end):
+            _charge(setting, timetable, load, slot, stretch)
 
 
 @inner_kernel
 def _squeeze_in(
-    setting: Setting, timetable: Timetable, load: _Load, limits: Table, number: int, arrival: int
+    setting: Setting,
+    timetable: Timetable,
+    load: _Load,
+    limits: Table,
+    case: int,
+    arrival: int,
+    stretch: float,
 ) -> None:
-    """Overlaps are legal, so the rules are easiest to keep on the fastest options, unpadded."""
-    case = setting.cases[number]
-    for since in (arrival, case.release):
-        for _ in range(_ARRIVAL_TRIES):
-            _, wait = _place(setting, timetable, load, number, since, 0.0, False, False)
-            if find_limits(setting, timetable, limits, number):
+    """Keep a case's limits with no padding between its slots and, if need be, with overlaps."""
+    for attempt in range(3):
+        way = _Way(0.0, stretch if attempt == 0 else 0.0, False)
+        since = arrival if attempt < 2 else setting.cases[case].release
+        for _ in range(_SQUEEZING_TRIES):
+            end, wait = _place(setting, timetable, load, case, since, way)
+            if find_limits(setting, timetable, limits, case):
                 return
+            if wait == 0 or end > setting.cases[case].deadline:
+                break
             since += wait
 
 
 @inner_kernel
 def _place(
-    setting: Setting,
-    timetable: Timetable,
-    load: _Load,
-    number: int,
-    arrival: int,
-    stretch: float,
-    minds_load: bool,
-    reserves: bool,
+    setting: Setting, timetable: Timetable, load: _Load, number: int, arrival: int, way: _Way
 ) -> tuple[int, int]:
     """Give each slot of a case its best option. Gives the case's end and its longest wait."""
     shop, case, durations = setting.shop, setting.cases[number], setting.durations
@@ -105,30 +118,39 @@ def _place(
                 is_bound and shop.options[timetable.option[leader]].resource != option.resource
             ):
                 continue
-            work = need * stretch * durations.mean[row]
-            span = option.duration + max(0.0, work - need * option.duration)
+            work = need * way.stretch * durations.mean[row]
+            padding = need * (way.padding * durations.mean[row] - option.duration)
+            span = option.duration + max(0.0, padding)
             if option.resource == NONE:
                 span, work = float(option.duration), 0.0
-            if ready + span + work >= least:
+            cost = span + work * (way.padding > 0)
+            if ready + cost >= least:
                 continue
             start = earliest_start(shop.openings, option, ready)
-            while minds_load and need * stretch >= _RARE and option.resource != NONE:
+            while need * way.stretch >= _RARE and option.resource != NONE:
                 free = _first_room(load, option.resource, start, int(work))
                 if free == start:
                     break
                 start = earliest_start(shop.openings, option, free)
-            if start + span + work < least:
-                least, load.ends[slot] = start + span + work, start + int(span + 0.5)
+            if start + cost < least:
+                least, load.ends[slot] = start + cost, start + int(span + 0.5)
                 timetable.option[slot], timetable.start[slot] = choice, start
         end = max(end, load.ends[slot])
         longest_wait = max(longest_wait, timetable.start[slot] - ready)
-        resource = shop.options[timetable.option[slot]].resource
-        if reserves and resource != NONE:
-            row = durations.row[case.process, timetable.option[slot]]
-            load.owed[resource] += need * stretch * durations.mean[row]
-            if need * stretch >= _RARE:
-                _reserve(load, resource, timetable.start[slot])
+        if way.reserves:
+            _charge(setting, timetable, load, slot, way.stretch)
     return end, longest_wait
+
+
+@inner_kernel
+def _charge(setting: Setting, timetable: Timetable, load: _Load, slot: int, stretch: float) -> None:
+    option, case = timetable.option[slot], setting.cases[setting.shop.slots[slot].case]
+    resource, share = setting.shop.options[option].resource, setting.need[slot] * stretch
+    if resource != NONE:
+        mean = setting.durations.mean[setting.durations.row[case.process, option]]
+        load.owed[resource] += share * mean
+        if share >= _RARE:
+            _reserve(load, resource, timetable.start[slot])
 
 
 @inner_kernel

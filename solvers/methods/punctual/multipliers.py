@@ -12,6 +12,7 @@ _CUSHION, _SOFTNESS = 0.06, 0.25
 # With plain multipliers, cases on `service-desk` took turns at falling under their floor.
 _MOST_PENALTY = 2.5
 _LEARNING_RATE, _LEAST_MULTIPLIER = 0.003, 0.3
+_PATIENCE = 120  # steps, in which a slot can travel a dozen times its scale
 _MEMORY = 0.15  # the newest batch's weight in the running shares
 
 
@@ -20,10 +21,13 @@ class Multipliers:
 
     def __init__(self, goal: Goal) -> None:
         aims = goal.floor_aims()
-        self._goal, self._floor_aims = goal, aims + _CUSHION * aims * (1 - aims)
-        self._softness = _SOFTNESS * np.maximum(aims * (1 - aims), 1e-3)
+        variance = aims * (1 - aims)
+        noise = 2 * np.sqrt(variance / goal.runs) * (goal.runs > 1)  # of the last sample
+        self._goal, self._floor_aims = goal, (aims + _CUSHION * variance + noise).clip(max=1.0)
+        self._softness = _SOFTNESS * np.maximum(variance, 1e-3)
         self._shares, self._deviation = self._floor_aims.copy(), 0.0
         self._target, self._floors = 1.0, _LEAST_MULTIPLIER * (goal.floors > 0)
+        self._stuck_for = np.zeros(len(aims), np.int64)
         self.weight: Floats = np.ones(len(aims))
 
     def finish_for(self, done: Ints) -> int:
@@ -37,8 +41,18 @@ class Multipliers:
         """A sample's weighted shortfall, as a part of the cases that may be late."""
         return (self._aim() - float(is_on_time.mean(axis=0) @ self.weight)) / self._goal.spare
 
-    def update(self, is_on_time: Flags) -> None:
+    def take_stuck_case(self) -> int | None:
+        """A case that has long been well under its floor, whatever the finish."""
+        case = int(self._stuck_for.argmax())
+        if self._stuck_for[case] < _PATIENCE:
+            return None
+        self._stuck_for[case], self._floors[case] = 0, _LEAST_MULTIPLIER
+        return case
+
+    def update(self, is_on_time: Flags, by_any_finish: Flags) -> None:
         """What keeps falling short gets a larger multiplier. The weights' mean stays 1."""
+        is_stuck = by_any_finish.mean(axis=0) < self._goal.floors - self._softness
+        self._stuck_for = np.maximum(0, self._stuck_for + np.where(is_stuck, 1, -2))
         self._shares += _MEMORY * (is_on_time.mean(axis=0) - self._shares)
         self._deviation += _MEMORY * (float(is_on_time.sum(axis=1).std()) - self._deviation)
         under = ((self._floor_aims - self._shares) / self._softness).clip(max=_MOST_PENALTY)

@@ -29,6 +29,8 @@ _TRIAL, _TRIAL_SHARE = Phase(300, (1.0, 0.25), 0.75), 0.4
 # Three times as many steps gain 2% on `bpic17w-timed`, but this many are a minute's work there.
 _MAIN, _MAIN_SHARE = Phase(10_000, (0.8, 0.12), 0.95), 0.8
 _SETTLE, _SETTLINGS = Phase(80, (0.15, 0.04), 0.0), 16
+# However short the time limit. On `day-clinic` it makes the difference between one day and two.
+_LEAST_SECONDS = 0.3
 # A sample that is short of this part of the cases that may be late is as good as there.
 _NEARLY = 0.05
 
@@ -62,36 +64,56 @@ class Search:
         self._streams = count()
         # Descents do best from a crowded start, but they move no case to another day.
         self._first_shortfall = max(1.0, 0.15 * len(model.cases) / self.goal.spare)
+        self._rung = 6
         self._directions: tuple[Point, ...] = (*_OTHER_PLANS, *_OTHER_STRETCHES[:2])
         if any(each.windows for each in model.open_times):
-            self._first_shortfall = 0.3
+            self._first_shortfall, self._rung = 0.3, 3
             self._directions = (_OTHER_STRETCHES[0], *_OTHER_PLANS, *_OTHER_STRETCHES[1:])
 
     def best(self) -> Outcome:
         """The draft with the earliest finish on a full sample, or else the nearest to the goal."""
         stretch, draft = self._first_stretch()
-        working = self._budget.less(self._effort.seconds_to_finish(self._seconds_a_run(draft)))
-        trials = self._race((0, stretch), working)
+        seconds_a_run = self._seconds_a_run(draft)
+        spare = self._budget.seconds_left - _LEAST_SECONDS
+        working = self._budget.less(min(spare, self._effort.seconds_to_finish(seconds_a_run)))
+        # A step costs about as much again as its runs.
+        trial_seconds = 2 * _TRIAL.steps * self._effort.batch(1) * seconds_a_run
+        if trial_seconds < _TRIAL_SHARE / 2 * working.seconds_left:
+            trials = self._race((0, stretch), working)
+        else:
+            trials = [self._try((0, stretch), self._seed(), working.share(0))]
         seen = [*self._finish_off(trials[0], working), *(o for t in trials for o in t.outcomes)]
-        favourite, *others = sorted(seen, key=self._rank_of)
-        best = self._checked(favourite.draft)
-        for other in others[:3]:
-            if other.finish < best.finish - _NEARLY * trials[0].descent.span:
-                best = min(best, self._checked(other.draft), key=self._rank_of)
-        for draft in self._roomier(trials[0]):
-            if best.finish < NEVER:
+        return self._verified(sorted(seen, key=self._rank_of), trials[0])
+
+    def _verified(self, seen: list[Outcome], trial: _Trial) -> Outcome:
+        """Check the most promising first, and go on while another promises clearly more."""
+        finish, span = trial.descent.finish, trial.descent.span
+        stretched = [
+            (finish + (factor - 1) * span, replace(trial.draft, timetable=timetable))
+            for factor in (1.02, 1.06, 1.15, 1.4, 2.0)
+            for timetable in [trial.descent.stretched(factor)]
+        ]
+        glanced = [(outcome.finish, outcome.draft) for outcome in seen if outcome.finish < NEVER]
+        best, last = replace(seen[0], finish=NEVER), -np.inf
+        for promise, draft in sorted(glanced + stretched, key=lambda pair: pair[0]):
+            if promise > best.finish - _NEARLY / 2 * span:
                 break
-            best = min(best, self._checked(draft), key=self._rank_of)
+            if promise > last + span / 100:  # its like has just failed
+                best, last = min(self._checked(draft), best, key=self._rank_of), promise
+        for more in (1, 2, 4, 8, 16, 32, 64):
+            if best.finish == NEVER:
+                draft = self._listed((-1, trial.point[1] + more))
+                best = min(best, self._checked(draft), key=self._rank_of)
         return best
 
     def _first_stretch(self) -> tuple[int, Draft]:
         """The first whose list schedule comes near the goal, or the last that was a gain."""
         least = np.inf
-        for stretch in range(0, _LONGEST_STRETCH, 6):
+        for stretch in range(0, _LONGEST_STRETCH, self._rung):
             draft = self._listed((0, stretch))
             shortfall = self.goal.shortfall(self._sample(draft, self._effort.rough_runs, 1) < NEVER)
             if shortfall > 0.98 * least and stretch > 12:
-                return stretch - 6, draft
+                return stretch - self._rung, draft
             if shortfall < self._first_shortfall:
                 break
             least = shortfall
@@ -159,14 +181,6 @@ class Search:
         done = sampling.done(draft.timetable, self._effort.quick_runs)
         kept = replace(draft, timetable=draft.timetable.copy())
         return Outcome(kept, done, self.goal.earliest_finish(done))
-
-    def _roomier(self, trial: _Trial) -> Iterator[Draft]:
-        """Ever safer drafts, for when the search has stopped short of the goal."""
-        for factor in (1.02, 1.05, 1.15, 1.4):
-            trial.descent.stretch(factor)
-            yield replace(trial.draft, timetable=trial.draft.timetable.copy())
-        for stretch in range(trial.point[1] + 9, _LONGEST_STRETCH, 18):
-            yield self._listed((-1, stretch))
 
     def _checked(self, draft: Draft) -> Outcome:
         """Only what passes a quick sample gets a full one."""

@@ -17,7 +17,7 @@ from scenarios.unrolled import unroll
 from solvers.budget import Budget
 from solvers.methods.punctual.descent import Descent, Phase
 from solvers.methods.punctual.goal import Goal
-from solvers.methods.punctual.hopping import hop_windows
+from solvers.methods.punctual.hopping import hop_windows, send_to_the_back
 from solvers.methods.punctual.plans import trimmed
 from solvers.methods.punctual.projection import LIMITS, Blocks, project, renew_limits
 from solvers.methods.punctual.sampling import Sampling
@@ -77,6 +77,23 @@ def test_a_slot_hops_over_a_break_and_back_but_not_over_a_night(window, starts):
     assert draft.timetable.start.tolist() == starts
     hop_windows(draft.setting, draft.timetable, limits, wish, np.array([0.0, -11.0]))
     assert draft.timetable.start.tolist() == [0, 10]
+
+
+def test_a_case_hops_as_a_whole_where_its_stay_is_limited():
+    draft = draft_of(replace(chain(2, unavailable={"R": [(20, 38)]}), max_stay=25))
+    limits, wish = limits_of(draft), draft.timetable.start.astype(float)
+    hop_windows(draft.setting, draft.timetable, limits, wish, np.array([0.0, 11.0]))
+    assert draft.timetable.start.tolist() == wish.tolist() == [38, 48]
+
+
+@pytest.mark.parametrize(("deadline", "starts"), [(None, [50, 60]), (69, [0, 10])])
+def test_a_stuck_case_goes_to_the_back_if_its_deadline_allows(deadline, starts):
+    (first,) = (schedule := chain(2)).cases
+    slots = tuple(replace(slot, start=slot.start + 40, end=slot.end + 40) for slot in first.slots)
+    cases = replace(first, deadline=deadline), replace(first, id="later", slots=slots)
+    draft = draft_of(replace(schedule, cases=cases))
+    send_to_the_back(draft.setting, draft.timetable, limits_of(draft), np.zeros(4), 0)
+    assert draft.timetable.start.tolist() == [*starts, 40, 50]
 
 
 def test_work_leaves_the_quick_median_with_the_long_tail():
