@@ -43,7 +43,7 @@ def hop_windows(
 def send_to_the_back(
     setting: Setting, timetable: Timetable, limits: Table, wish: Floats, case: int
 ) -> None:
-    """Let a case begin after all others have, if its deadline allows."""
+    """Let a case begin after all others have. Projection then brings it within its deadline."""
     own, start = _slots_of(setting, case), timetable.start
     firsts = setting.cases["slots"][setting.cases["slots"] < setting.cases["slots_end"]]
     if own.start < own.stop:

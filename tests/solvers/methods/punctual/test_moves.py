@@ -86,14 +86,15 @@ def test_a_case_hops_as_a_whole_where_its_stay_is_limited():
     assert draft.timetable.start.tolist() == wish.tolist() == [38, 48]
 
 
-@pytest.mark.parametrize(("deadline", "starts"), [(None, [50, 60]), (69, [0, 10])])
-def test_a_stuck_case_goes_to_the_back_if_its_deadline_allows(deadline, starts):
+@pytest.mark.parametrize(("deadline", "starts"), [(None, [50, 60]), (69, [49, 59])])
+def test_a_stuck_case_goes_to_the_back_as_far_as_its_deadline_allows(deadline, starts):
     (first,) = (schedule := chain(2)).cases
     slots = tuple(replace(slot, start=slot.start + 40, end=slot.end + 40) for slot in first.slots)
     cases = replace(first, deadline=deadline), replace(first, id="later", slots=slots)
     draft = draft_of(replace(schedule, cases=cases))
-    send_to_the_back(draft.setting, draft.timetable, limits_of(draft), np.zeros(4), 0)
-    assert draft.timetable.start.tolist() == [*starts, 40, 50]
+    wish = draft.timetable.start.astype(float)
+    send_to_the_back(draft.setting, draft.timetable, limits_of(draft), wish, 0)
+    assert projected(draft, wish, np.ones(4)).tolist() == [*starts, 40, 50]
 
 
 def test_work_leaves_the_quick_median_with_the_long_tail():
