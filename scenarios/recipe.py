@@ -6,6 +6,7 @@ from math import inf
 from scenarios.errors import InputError
 
 _MOST_ACTIVITIES = _MOST_RESOURCES = 1000
+_SHORT = {"resources": "staff", "flexibility": "flex", "spread": "cv"}  # names head narrow figures
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +43,7 @@ class Recipe:
     def name(self) -> str:
         """Such as "random-12-s3", or "random-12-loops4-s3" with what is not as by default."""
         given = (
-            f"{field.name}{getattr(self, field.name):g}"
+            f"{_SHORT.get(field.name, field.name)}{getattr(self, field.name):g}"
             for field in fields(self)
             if field.name not in ("activities", "seed")
             and getattr(self, field.name) != field.default

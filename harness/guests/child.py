@@ -10,9 +10,11 @@ import time
 import traceback
 from collections.abc import Mapping
 from contextlib import suppress
+from importlib import import_module
+from types import CodeType
 from typing import IO, Any
 
-from harness.guests.modules import is_library
+from harness.guests.modules import OUR_PACKAGES, is_library
 from harness.guests.process import MethodError, end_family
 from scenarios.compiled import working_time
 from scenarios.errors import InputError
@@ -54,6 +56,8 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     logging.getLogger("overbook").setLevel(logging.ERROR)
     threading.Thread(target=channel.keep_in_touch, daemon=True).start()
+    for package in OUR_PACKAGES:  # before the user's folder, which may have such names, is searched
+        import_module(package)
     try:
         function = code.load()
         if code.mentions("solve"):  # loading our solvers is not the function's work
@@ -94,7 +98,7 @@ def _document(answer: Any) -> Any:
 def _described(error: BaseException) -> str:
     """With the last place in the user's own code."""
     places = [
-        f" ({frame.f_code.co_filename}, line {line})"
+        f" ({_place(frame.f_code)}, line {line})"
         for frame, line in traceback.walk_tb(error.__traceback__)
         if frame.f_globals is not globals()
         and not frame.f_code.co_filename.startswith("<frozen")
@@ -102,6 +106,11 @@ def _described(error: BaseException) -> str:
     ]
     text = f": {error}" if str(error) else ""
     return f"raised {type(error).__name__}{text}{''.join(places[-1:])}"
+
+
+def _place(code: CodeType) -> str:
+    """A function that came as a pickle has no file."""
+    return f"in {code.co_name}" if code.co_filename.startswith("<") else code.co_filename
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ from typing import Any
 
 from scenarios.errors import InputError
 
-OUR_PACKAGES = ("overbook", "harness", "reports", "solvers", "simulator", "scenarios")
+OUR_PACKAGES = ("harness", "reports", "solvers", "simulator", "scenarios", "overbook")
 _LIBRARY_FOLDERS = tuple(
     Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")
 )

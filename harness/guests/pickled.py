@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import lru_cache
 from hashlib import sha256
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -16,6 +17,7 @@ import cloudpickle
 from harness.guests.modules import ModuleFile, digest_of, import_from_memory, is_library, own_files
 from scenarios.errors import InputError
 
+_CACHED = type(lru_cache(abs))
 # What Python and its libraries fill in for a module or a class, and what varies with the place.
 _INCIDENTAL = frozenset(
     """__builtins__ __cached__ __dict__ __doc__ __file__ __firstlineno__ __loader__ __path__
@@ -52,9 +54,9 @@ class Pickled:
                 if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
                     cloudpickle.register_pickle_by_value(module)
                     stack.callback(cloudpickle.unregister_pickle_by_value, module)
-            content = cloudpickle.dumps(function)
+            _Pickler(content := io.BytesIO()).dump(function)
         files = own_files(outline.imports)
-        return cls(content, digest_of(digest, files), files, tuple(sys.path))
+        return cls(content.getvalue(), digest_of(digest, files), files, tuple(sys.path))
 
     def mentions(self, word: str) -> bool:
         return word.encode() in self.content
@@ -65,7 +67,26 @@ class Pickled:
         return pickle.loads(self.content)
 
 
-class _Outline(cloudpickle.Pickler):  # type: ignore[misc]
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        """A function with a cache would go by its name, even if it is the user's own."""
+        if isinstance(value, _CACHED):
+            return _cached, ([], value.cache_parameters()), value.__wrapped__, None, None, _fill
+        return super().reducer_override(value)
+
+
+def _cached(holder: list[Any], parameters: dict[str, Any]) -> Any:
+    """It gets its function afterwards, since that may refer to it in turn."""
+    cached = lru_cache(**parameters)(lambda *args, **keywords: holder[0](*args, **keywords))
+    vars(cached)["holder"] = holder
+    return cached
+
+
+def _fill(cached: Any, function: Callable[..., Any]) -> None:
+    cached.holder.append(function)
+
+
+class _Outline(_Pickler):
     """A pickle that is only hashed. Unlike a real one, it is the same from one process to the next.
 
     It has a function's code with all the values and functions that this refers to, but no file
@@ -87,6 +108,8 @@ class _Outline(cloudpickle.Pickler):  # type: ignore[misc]
     def persistent_id(self, value: Any) -> Any:
         if type(value) is str:  # equal texts are one object or two, as it happens
             return self._texts.setdefault(value, value)
+        if isinstance(value, _CACHED):
+            return [value.__wrapped__]
         if isinstance(value, set | frozenset):
             return sorted(value, key=repr)
         if isinstance(value, CodeType):

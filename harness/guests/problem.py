@@ -5,7 +5,11 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
+from typing import TYPE_CHECKING, Any
 
+from harness.options import RequestOptions
+from scenarios.calendars.horizon import first_horizon
+from scenarios.calendars.windows import expand
 from scenarios.errors import InputError, suggest
 from scenarios.plan import Plan
 from scenarios.process import Process
@@ -18,6 +22,9 @@ from solvers.methods import PlanKind
 from solvers.model.model import Model
 from solvers.parameters import SolveParameters
 from solvers.planning import feasibility, plan_cases
+
+if TYPE_CHECKING:
+    from harness.inputs import ScenarioSource
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,19 @@ class Problem(solver_problem.Problem):
 
     def __repr__(self) -> str:
         return f"<Problem: {self.target:g} of {len(self.cases)} cases of {self.scenario.name!r}>"
+
+    @classmethod
+    def of(cls, scenario: ScenarioSource, **keywords: Any) -> Problem:
+        """One to try a method on by hand. Takes the keywords of `solve` that say what to book."""
+        from harness.inputs import as_scenario  # loads pandas, which a guest's process does without
+        from harness.request import make_request
+
+        request = make_request(as_scenario(scenario), RequestOptions(**keywords))
+        staffed, clock = request.scenario, request.clock
+        if clock is not None and staffed.calendar is not None:
+            staffed = expand(staffed, clock, first_horizon(staffed, clock, request.cases))
+        limits = {"max_stay": request.max_stay, "tolerance": request.tolerance}
+        return cls(staffed, request.cases, request.target, **limits)
 
     def plans(self, target: float | None = None, plan: PlanKind | None = None) -> list[CasePlan]:
         """For each case, the plan of those that reach `target` with the least superfluous slots.

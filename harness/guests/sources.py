@@ -35,16 +35,18 @@ class Sources:
         """Raises an `InputError` unless there is such a module, with such a name in it."""
         module, _, function = reference.partition(":")
         package, folders = module.partition(".")[0], (str(beside.resolve()),)
-        if package in OUR_PACKAGES:
-            raise InputError(f"Overbook has a module called {package!r} itself. Rename yours.")
         files = own_files([module], folders, package)
-        if module not in files:
+        if module not in files or (package in OUR_PACKAGES and _is_ours(files[package])):
             near = [path.stem for path in beside.glob("*.py")]
             remedy = suggest(module, near) if near else f"Put {package}.py there."
             raise InputError(
                 f"there is no module {module!r} in {folders[0]} or on the path. {remedy}"
             )
         _check_defined(files[module], function.partition(".")[0])
+        if package in OUR_PACKAGES:  # such as solvers.py, which has to run under another name
+            own = {name: name.partition(".")[0] == package for name in files}
+            files = {"own_" * own[name] + name: file for name, file in files.items()}
+            module = f"own_{module}"
         return cls(module, function, files, folders)
 
     @property
@@ -59,6 +61,10 @@ class Sources:
         sys.path[:0] = self.folders
         import_from_memory(self.files)
         return reduce(getattr, self.function.split("."), import_module(self.module))
+
+
+def _is_ours(package: ModuleFile) -> bool:
+    return package.path.resolve().parent.parent == Path(__file__).resolve().parents[2]
 
 
 def _check_defined(file: ModuleFile, name: str) -> None:

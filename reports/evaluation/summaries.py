@@ -102,8 +102,8 @@ def staffing_table(evaluation: Evaluation) -> Table:
     return Table(
         "What other staff would change",
         "Means over the n seeds with which the method meets the request before and after. "
-        f"Interval: {100 * evaluation.confidence:g}%, for the mean difference between searches "
-        "with one seed. Proven: by the lower bounds, the optimal makespan changes by this much.",
+        f"Interval: {100 * evaluation.confidence:g}%, for the mean difference, paired by "
+        "seed. Proven: by the lower bounds, the optimal makespan changes by this much.",
         {
             "Setting": ["Change", "N", "E", "Method"],
             "Length": ["Of", "n", "Before", "After"],

@@ -171,7 +171,8 @@ def _mark(own: Average, rivals: Rivals, column: str) -> Mark | None:
     if any(cell.refuted for cell in own.cells):
         return "alarm" if column in ("On time" if on_time else BOUND, "Verdict") else None
     ranked = ("Finish", "SA") if on_time else (BOUND, "MS", "SA")
-    if column not in ranked or not (own.meets_request or ignores):
+    is_alone = on_time and sum(rival.first.on_time for rival in rivals.values()) == 1
+    if is_alone or column not in ranked or not (own.meets_request or ignores):
         return None
     field = [
         rival.mean(_RANKED[column])

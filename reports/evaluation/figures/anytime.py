@@ -65,7 +65,7 @@ def _draw(evaluation: Evaluation, axes: Axes, cells: Sequence[CellResult]) -> No
             axes.step(times[known], excess[known], where="post", markevery=[0], **style)
     for method in courses:
         bounds = [o.makespan_bound / best[s[:3]] - 1 for (s, m), o in met.items() if m == method]
-        if bounds and ":" not in method:  # a guest's is ours, for any plans
+        if bounds:
             bound_line(evaluation, axes, method, times[[0, -1]], [np.median(bounds)] * 2)
     axes.set(
         title=counted(cells[0].cases, "case"),

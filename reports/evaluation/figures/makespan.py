@@ -21,7 +21,7 @@ from reports.figures.style import MUTED, styled
 from reports.methods import ignores_target
 from reports.quantities import brief, counted, percent
 
-_MOST_TICKS = 5
+_MOST_TICKS = 3
 
 
 @styled()
@@ -45,13 +45,13 @@ def _draw(evaluation: Evaluation, axes: Axes, done: Sequence[Done]) -> None:
         else:
             _draw_method(evaluation, axes, cells, margin)
     if len(shares) <= _MOST_TICKS:
-        labels = [f"{100 * share:.3g}%\n{brief(share * first.cases)}" for share in shares]
+        labels = [f"{brief(share * first.cases)}\n({100 * share:.3g}%)" for share in shares]
         axes.set_xticks(shares, labels)
     else:
         axes.xaxis.set_major_formatter(PercentFormatter(xmax=1))
     axes.set(
-        title=f"{scenario_title(first)}\n{counted(first.cases, 'case')}",
-        xlabel="target (share; cases)" if len(shares) <= _MOST_TICKS else "target",
+        title=scenario_title(first),
+        xlabel=f"target, of {counted(first.cases, 'case')}",
         ylabel=f"{'finish' if first.on_time else 'makespan'} ({first.time_unit})",
         xlim=(shares[0] - margin, shares[-1] + margin),
         ylim=(0, 1.12 * max(1, *(outcome.length for _, outcome in done))),

@@ -43,7 +43,8 @@ def panels(
         rows = ceil(len(batch) / columns)
         figure = new_figure(width, _PANEL_HEIGHT * rows + 0.5 * (len(batch) == 1))
         for position, group in enumerate(batch, start=1):
-            draw(figure.add_subplot(rows, columns, position), group)
+            with matplotlib.rc_context({"axes.titlesize": 9}):
+                draw(figure.add_subplot(rows, columns, position), group)
         figure.set_layout_engine("constrained", hspace=0.06, wspace=0.04)
         _add_legend(figure)
         figures.append(figure)
@@ -89,8 +90,9 @@ def method_line(
 
 
 def bound_line(evaluation: Evaluation, axes: Axes, method: str, x: Any, y: Any) -> None:
-    """A method's proven lower bound, in its colour."""
-    axes.plot(x, y, ":", color=look(evaluation, method)["color"], linewidth=1.2, label=_BOUND)
+    """A method's proven lower bound, in its colour. A guest's is the same as one of ours."""
+    colour, layer = look(evaluation, method)["color"], 1.8 if ":" in method else 1.9
+    axes.plot(x, y, ":", color=colour, linewidth=1.2, zorder=layer, label=_BOUND)
 
 
 def spread_around(tick: int, count: int) -> list[float]:
@@ -99,10 +101,12 @@ def spread_around(tick: int, count: int) -> list[float]:
 
 
 def scenario_title(cell: CellResult) -> str:
-    """On two lines if it is long, since scenarios of a family differ at the end."""
-    name = _legible(cell.scenario)
-    cut = max(name.rfind(mark, 1, _TITLE_LETTERS) for mark in " -_") + 1 or _TITLE_LETTERS
+    """On two lines if it is long, since the scenarios of a family differ at the end."""
+    name = _legible(cell.base or cell.scenario)
+    marks = (position for position, letter in enumerate(name, start=1) if letter in " -_")
+    cut = min(marks, key=lambda position: abs(2 * position - len(name)), default=len(name) // 2)
     lines = [name] if len(name) <= _TITLE_LETTERS else [name[:cut], name[cut:]]
+    lines += [_legible(cell.staffing)] if cell.staffing else []
     return "\n".join(figure_text(line, _TITLE_LETTERS) for line in lines)
 
 

@@ -12,6 +12,7 @@ from reports.evaluation.averages import Rivals, contests, ratios_to_best
 from reports.evaluation.cells import Evaluation
 from reports.evaluation.figures.panels import look, panels
 from reports.figures.style import styled
+from reports.quantities import counted
 
 
 @styled()
@@ -41,7 +42,7 @@ def _draw(evaluation: Evaluation, axes: Axes, settings: list[Rivals]) -> None:
     axes.yaxis.set_major_formatter(PercentFormatter(xmax=1, decimals=0))
     axes.set(
         xlabel=f"{'finish' if on_time else 'makespan'}, as a multiple of the best",
-        ylabel=f"met within that, of {len(settings)} settings",
+        ylabel=f"share of {counted(len(settings), 'setting')}",
         xlim=(1, 1 + reach),
         ylim=(0, 1.02),
     )

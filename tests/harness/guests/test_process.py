@@ -5,7 +5,8 @@ import shutil
 import subprocess
 import sys
 import threading
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 
 import psutil
 import pytest
@@ -16,10 +17,9 @@ from harness.guests.guest import find_methods
 from harness.guests.pickled import Pickled
 from harness.guests.process import MethodError
 from harness.guests.sources import Sources
-from harness.request import numbered_cases
 from tests.support.paths import ROOT
 
-PROBLEM = overbook.Problem(overbook.read_scenario("repair-shop"), numbered_cases(2), 1.0, 0.1)
+PROBLEM = replace(overbook.Problem.of("repair-shop", cases=2), time_limit=0.1)
 
 
 def written(folder, **modules):
@@ -38,8 +38,6 @@ def test_a_run_has_guests_beside_ours_and_ranks_a_miss_last(tmp_path, monkeypatc
     monkeypatch.chdir(shutil.copytree(ROOT / "harness" / "studies", tmp_path / "examples"))
 
     def stingy(problem):
-        from dataclasses import replace
-
         from list_scheduler import first_fit
 
         print("talking to myself")
@@ -60,12 +58,13 @@ def test_a_run_has_guests_beside_ours_and_ranks_a_miss_last(tmp_path, monkeypatc
 def test_the_sources_travel_and_an_error_has_its_place(tmp_path):
     folder = written(
         tmp_path / "own",
-        mine="import kit.tools\n\ndef go(problem):\n    kit.tools.fail(len(problem.cases))\n",
+        reports="",
+        solvers="import overbook, kit.tools\ndef go(p): kit.tools.fail(len(p.cases))",
         kit__tools="from . import words\n\ndef fail(n):\n    raise KeyError(words.NO * n)\n",
         kit__words="NO = 'no'",
     )
-    code = Sources.find("mine:go", folder)
-    shutil.rmtree(folder)
+    code = Sources.find("solvers:go", folder)
+    shutil.rmtree(folder / "kit")
     with pytest.raises(MethodError, match=r"raised KeyError: 'nono' \(.*tools.py, line 4\)"):
         call(code)
 
@@ -87,8 +86,12 @@ def test_one_that_overruns_is_stopped_with_all_that_it_started(tmp_path, monkeyp
 
 
 def test_one_that_ends_its_process_only_fails():
+    @cache
+    def count(n):
+        return n and 1 + count(n - 1)
+
     with pytest.raises(MethodError, match=r"without an answer \(exit status 7\)"):
-        call(Pickled.of(lambda problem: os._exit(7)))
+        call(Pickled.of(lambda problem: os._exit(count(7))))
 
 
 @pytest.mark.parametrize(
@@ -97,7 +100,7 @@ def test_one_that_ends_its_process_only_fails():
         ("mien:go", "no module 'mien' .* Did you mean 'mine'"),
         ("mine:goo", "has no function 'goo'. Did you mean 'go'"),
         ("sub/mine.py:go", "with no folder"),
-        ("solvers:go", "Rename yours"),
+        ("solvers.solve:solve", "no module"),
     ],
 )
 def test_a_wrong_name_is_told_without_running_anything(tmp_path, reference, message):
@@ -117,11 +120,12 @@ def test_the_digest_follows_a_modules_own_imports_but_not_its_place(tmp_path):
 
 
 SCRIPT = """
-import dataclasses, numpy
+import dataclasses, functools, numpy
 KINDS = {"a", "b", "c", "d"}
 @dataclasses.dataclass
 class Rule:
     weight: int = 1
+@functools.cache
 def helper(n): return n and helper(n - 1) + len(KINDS)
 def go(problem, depth=3): return helper(depth), Rule().weight, numpy.pi
 """

@@ -56,7 +56,9 @@ def test_a_method_that_misses_with_any_seed_is_never_the_best(lapse):
 
 def test_a_finish_is_not_ranked_against_a_makespan():
     punctual = on_time("punctual", finish=70, slots=20)
-    assert [text for text, _ in marked(done(), punctual)] == ["4.30", "100", "30", "70", "20"]
+    assert [text for text, _ in marked(done(), punctual)] == ["4.30", "100", "30"]
+    waiting = on_time("decomposed", finish=105, makespan=60)
+    assert [text for text, _ in marked(waiting, punctual)] == ["70", "20"]
 
 
 def test_a_cell_stands_with_its_validation():
