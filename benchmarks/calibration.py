@@ -20,7 +20,7 @@ def measure(quick: bool) -> Iterator[dict[str, object]]:
         train, test = (LOGS / f"{name}_{part}.csv.gz" for part in ("train", "test"))
         if not train.exists():
             continue
-        scenario = overbook.discover(train)
+        scenario = overbook.discover(train, miner="inductive")
         for target, method in product([16] if quick else [12, 16], _METHODS):
             plain, calibrated = (
                 overbook.solve(

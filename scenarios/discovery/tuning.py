@@ -4,7 +4,7 @@ A tree draws its decisions independently. Where real ones depend on each other, 
 are each right and their product is wrong.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import count
 from math import inf
@@ -19,11 +19,10 @@ from scenarios.tree import Activity, Choice, Loop, Node, Silent, child_indices, 
 
 _TARGETS = (0.4, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
 _MOST_PASSES, _CLOSE_ENOUGH = 8, 0.005
-_PASSED = 0.2  # the weight of a plan that is no longer lean, and promises too little
 _LONGEST_STEP = 0.5
 _OWN_ROUNDS = 4  # a loop's first rounds are tuned apart from its later ones
-# The price of moving the odds. On the loan logs, 0.002 was no truer on held-out cases.
-_STIFFNESS = 0.01
+# The price of moving the odds. On the 2017 loan log, 0.01 left an error of 1 point, and this 0.3.
+_STIFFNESS = 0.003
 _NUDGE = 1e-5
 
 
@@ -42,22 +41,19 @@ def tuned(tree: Node, variants: Variants, planner: Planner) -> Node:
         if error < _CLOSE_ENOUGH:
             break
         for _ in range(2):
-            shifts = _step(odds, shifts, delivered, lean)
+            shifts = _step(odds, shifts, delivered)
         tree = odds.shifted(shifts)
     return best
 
 
-def _step(
-    odds: "_Odds", shifts: Floats, delivered: Mapping[Plan, float], lean: Collection[Plan]
-) -> Floats:
-    """One of Gauss and Newton's. A plan that solvers pass over may well promise too little."""
+def _step(odds: "_Odds", shifts: Floats, delivered: Mapping[Plan, float]) -> Floats:
+    """One step of Gauss and Newton's method."""
     nudged = shifts[:, None] + _NUDGE * np.eye(len(shifts), len(shifts) + 1, 1)
     promised = odds.promises(list(delivered), nudged)
     slopes = (promised[:, 1:] - promised[:, :1]) / _NUDGE
     missing = np.array(list(delivered.values())) - promised[:, 0]
-    weighted = slopes.T * np.where([plan in lean for plan in delivered] | (missing < 0), 1, _PASSED)
-    normal = weighted @ slopes + np.diag(_STIFFNESS * odds.information)
-    wanted = np.linalg.solve(normal, weighted @ (missing + slopes @ shifts))
+    normal = slopes.T @ slopes + np.diag(_STIFFNESS * odds.information)
+    wanted = np.linalg.solve(normal, slopes.T @ (missing + slopes @ shifts))
     return shifts + np.clip(wanted - shifts, -_LONGEST_STEP, _LONGEST_STEP)
 
 

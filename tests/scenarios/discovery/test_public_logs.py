@@ -54,7 +54,7 @@ def test_the_built_in_scenario_is_what_the_papers_miner_makes_without_repairs():
 )
 def test_the_share_of_real_traces_that_fit_a_plan(year, figures):
     logs = [read_log(LOGS / f"BPIC_{year}_W_{period}.csv.gz") for period in ("train", "test")]
-    scenario = discover(logs[0]).scenario
+    scenario = discover(logs[0], DiscoveryOptions(miner="inductive")).scenario
     for target, expected in figures.items():
         problem = Model(scenario, (CaseRequest("case"),), target, "uniform", max_iterations=10)
         (plan,) = plan_cases(problem, Budget.of(600)).plans
