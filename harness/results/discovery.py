@@ -44,7 +44,8 @@ class Discovery(Result, DiscoverySummary):
         yield f"Discovered {printable(self.scenario.name)}\n" + facts(
             {
                 "log": f"{counted(self.cases, 'case')}, {counted(self.events, 'event')}, "
-                + counted(self.variants, "distinct trace"),
+                + counted(self.variants, "distinct trace")
+                + (f"; {len(self.cut_off_cases):,} cut off" if self.cut_off_cases else ""),
                 "tree": f"{counted(self.activities, 'activity', 'activities')}, "
                 f"fitness {percent(self.fitness)}",
                 "resources": self._resources(),

@@ -62,13 +62,13 @@ def discover(
     named = set(worked.events["resource"].unique()) - {""}
     thin = note_thin_durations(scenario, notes)
     summary = DiscoverySummary(
-        cases=len(whole.traces),
-        events=len(whole.events),
+        cases=len(log.traces),
+        events=len(log.events),
         activities=len(scenario.activities),
         resources=len(scenario.resources),
         fitness=flows[None].fitness,
         fitting_cases=flows[None].fitting_cases,
-        variants=len(work.variants),
+        variants=len(log.variants),
         log_resources=len(named),
         day=None if day is None else day.isoformat(),
         durations=sum(map(len, scenario.resources.values())),

@@ -51,7 +51,7 @@ class DiscoverySummary(Record):
     stand_ins: int = 0  # those of `resources` that are not in the log
     working_hours: tuple[str, ...] = ()  # as a calendar's `hours`; none if no time off shows
     comparison: Added[Comparison | None] = None
-    cut_off_cases: Added[tuple[str, ...]] = ()  # left out, and not among `cases`
+    cut_off_cases: Added[tuple[str, ...]] = ()  # among `cases`, but left out of the tree
 
     @model_validator(mode="before")
     @classmethod

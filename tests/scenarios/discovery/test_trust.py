@@ -36,9 +36,8 @@ def test_exactly_the_cases_that_a_window_cuts_are_left_out(seed):
     assert set(summary.cut_off_cases) == set(sizes.index[sizes < 4])
     assert {"cut_off_by_start", "cut_off_by_end"} < noted(summary).keys()
     assert scenario.tree == Sequence(tuple(map(Activity, "ABCD")))
-    assert discover(read_log(window), DiscoveryOptions(miner="inductive")).summary.cases == len(
-        sizes
-    )
+    assert (summary.cases, summary.fitting_cases) == (len(sizes), (sizes == 4).sum())
+    assert not discover(read_log(window), DiscoveryOptions(miner="inductive")).summary.cut_off_cases
 
 
 @pytest.mark.parametrize("seed", range(10))
