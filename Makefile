@@ -9,7 +9,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(VE
 install: .venv/installed
 
 demo: .venv/installed
-	$(BIN)/overbook run bpic17w --cases 50 --target 40 -o out/demo
+	$(BIN)/overbook run bpic17w-timed --cases 50 --target 40 --tolerance 15min -o out/demo
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from harness.progress import logger, silence
 from harness.request import Request
-from harness.solving import solve_request
+from harness.solving import solve_request, with_default_floor
 from scenarios.calibration import Attempt, Calibration
 from scenarios.compiled import working_time
 from scenarios.errors import NoScheduleFoundError, UnreachableError
@@ -59,6 +59,8 @@ def calibrate(
     simulation: SimulationOptions,
 ) -> tuple[Solution, Calibration | None]:
     """A solution that passes. After Ctrl-C it may be one that does not, without a calibration."""
+    if METHODS[method].counts_on_time or simulation.policy == "wait":
+        simulation = replace(simulation, policy=None)  # only a method's own promise can be raised
     search = _Search(request, method, parameters, real, simulation)
     interrupted = False
     try:
@@ -67,7 +69,11 @@ def calibrate(
         if not search.trials:
             raise
         interrupted = True
-    best = min(search.passed, key=lambda trial: trial.attempt.makespan, default=search.trials[-1])
+    best = min(
+        search.passed,
+        key=lambda trial: trial.solution.schedule.promised_finish,
+        default=search.trials[-1],
+    )
     for warning in best.solution.summary.warnings:
         logger.warning(f"{method}: {warning}")
     figures = {
@@ -104,7 +110,8 @@ class _Search:
         real: RealCases,
         simulation: SimulationOptions,
     ) -> None:
-        self.request, self.method, self.parameters = request, method, parameters
+        self.request = with_default_floor(request, METHODS[method])  # that of the user's target
+        self.method, self.parameters = method, parameters
         self.real, self.simulation = real, simulation
         self.trials: list[_Trial] = []
         self._began = working_time()
@@ -212,9 +219,10 @@ class _Search:
                 f"traces of {self.real.name}, so at most {most:.4g} cases get through on it. "
                 "Lower `target`, or discover the scenario from this log with less `noise`."
             )
+        claim = summary.expected_on_time
         attempt = Attempt(
             model_target=model_target,
-            expected_feasible=summary.expected_feasible,
+            expected_feasible=summary.expected_feasible if claim is None else claim,
             makespan=summary.makespan,
             slots=summary.slots,
             mean=found.mean,

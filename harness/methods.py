@@ -11,6 +11,8 @@ from solvers.methods import METHODS
 
 # What `run` and a sweep compare unless they are told.
 DEFAULT_METHODS = tuple(name for name, row in METHODS.items() if not row.counts_on_time)
+# They join those in a `run` where durations vary.
+ON_TIME_METHODS = tuple(name for name, row in METHODS.items() if row.counts_on_time)
 # A user's own method is named "module:function".
 GUEST_NAME = re.compile(r"\w+(\.\w+)*:\w+(\.\w+)*")
 MethodSource: TypeAlias = str | Callable[..., Any]

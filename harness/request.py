@@ -40,6 +40,11 @@ class Request:
     probability: float | None = None
     horizon: int | None = None  # the target is then 0
 
+    @property
+    def varies(self) -> bool:
+        """Whether any case's real durations can differ from the booked ones."""
+        return any(process.varies for process in set(map(self.scenario.process_of, self.cases)))
+
 
 def make_request(scenario: Scenario, options: RequestOptions) -> Request:
     """Check and combine the flags that say what to book."""

@@ -33,8 +33,7 @@ def solve_request(
 ) -> Solution:
     """Book the request's cases. `start` is by the method that this one `starts_from`."""
     method = as_method(method)
-    if method.default_floor and not request.has_floor:
-        request = _with_floor(request, method.default_floor * request.target / len(request.cases))
+    request = with_default_floor(request, method)
     if request.clock is not None and request.scenario.calendar is not None:
         solution = _solve_in_working_hours(request, request.clock, method, parameters, start)
     else:
@@ -46,8 +45,11 @@ def solve_request(
     return certified(solution)
 
 
-def _with_floor(request: Request, floor: float) -> Request:
-    """For the cases that have none of their own."""
+def with_default_floor(request: Request, method: Method) -> Request:
+    """The method's, for the cases that have none of their own."""
+    if request.has_floor or not method.default_floor:
+        return request
+    floor = method.default_floor * request.target / len(request.cases)
     cases = (
         replace(case, min_feasibility=round(floor, 12)) if case.min_feasibility is None else case
         for case in request.cases

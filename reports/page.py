@@ -33,6 +33,7 @@ def _environment() -> Environment:
     )
     environment.filters.update(
         brief=quantities.brief,
+        cases_counted=quantities.cases_counted,
         counted=quantities.counted,
         duration=quantities.duration,
         number=quantities.number,

@@ -50,6 +50,11 @@ def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{brief(count)} {noun if count == 1 else plural or noun + 's'}"
 
 
+def cases_counted(policy: str) -> str:
+    """What the runs under a policy count."""
+    return "cases on time" if policy == "wait" else "feasible cases"
+
+
 def duration(time: float, unit: TimeUnit) -> str:
     """A length of time in its two largest units, such as "21 min 12 s"."""
     units = [name for name, seconds in UNIT_SECONDS.items() if seconds >= UNIT_SECONDS[unit]][::-1]

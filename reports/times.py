@@ -16,13 +16,19 @@ _DAY = "%a %d %b"
 
 
 class Times:
-    """Words and axis marks for the times of one schedule."""
+    """Words and axis marks for the times of one schedule.
 
-    def __init__(self, schedule: Schedule) -> None:
+    The `span` reaches just past the `finish`, which is the schedule's own unless one is given.
+    """
+
+    def __init__(self, schedule: Schedule, finish: int | None = None) -> None:
         self._clock = schedule.clock
         self._unit = schedule.scenario.time_unit
         start = min((case.release for case in schedule.cases), default=0)
-        self.span: Window = (start, max(schedule.makespan, start + 1))
+        has_own = finish is None and schedule.tolerance is not None
+        self.finish = schedule.promised_finish if has_own else finish
+        past = start if self.finish is None else self.finish + (self.finish - start) // 50 + 1
+        self.span: Window = (start, max(schedule.makespan, start + 1, past))
 
     @property
     def axis_label(self) -> str:

@@ -4,7 +4,10 @@ from scenarios.files.fields import Record
 
 
 class Attempt(Record):
-    """A schedule solved for `model_target`, and its feasible cases on the real traces."""
+    """A schedule solved for `model_target`, and its feasible cases on the real traces.
+
+    For a schedule with a tolerance, all its figures count the cases that are on time.
+    """
 
     model_target: float
     expected_feasible: float

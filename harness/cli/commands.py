@@ -65,10 +65,12 @@ def _result_file(kind: str) -> Flag:
     return Flag("-o --output", "FILE", f"The {kind} file to write. Without it, nothing is saved.")
 
 
+_BUILT_IN = "repair-shop, service-desk, day-clinic, bpic17w or bpic17w-timed."
+
 RUN = Command(
     "run SCENARIO_OR_LOG",
     "Do the whole job: discover, solve, validate and report. Give an event log, a scenario file "
-    "or a built-in scenario: repair-shop, service-desk or bpic17w.",
+    f"or a built-in scenario: {_BUILT_IN}",
     "log.csv --cases 50 --target 40 -o out",
     {
         "The job": [
@@ -76,7 +78,8 @@ RUN = Command(
             Flag(
                 "--method",
                 "NAME",
-                f"{', '.join(METHODS)}, or your own as module:function. Repeatable (default: all).",
+                f"{', '.join(METHODS)}, or your own as module:function. Repeatable "
+                "(default: the first three, and punctual where durations vary).",
                 multiple=True,
             ),
             Flag(
@@ -109,8 +112,7 @@ DISCOVER = Command(
 SOLVE = Command(
     "solve SCENARIO",
     "Book cases so that a target number get through as booked. Give a scenario file or a "
-    "built-in scenario: repair-shop, service-desk or bpic17w. Ctrl-C saves the best schedule "
-    "so far.",
+    f"built-in scenario: {_BUILT_IN} Ctrl-C saves the best schedule so far.",
     "repair-shop --cases 20 --target 90% -o schedule.json",
     {
         "What to book": [_result_file("schedule"), *flags.CASES],

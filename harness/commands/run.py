@@ -7,6 +7,7 @@ from harness.job.arguments import RunArguments
 from harness.job.folder import RunFolder
 from harness.job.inputs import read_inputs
 from harness.job.steps import Job
+from harness.methods import ON_TIME_METHODS
 from harness.options import options_from
 from harness.outputs import check_output, is_same_file
 from harness.plan_sizes import warn_of_large_plans
@@ -25,6 +26,9 @@ def run(arguments: RunArguments) -> Run:
     backtested: on all its cases, or on the latest `holdout`, such as "20%", which discovery then
     does not see. An earlier run's results in the folder are replaced. A `method` of your own is a
     function that takes a `Problem`, or its name as "module:function".
+
+    Where durations vary, "punctual" joins the default methods, and every schedule is also judged
+    by its cases that are on time within the `tolerance`.
     """
     source, methods = arguments.scenario_or_log, find_methods(arguments.methods)
     refuse_rivals(arguments.given)
@@ -42,6 +46,9 @@ def run(arguments: RunArguments) -> Run:
     if not keeps_scenario:
         check_output(folder.scenario_file, sources)
     inputs = read_inputs(arguments)
+    if not arguments.method and inputs.request.varies:
+        methods = find_methods((*methods, *ON_TIME_METHODS))
+        folder.check(methods, sources)
     warn_unused_in_solving(arguments.given, inputs.request, methods)
     if inputs.discovery:
         warn_unused_in_discovery(arguments.given, inputs.discovery)

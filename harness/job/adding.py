@@ -41,12 +41,15 @@ class FolderSaver:
             if name is None:
                 folder.begin()
                 folder.add_schedule(name := UNNAMED, self._schedule)
+            earlier = folder.results[name]
             folder.add(name, **{part: record})
+            if folder.results[name].as_booked and not earlier.as_booked:
+                folder.add(name, under_wait=earlier.validation)  # it answers another question
             if folder.results[name].validation is None:  # no report is made without one
                 checking = options_from(ValidationOptions, options, runs=None)
                 bound = bound_for(self._source, self._schedule, options)
                 folder.add(name, validation=validate(self._schedule, bound, checking))
-            if not folder.file(name, "overlaps").exists():
+            if folder.results[name].as_booked and not folder.file(name, "overlaps").exists():
                 folder.add_overlaps(name, price_overlaps(self._schedule))
             draw_report(folder)
         return folder.report

@@ -60,6 +60,7 @@ _RECORDS: dict[str, tuple[str, type[Record]]] = {
     "summary": ("solve", SolveSummary),
     "calibration": ("calibration", Calibration),
     "validation": ("validation", Validation),
+    "under_wait": ("on_time", Validation),
     "stress": ("stress", Stress),
     "backtest": ("backtest", Backtest),
 }
@@ -82,6 +83,7 @@ class Index(Record):
     discovery: DiscoverySummary | None = None
     comparison: Comparison | None = None
     guests: Added[tuple[str, ...]] = ()  # the names of users' own methods, which need version 2
+    tolerance: Added[int | None] = None  # if a method was given one; version 1 has no such method
 
 
 class RunFolder:
@@ -109,7 +111,9 @@ class RunFolder:
         for path in self._files([*names, *self._earlier_names()]):
             check_output(path, inputs)
 
-    def begin(self, discovery: DiscoverySummary | None = None) -> None:
+    def begin(
+        self, discovery: DiscoverySummary | None = None, tolerance: int | None = None
+    ) -> None:
         """Remove an earlier run's results, and nothing else, so that none can mix with the new."""
         earlier = self._earlier_names()
         self._remove(self._files(earlier))
@@ -118,9 +122,8 @@ class RunFolder:
                 self.file(name, "schedule").parent.rmdir()
         versions = {name: version(name) for name in _LIBRARIES} | {"python": python_version()}
         self.results = {}
-        self.update_index(
-            schedules={}, unsolved={}, versions=versions, discovery=discovery, comparison=None
-        )
+        self.index = Index(schedules={}, unsolved={}, versions=versions)
+        self.update_index(discovery=discovery, tolerance=tolerance)
 
     def update_index(self, **changes: Any) -> None:
         index = self.index.model_copy(update=changes)

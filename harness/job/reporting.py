@@ -5,7 +5,7 @@ from dataclasses import replace
 from harness.cli.spelling import for_command_line
 from harness.job.folder import NAMES, RunFolder
 from harness.progress import logger
-from harness.ranking import best_method
+from harness.ranking import best_method, recommended_method
 from harness.results.run import Run
 from reports.run import render
 from scenarios.files.atomic import write_text
@@ -19,8 +19,8 @@ def draw_report(folder: RunFolder) -> Run:
             f"{name} is left out of the report until it is validated: "
             f"`validate({str(folder.file(name, 'schedule'))!r}, output={str(folder.path)!r})`"
         )
-    run = replace(run, best=best_method(run.methods))
-    if run.best is None:
+    run = replace(run, best=best_method(run.methods), recommended=recommended_method(run.methods))
+    if run.recommended is None:
         return run
     logger.info("Drawing the report")
     write_text(folder.report, render(run, spell=for_command_line))

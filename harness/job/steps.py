@@ -10,7 +10,7 @@ from harness.job.folder import RunFolder
 from harness.job.inputs import JobInputs
 from harness.job.reporting import draw_report, stored_run
 from harness.locking import locked
-from harness.methods import solving_order
+from harness.methods import ON_TIME_METHODS, solving_order
 from harness.options import options_from
 from harness.progress import logger, stage
 from harness.results.run import Run
@@ -19,9 +19,12 @@ from harness.solving import solve_request
 from scenarios.calibration import Calibration
 from scenarios.errors import InputError, NoScheduleFoundError, OverbookError, UnreachableError
 from scenarios.files.scenario_file import write_scenario
+from scenarios.schedule import Schedule
+from scenarios.tolerance import default_tolerance
 from simulator.backtest import backtest_traces, explain
 from simulator.comparison import compare
 from simulator.options import SimulationOptions, StressOptions, ValidationOptions
+from simulator.sizes import WAIT_WORLD
 from simulator.stress import stress
 from simulator.validation import validate
 from solvers.feasibility.overlaps import price_overlaps
@@ -65,7 +68,22 @@ class Job:
     @cached_property
     def _simulation(self) -> SimulationOptions:
         """Every simulation of the job draws the validation's random numbers."""
-        return options_from(SimulationOptions, self.validation, runs=None)
+        return options_from(
+            SimulationOptions, self.validation, runs=None, tolerance=self._tolerance
+        )
+
+    @cached_property
+    def _tolerance(self) -> int | None:
+        """The one by which all schedules are judged, if on-time cases are counted at all."""
+        request = self.inputs.request
+        is_timed = request.varies or self._books_on_time or self.validation.policy == "wait"
+        if request.tolerance is None and is_timed:
+            return default_tolerance(request.scenario, request.cases)
+        return request.tolerance
+
+    @property
+    def _books_on_time(self) -> bool:
+        return any(name in ON_TIME_METHODS for name in self.methods)
 
     @cached_property
     def _real_cases(self) -> RealCases | None:
@@ -82,6 +100,11 @@ class Job:
             try:
                 solution, calibration = self._solve(method, solutions)
             except (UnreachableError, NoScheduleFoundError) as error:
+                failures[method] = error
+                continue
+            except InputError as error:  # its own limits must not cost the others their report
+                if method not in ON_TIME_METHODS or not solutions:
+                    raise
                 failures[method] = error
                 continue
             if not solutions:
@@ -115,21 +138,33 @@ class Job:
         """Only now that there is a new schedule do an earlier run's results go."""
         self._lock.enter_context(locked(self.folder.path))
         self.folder.check(self.methods, [])  # another command may have written meanwhile
-        self.folder.begin(self.inputs.discovery)
+        self.folder.begin(self.inputs.discovery, self._tolerance if self._books_on_time else None)
         if not self.keeps_scenario:
             write_scenario(self.inputs.scenario, self.folder.scenario_file)
 
     def _validate(self, method: str, solution: Solution) -> None:
         schedule, summary = solution.schedule, solution.summary
-        with stage(f"Validating the {method} schedule of {length(summary.makespan, schedule)}"):
-            overlaps = price_overlaps(schedule)
-            validation = validate(schedule, summary.bound, self.validation)
-        self.folder.add_overlaps(method, overlaps)
-        self.folder.add(method, validation=validation)
+        options = replace(self.validation, tolerance=self._tolerance)
+        span = length(schedule.promised_finish, schedule)
+        with stage(f"Validating the {method} schedule of {span}"):
+            validation, under_wait = validate(schedule, summary.bound, options), None
+            if validation.policy != "wait":  # where nobody is sent away, overlaps have no price
+                self.folder.add_overlaps(method, price_overlaps(schedule))
+                if self._tolerance is not None:
+                    under_wait = validate(schedule, summary.bound, self._beside(schedule))
+        self.folder.add(method, validation=validation, under_wait=under_wait)
+
+    def _beside(self, schedule: Schedule) -> ValidationOptions:
+        """For the on-time figures beside a bound. Few runs do, unless there is a claim to test."""
+        few = WAIT_WORLD.runs_of(schedule) if schedule.expected_on_time is None else None
+        return options_from(ValidationOptions, self._simulation, policy="wait", runs=few)
 
     def _compare(self, solutions: dict[str, Solution]) -> None:
-        if len(solutions) > 1:
-            schedules = {m: solutions[m].schedule for m in (*METHODS, *solutions) if m in solutions}
+        """Unless all wait, a schedule with a tolerance counts other cases than the rest."""
+        schedules = {m: solutions[m].schedule for m in (*METHODS, *solutions) if m in solutions}
+        if self.validation.policy != "wait":
+            schedules = {m: found for m, found in schedules.items() if found.tolerance is None}
+        if len(schedules) > 1:
             runs = self.validation.runs if self.validation.engine == "fast" else None
             with stage("Comparing the schedules on the same draws"):
                 comparison = compare(schedules, replace(self._simulation, runs=runs))

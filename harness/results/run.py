@@ -13,11 +13,10 @@ from pandas import DataFrame
 from harness.results.backtest import Backtest
 from harness.results.base import Result, frame
 from harness.results.description import Description
+from harness.results.run_text import answer, method_tables
 from harness.results.solution import Solution
 from harness.results.stress import Stress
-from harness.results.text import interval, length, moment, table
 from harness.results.validation import Validation
-from reports.quantities import brief, counted, number, percent
 from reports.run import MethodResult, RunResults
 from reports.text import listing, printable
 from scenarios.files.fields import Record
@@ -30,10 +29,11 @@ _Result = TypeVar("_Result", bound=Result)
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Run(RunResults):
-    """A folder's results by method. `best` has the shortest schedule that meets the target.
+    """A folder's results by method. The `recommended` one has the schedule to hand out.
 
-    `unsolved` gives the reason for each method without a schedule. An interrupted run may have
-    no `report`, and then no `best`.
+    `best` has the shortest that meets the target if durations are fixed, and `on_time` has each
+    schedule's runs with real ones. `unsolved` gives the reason for each method without a schedule.
+    An interrupted run may have no `report`, and then neither `recommended` nor `best`.
     """
 
     folder: Path
@@ -53,6 +53,10 @@ class Run(RunResults):
         return self._with_schedules(Validation, lambda result: result.validation)
 
     @cached_property
+    def on_time(self) -> Mapping[str, Validation]:
+        return self._with_schedules(Validation, lambda result: result.on_time)
+
+    @cached_property
     def stresses(self) -> Mapping[str, Stress]:
         return self._with_schedules(Stress, lambda result: result.stress)
 
@@ -68,18 +72,20 @@ class Run(RunResults):
 
     @property
     def refuted(self) -> bool:
-        return any(validation.refuted for validation in self.validations.values())
+        return any(result.validation and not result.holds for result in self.methods)
 
     def to_json(self) -> dict[str, Any]:
         """The object that the command line prints as JSON."""
         parts: dict[str, Mapping[str, Result]] = {
             "solve": self.solutions,
             "validate": self.validations,
+            "on_time": self.on_time,
             "stress": self.stresses,
             "backtest": self.backtests,
         }
         return {
             "report": self.report and str(self.report),
+            "recommended": self.recommended,
             "best": self.best,
             "methods": {
                 name: {key: part[name].to_json() for key, part in parts.items() if name in part}
@@ -103,25 +109,30 @@ class Run(RunResults):
                 "verdict": found.verdict,
                 "target_verdict": found.target_verdict,
             }
+            | (
+                {"on_time": real.simulated.mean, "finish": real.finish}
+                if (real := self.on_time.get(name))
+                else {}
+            )
             for name, found in self.validations.items()
         )
         return frame(rows, index="method")
 
     def plot(self) -> Figure:
-        """The Gantt chart of the best schedule."""
-        found = self.validations[self.best] if self.best else next(iter(self.solutions.values()))
+        """The Gantt chart of the recommended schedule."""
+        found = self.chosen if self.recommended else self.methods[0]
         return Description(subject=found.schedule).plot()
 
     def __repr__(self) -> str:
         return "\n\n".join(filter(None, self._paragraphs()))
 
     def _paragraphs(self) -> Iterator[str]:
-        for name, validation in self.validations.items():
-            if validation.refuted:
-                yield "\n  ".join([f"REFUTED: {name}", *map(printable, validation.refutations)])
-        if self.best:
-            yield "\n".join(map(printable, self._answer(self.best)))
-        yield self._methods()
+        validated = [result for result in self.methods if result.validation]
+        for result in (result for result in validated if not result.holds):
+            yield "\n  ".join([f"REFUTED: {result.name}", *map(printable, result.refutations)])
+        if self.recommended:
+            yield from answer(self)
+        yield from method_tables(validated)
         yield "\n".join(printable(f"No {m} schedule: {why}") for m, why in self.unsolved.items())
         if self.interrupted:
             waiting = [name for name in self.solutions if name not in self.validations]
@@ -135,47 +146,3 @@ class Run(RunResults):
             )
         if self.report:
             yield f"Report: {self.report}"
-
-    def _answer(self, name: str) -> Iterator[str]:
-        found = self.validations[name]
-        schedule = found.schedule
-        end = f", until {moment(schedule.makespan, schedule)}" if schedule.clock else ""
-        subject = "The schedule" if name == "schedule" else f"The {name} schedule"
-        yield (
-            f"{subject} books {counted(len(found.cases), 'case')} "
-            f"in {length(schedule.makespan, schedule)}{end}."
-        )
-        yield (
-            f"It promises that {number(found.expected_feasible)} get through as booked on average; "
-            f"in {counted(found.runs, 'simulated run')}, {number(found.simulated.mean)} did."
-        )
-        if found.target is not None:
-            yield f"The target of {brief(found.target)} is {found.target_verdict}."
-        result = next(each for each in self.methods if each.name == name)
-        yield from (*result.caveats, *result.sacrifice_sentences)
-        if backtest := self.backtests.get(name):
-            which = "that it was learnt from" if backtest.in_sample else "that it has not seen"
-            broken = "" if backtest.promise_kept else " That breaks the promise: see `calibrate`."
-            yield f"On real cases {which}, {interval(backtest.simulated)} get through.{broken}"
-        if (stress := self.stresses.get(name)) and stress.breaking_point:
-            yield (
-                "The target is missed if loops' odds of repeating rise by "
-                f"{percent(stress.breaking_point)}."
-            )
-
-    def _methods(self) -> str:
-        return table(
-            ["method", "makespan", "slots", "bound", "simulated", "verdict", "target"],
-            (
-                [
-                    name,
-                    f"{found.schedule.makespan:,} {found.schedule.scenario.time_unit}",
-                    f"{found.schedule.slot_count:,}",
-                    number(found.expected_feasible),
-                    interval(found.simulated),
-                    found.verdict,
-                    found.target_verdict or "",
-                ]
-                for name, found in self.validations.items()
-            ),
-        )

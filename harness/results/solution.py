@@ -70,7 +70,9 @@ class Solution(Result, SolveSummary):
                 **by_kind(schedule, sacrifices(schedule, self.bound)),
                 "slots": f"{self.slots:,}, of which {number(self.superfluous, 1)} are expected to "
                 "be superfluous",
-                "calibration": _calibrated(self.calibration) if self.calibration else None,
+                "calibration": _calibrated(self.calibration, schedule)
+                if self.calibration
+                else None,
                 "search": f"{number(self.seconds, 1)} s"
                 + (", interrupted: this is the best so far" if self.interrupted else ""),
             }
@@ -108,6 +110,7 @@ def _stays(stay: Stay, schedule: Schedule) -> str:
     return f"{mean} expected on average; the longest is booked for {longest}"
 
 
-def _calibrated(calibration: Calibration) -> str:
+def _calibrated(calibration: Calibration, schedule: Schedule) -> str:
     low, aim = number(calibration.after.low), number(calibration.after.model_target)
-    return f"at least {low} feasible on the traces of {calibration.log}, by aiming at {aim}"
+    how = "feasible" if schedule.tolerance is None else "on time"
+    return f"at least {low} {how} on the traces of {calibration.log}, by aiming at {aim}"

@@ -17,9 +17,12 @@ _LETTERS_ACROSS = 110
 
 @styled()
 def cases_chart(validation: Validation) -> Figure:
-    """Each case's promised chance of being feasible, and the share of runs in which it was."""
+    """Each case's promised chance of being feasible, and the share of runs in which it was.
+
+    Under `wait` it is the share in which it was on time, of which the bound says nothing.
+    """
     figure, axes = new_axes(WIDE, 2.9)
-    cases = validation.cases
+    cases, waits = validation.cases, validation.policy == "wait"
     places = np.arange(len(cases))
     bound, mean, low, high = np.array([(c.bound, c.mean, c.low, c.high) for c in cases]).T
     refuted = np.array([case.refuted for case in cases])
@@ -33,14 +36,17 @@ def cases_chart(validation: Validation) -> Figure:
         sns.scatterplot(
             x=places[chosen], y=mean[chosen], color=colour, s=size, lw=0, rasterized=many, ax=axes
         )
-    axes.hlines(bound, places - reach, places + reach, INK, lw=1.3, rasterized=many, zorder=3)
+    if waits:
+        bound = mean
+    else:
+        axes.hlines(bound, places - reach, places + reach, INK, lw=1.3, rasterized=many, zorder=3)
 
     longest = min(max(width(case.id) for case in cases), 20)
     step = -(-len(cases) * (longest + 3) // _LETTERS_ACROSS)
     axes.set_xticks(places[::step], [figure_text(case.id, 20) for case in cases[::step]])
     margin = 0.6 + 0.005 * len(cases)
     axes.set(xlim=(-margin, len(cases) - 1 + margin), xlabel="cases, highest priority first")
-    axes.set_ylabel("chance of being feasible")
+    axes.set_ylabel(f"chance of being {'on time' if waits else 'feasible'}")
     pad = max(0.08 * np.ptp([bound, low, high]), 0.002)
     axes.set_ylim(
         max(min(bound.min(), low.min()) - pad, -pad / 2),
@@ -48,10 +54,9 @@ def cases_chart(validation: Validation) -> Figure:
     )
     percent_axis(axes.yaxis)
     axes.grid(visible=False, axis="x")
-    handles = [
-        Line2D([], [], color=INK, label="promised (bound)"),
-        Line2D([], [], color=ACCENT, marker="o", ms=5, ls="", label="simulated, with interval"),
-    ]
+    handles = [] if waits else [Line2D([], [], color=INK, label="promised (bound)")]
+    label = "simulated, with interval"
+    handles.append(Line2D([], [], color=ACCENT, marker="o", ms=5, ls="", label=label))
     if refuted.any():
         handles.append(Line2D([], [], color=ALARM, marker="o", ms=5, ls="", label="refuted"))
     add_legend(figure, handles)

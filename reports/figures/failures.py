@@ -41,7 +41,8 @@ def failures_chart(validations: Mapping[str, Validation]) -> Figure:
         left = [before + width for before, width in zip(left, widths, strict=True)]
     axes.set_yticks(rows, [figure_text(name, 16) for name in validations])
     axes.set(xlim=(0, 1.02 * longest), ylim=(len(rows) - 0.5, -0.5))
-    axes.set_xlabel("failed cases in an average run")
+    waits = all(validation.policy == "wait" for validation in validations.values())
+    axes.set_xlabel(f"{'cases not on time' if waits else 'failed cases'} in an average run")
     axes.grid(visible=False, axis="y")
     add_legend(figure, [Patch(color=colours[reason], label=REASONS[reason]) for reason in shown])
     return figure

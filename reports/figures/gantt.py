@@ -16,6 +16,7 @@ from reports.agenda import Agenda, agendas, booked_types
 from reports.figures.canvas import new_axes
 from reports.figures.marks import add_legend
 from reports.figures.style import (
+    FINISH_LINE,
     NEED_SHADES,
     OVERLAP,
     TYPE_COLOURS,
@@ -67,6 +68,8 @@ def gantt_chart(schedule: Schedule, start: int | None = None, end: int | None = 
         handles.append(Patch(color=OVERLAP, label="overlap"))
     if any(row.unavailable for row in rows):
         handles.append(Patch(color=UNAVAILABLE, label="unavailable"))
+    if times.finish is not None and window[0] <= times.finish <= window[1]:
+        handles.append(axes.axvline(times.finish, **FINISH_LINE))
     add_legend(figure, handles)
     if types:
         marks = [Line2D([], [], color=colour, lw=3) for colour in types.values()]

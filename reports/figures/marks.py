@@ -46,9 +46,8 @@ def draw_estimate(axes: Axes, estimate: Estimate, colour: str) -> None:
     axes.plot(estimate.mean, 0, "o", color=colour, ms=7, mec="white", zorder=4)
 
 
-def estimate_key(label: str, colour: str) -> list[Artist]:
-    """Legend entries for a bound and for the estimate that tests it."""
-    return [
-        Line2D([], [], color=INK, marker="|", ms=10, mew=2, ls="", label="promised (bound)"),
-        Line2D([], [], color=colour, marker="o", ms=5, lw=2.5, label=label),
-    ]
+def estimate_key(label: str, colour: str, promise: str | None = "bound") -> list[Artist]:
+    """Legend entries for the kind of `promise`, if any, and for the estimate that tests it."""
+    mark = Line2D([], [], color=INK, marker="|", ms=10, mew=2, ls="", label=f"promised ({promise})")
+    estimate = Line2D([], [], color=colour, marker="o", ms=5, lw=2.5, label=label)
+    return [mark, estimate] if promise else [estimate]

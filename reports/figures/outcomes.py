@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from reports.figures.canvas import new_axes
 from reports.figures.marks import add_legend, number_axis, percent_axis
 from reports.figures.style import HALF, TARGET_LINE, method_colour, styled
+from reports.quantities import cases_counted
 from reports.text import figure_text
 from simulator.results.validation import Validation
 
@@ -19,7 +20,7 @@ _MOST_BARS = 400
 
 @styled()
 def outcomes_chart(validations: Mapping[str, Validation]) -> Figure:
-    """For each named schedule, the share of runs with each number of feasible cases."""
+    """For each named schedule, the share of runs with each number of cases that count."""
     figure, axes = new_axes(HALF, 2.7)
     handles: list[Artist] = []
     for name, validation in validations.items():
@@ -42,7 +43,8 @@ def outcomes_chart(validations: Mapping[str, Validation]) -> Figure:
     targets = [v.target for v in validations.values() if v.target is not None]
     if targets:
         handles.append(axes.axvline(targets[0], **TARGET_LINE))
-    axes.set(xlabel="feasible cases in a run", ylabel="share of runs")
+    policy = next(iter(validations.values())).policy
+    axes.set(xlabel=f"{cases_counted(policy)} in a run", ylabel="share of runs")
     number_axis(axes.xaxis, 8, whole=True)
     percent_axis(axes.yaxis)
     axes.grid(visible=False, axis="x")

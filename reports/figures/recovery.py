@@ -6,13 +6,13 @@ from matplotlib.figure import Figure
 
 from reports.figures.canvas import new_axes
 from reports.figures.marks import add_legend, number_axis, percent_axis
-from reports.figures.style import ACCENT, MUTED, OVERLAP, WIDE, styled
+from reports.figures.style import ACCENT, FINISH_LINE, MUTED, OVERLAP, WIDE, styled
 from scenarios.scenario import TimeUnit
 from simulator.results.recovery import Recovery
 
 
 @styled()
-def recovery_chart(recovery: Recovery, unit: TimeUnit) -> Figure:
+def recovery_chart(recovery: Recovery, unit: TimeUnit, finish: int | None = None) -> Figure:
     """The share of runs in which every case is done, as time passes."""
     figure, axes = new_axes(WIDE, 2.7)
     ways = (
@@ -27,6 +27,8 @@ def recovery_chart(recovery: Recovery, unit: TimeUnit) -> Figure:
             x=times, y=shares, estimator=None, color=colour, label=label, legend=False, ax=axes
         )
     axes.axvline(recovery.makespan, color=MUTED, ls=":", label="booked makespan")
+    if finish is not None:
+        axes.axvline(finish, **FINISH_LINE)
     axes.set(
         xlim=(0, None), ylim=(0, 1), xlabel=f"time ({unit})", ylabel="runs with all cases done"
     )

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from reports.figures.canvas import new_figure
 from reports.figures.marks import add_legend, number_axis, percent_axis
 from reports.figures.style import ACCENT, HALF, TARGET_LINE, WIDE, styled
+from reports.quantities import cases_counted
 from simulator.results.stress import Stress, StressResult
 
 # The stresses whose level is a scale: the title of each, and what its level measures.
@@ -42,9 +43,11 @@ def stress_chart(stress: Stress) -> Figure:
     row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for axes, (name, results) in zip(row, panels.items(), strict=True):
         _draw(axes, name, results)
+        if stress.policy == "wait":  # all panels count the same
+            axes.set_title(_SCALES[name][0].removesuffix(" (cases on time)"))
         if (name, stress.policy) == ("spread", "wait"):
             axes.set_xlabel("rise in the spread")
-    row[0].set_ylabel("cases on time" if stress.policy == "wait" else "feasible cases")
+    row[0].set_ylabel(cases_counted(stress.policy))
     if stress.target is not None:
         add_legend(figure, [axes.axhline(stress.target, **TARGET_LINE) for axes in row][:1])
     return figure

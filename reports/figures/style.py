@@ -26,6 +26,7 @@ _METHOD_COLOURS = (
 # Told apart from each other and from the blues of slots. Further types get no mark.
 TYPE_COLOURS = ("#f2c230", "#2fbf8f", "#f08fc0", "#a987e8", "#a8770f", "#8fe0f0")
 TARGET_LINE: dict[str, Any] = {"color": INK, "ls": "--", "lw": 1, "label": "target"}
+FINISH_LINE: dict[str, Any] = {"color": ALARM, "ls": "--", "lw": 1.5, "label": "finish"}
 
 # A slot's shade is the first whose chance of being needed it reaches.
 NEED_SHADES = (

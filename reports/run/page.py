@@ -14,9 +14,10 @@ from reports.figures.outcomes import outcomes_chart
 from reports.figures.recovery import recovery_chart
 from reports.figures.stress import curves, stress_chart
 from reports.figures.threats import threats_chart
+from reports.figures.trade import trade_chart
 from reports.figures.tree import planned_tree_chart
 from reports.page import render_page
-from reports.run import readings
+from reports.run import headline, readings
 from reports.run.results import RunResults
 from reports.run.timeline import Timeline
 from reports.times import Times
@@ -34,6 +35,7 @@ _CHARTS = {
     "recovery": recovery_chart,
     "stress": stress_chart,
     "threats": threats_chart,
+    "trade": trade_chart,
     "tree": planned_tree_chart,
 }
 
@@ -50,30 +52,33 @@ def render(
     its text.
     """
     report = replace(results, methods=tuple(each for each in results.methods if each.validation))
-    (best,) = (result for result in report.methods if result.name == report.best)
+    chosen = report.chosen
     several = len(report.methods) > 1
     # Figures have little room for a name, and a lone schedule may be named after a long file.
     named = {r.name if several or r.summary else "schedule": r for r in report.methods}
-    scenario = best.schedule.scenario
-    trees = {scenario.tree, *(scenario.process_of(case).tree for case in best.schedule.cases)}
+    scenario = chosen.schedule.scenario
+    trees = {scenario.tree, *(scenario.process_of(case).tree for case in chosen.schedule.cases)}
     return render_page(
         "run/templates/page.html",
         report=report,
-        best=best,
+        chosen=chosen,
         spell=spell,
         back_link=back_link,
         scenario=scenario,
         has_loops=any(isinstance(node, Loop) for tree in trees for node in walk(tree)),
         unit=scenario.time_unit,
-        cases=len(best.schedule.cases),
-        places=3 if len(best.schedule.cases) < 5 else 2,
+        cases=len(chosen.schedule.cases),
+        places=3 if len(chosen.schedule.cases) < 5 else 2,
         several=several,
         schedules={name: result.schedule for name, result in named.items()},
-        validations={name: result.validation for name, result in named.items()},
+        as_booked={name: result.as_booked for name, result in named.items() if result.as_booked},
+        on_time={name: result.on_time for name, result in named.items() if result.on_time},
+        varies=chosen.schedule.varies,
         backtests=[result.backtest for result in report.methods if result.backtest],
         most_lit_cases=_MOST_LIT_CASES,
         charts=_CHARTS,
         curves=curves,
+        headline=headline,
         read=readings,
         style=style,
         Timeline=Timeline,

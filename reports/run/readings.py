@@ -56,6 +56,22 @@ def varied_durations(stress: Stress) -> StressResult | None:
     return max(timed, key=lambda result: (result.stress == "spread", result.level), default=None)
 
 
+def trade_rows(validation: Validation) -> list[tuple[int, float, float, int | None]]:
+    """For each tolerance: cases on time by the finish, by any, and when the target is on time."""
+    trade = validation.trade
+    assert trade
+    column = trade.finishes.index(validation.finish)
+    by_finish = (row[column] for row in trade.on_time)
+    return list(
+        zip(trade.tolerances, by_finish, trade.at_any_finish, trade.earliest_finish, strict=True)
+    )
+
+
+def at_any_finish(validation: Validation) -> float:
+    """The cases that keep to their plan and the tolerance, however late they are done."""
+    return next(row[2] for row in trade_rows(validation) if row[0] == validation.tolerance)
+
+
 def loss_share(change: Estimate, worst: Estimate) -> float:
     """A loss as a share of the worst one, for the length of its bar."""
     return max(change.mean / worst.mean, 0.0) if worst.mean < 0 else 0.0

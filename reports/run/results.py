@@ -15,7 +15,7 @@ from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from simulator.results.backtest import Backtest
 from simulator.results.recovery import Recovery
 from simulator.results.stress import Stress
-from simulator.results.validation import Comparison, Validation
+from simulator.results.validation import Comparison, TargetVerdict, Validation
 from solvers.solution import SolveSummary
 
 if TYPE_CHECKING:  # these load the log readers and numba, which drawing does not need
@@ -25,7 +25,10 @@ if TYPE_CHECKING:  # these load the log readers and numba, which drawing does no
 
 @dataclass(frozen=True)
 class MethodResult:
-    """A schedule and all that is known of it so far. One that we did not solve has no `summary`."""
+    """A schedule and all that is known of it so far. One that we did not solve has no `summary`.
+
+    Beside a `validation` with fixed durations, there may be a second one `under_wait`.
+    """
 
     name: str
     schedule: Schedule
@@ -35,6 +38,7 @@ class MethodResult:
     stress: Stress | None = None
     backtest: Backtest | None = None
     calibration: Calibration | None = None
+    under_wait: Validation | None = None
 
     @property
     def validated(self) -> Validation:
@@ -43,13 +47,59 @@ class MethodResult:
         return self.validation
 
     @property
+    def on_time(self) -> Validation | None:
+        """The runs with real durations, which count the cases that are on time."""
+        waits = self.validation and self.validation.policy == "wait"
+        return self.validation if waits else self.under_wait
+
+    @property
+    def as_booked(self) -> Validation | None:
+        """The runs with fixed durations, which test the bound."""
+        return self.validation if self.validation and self.validation.policy != "wait" else None
+
+    @property
+    def shown(self) -> Validation:
+        """The runs that are closest to what will really happen."""
+        return self.on_time or self.validated
+
+    @property
     def holds(self) -> bool:
-        return self.validated.verdict == "holds"
+        return self.validated.verdict == self.shown.verdict == "holds"
+
+    @property
+    def refutations(self) -> tuple[str, ...]:
+        both = filter(None, [self.as_booked, self.on_time])
+        return tuple(sentence for found in both for sentence in found.refutations)
 
     @property
     def meets_request(self) -> bool:
-        """Whether the bound holds and reaches the target and every case's own minimum."""
-        return self.holds and self.validated.target_verdict == "met" and not self.below_minimum
+        """With fixed durations: the bound holds, and reaches the target and each case's minimum."""
+        found = self.validated
+        if self.as_booked or found.target is None:
+            is_met = found.target_verdict == "met"
+        else:
+            is_met = found.expected_feasible >= found.target - TARGET_TOLERANCE
+        return self.holds and is_met and not self.below_minimum
+
+    @property
+    def target_verdict(self) -> TargetVerdict | None:
+        """Of the runs `shown`. Where they leave it open, a claim that holds settles it."""
+        found = self.shown
+        claim, target = found.expected_on_time, found.target
+        is_claimed = claim is not None and target is not None and claim >= target - TARGET_TOLERANCE
+        is_settled = found.target_verdict == "undecided" and is_claimed and self.holds
+        return "met" if is_settled else found.target_verdict
+
+    @property
+    def is_punctual(self) -> bool:
+        """With real durations: the target is on time, and no case is shown to miss its minimum."""
+        found = self.on_time
+        return bool(found and self.holds and self.target_verdict == "met" and not found.below_floor)
+
+    @property
+    def short_of_minimum(self) -> tuple[str, ...]:
+        """The ids of the cases that miss their `min_feasibility`, by the runs `shown`."""
+        return self.on_time.below_floor if self.on_time else self.below_minimum
 
     @property
     def below_minimum(self) -> tuple[str, ...]:
@@ -59,6 +109,13 @@ class MethodResult:
             for case, tested in zip(self.schedule.cases, self.validated.cases, strict=True)
             if tested.bound < (case.min_feasibility or 0.0) - TARGET_TOLERANCE
         )
+
+    @property
+    def breaks_on_real_cases(self) -> bool:
+        """Whether the backtest contradicts a promise. Under `wait`, only a claim is one."""
+        test = self.backtest
+        is_promised = test and (test.policy != "wait" or test.expected_on_time is not None)
+        return bool(test and is_promised and not test.promise_kept)
 
     @property
     def recovery(self) -> Recovery | None:
@@ -103,11 +160,20 @@ class MethodResult:
 
 @dataclass(frozen=True, kw_only=True)
 class RunResults:
-    """Schedules with different names for the same scenario and cases. The harness picks `best`."""
+    """Schedules with different names for the same scenario and cases.
+
+    The harness picks the `best` with fixed durations, and the one `recommended` for handing out.
+    """
 
     methods: tuple[MethodResult, ...]
     best: str | None = None
+    recommended: str | None = None
     discovery: DiscoverySummary | None = None
     comparison: Comparison | None = None
     unsolved: Mapping[str, str] = field(default_factory=dict)  # why a method has no schedule
     versions: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def chosen(self) -> MethodResult:
+        """The schedule to lead with."""
+        return next(each for each in self.methods if each.name == (self.recommended or self.best))

@@ -19,10 +19,11 @@ class Timeline:
     """The stretch of a schedule that the page shows slot by slot."""
 
     schedule: Schedule
+    finish: int | None = None  # by which it was judged
 
     @cached_property
     def times(self) -> Times:
-        return Times(self.schedule)
+        return Times(self.schedule, self.finish)
 
     @cached_property
     def window(self) -> Window:
@@ -33,6 +34,10 @@ class Timeline:
     @property
     def is_whole(self) -> bool:
         return self.window == self.times.span
+
+    @property
+    def shows_finish(self) -> bool:
+        return self.finish is not None and self.window[0] <= self.finish <= self.window[1]
 
     @cached_property
     def rows(self) -> list[Agenda]:

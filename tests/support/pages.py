@@ -6,7 +6,7 @@ from functools import cache
 from lxml import html
 
 from harness.cli.spelling import for_command_line
-from harness.ranking import best_method
+from harness.ranking import best_method, recommended_method
 from reports.run import MethodResult, RunResults, render
 from scenarios.files.schedule_file import read_schedule
 from scenarios.plan import LEAF, Plan
@@ -42,7 +42,8 @@ def judged(schedule, name="mine", bound=None, runs=20_000, **options):
 
 
 def results_of(*methods, **parts):
-    return RunResults(methods=methods, best=best_method(methods), **parts)
+    best, recommended = best_method(methods), recommended_method(methods)
+    return RunResults(methods=methods, best=best, recommended=recommended, **parts)
 
 
 def page_of(*methods, back_link=None, **parts):
