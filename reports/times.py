@@ -44,6 +44,14 @@ class Times:
         moment = self._clock.moment(when)
         return f"{moment:{_DAY}} {_time_of_day(moment)}{self._zone(moment)}"
 
+    def briefly(self, when: float) -> str:
+        """The same, without the date on the first day."""
+        if self._clock is None:
+            return self.at(when)
+        moment = self._clock.moment(when)
+        is_first_day = moment.date() == self._clock.moment(self.span[0]).date()
+        return f"{_time_of_day(moment)}{self._zone(moment)}" if is_first_day else self.at(when)
+
     def between(self, start: int, end: int) -> str:
         """Such as "Mon 11 Jan 08:30–09:00", or "1,800–3,600 s"."""
         if self._clock is None:

@@ -172,7 +172,7 @@ def _from_zero(levels: tuple[float, ...]) -> list[float]:
 def _recovery(schedule: Schedule, options: StressOptions) -> Recovery:
     """SimPy is slow, so it makes all the runs that were asked for only if it was named."""
     usual = RECOVERY.runs(recovery_steps(schedule))
-    runs = options.runs or usual
+    runs = min(options.runs or usual, options.most_recovery_runs)
     if "recovery" not in options.stresses:
         runs = min(runs, usual)
     _log.info(f"Simulating the cost of failure in {runs:,} runs")

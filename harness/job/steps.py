@@ -32,6 +32,9 @@ from solvers.methods import METHODS, Method
 from solvers.parameters import SolveParameters
 from solvers.solution import Solution
 
+# On day-clinic, 1,000 runs for each of four schedules took half of the job's time.
+_SIDE_RECOVERY_RUNS = 200
+
 
 @dataclass(frozen=True)
 class Job:
@@ -186,6 +189,8 @@ class Job:
     def _stress_all(self, solutions: dict[str, Solution]) -> None:
         """Beside others, a method that has no target to lose gets only the cost of failure."""
         standard = options_from(StressOptions, self._simulation)
+        if self._books_on_time:
+            standard = replace(standard, most_recovery_runs=_SIDE_RECOVERY_RUNS)
         aiming = [method for method in solutions if self.methods[method].aims_at_target]
         for method in aiming or solutions:
             self._stress(method, standard)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from pandas import DataFrame
 
+from harness.job.folder import RunFolder
 from harness.results.backtest import Backtest
 from harness.results.base import Result, frame
 from harness.results.description import Description
@@ -131,14 +132,14 @@ class Run(RunResults):
         for result in (result for result in validated if not result.holds):
             yield "\n  ".join([f"REFUTED: {result.name}", *map(printable, result.refutations)])
         if self.recommended:
-            yield from answer(self)
+            yield from answer(self, RunFolder(self.folder).file(self.recommended, "schedule"))
         yield from method_tables(validated)
         yield "\n".join(printable(f"No {m} schedule: {why}") for m, why in self.unsolved.items())
         if self.interrupted:
             waiting = [name for name in self.solutions if name not in self.validations]
             step = f"report({str(self.folder)!r})"
             if waiting:
-                schedule = self.folder / waiting[0] / "schedule.json"
+                schedule = RunFolder(self.folder).file(waiting[0], "schedule")
                 step = f"validate({str(schedule)!r}, output={str(self.folder)!r})"
             yield (
                 f"Interrupted. Saved so far: {listing(list(self.solutions))}.\n"

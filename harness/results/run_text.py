@@ -1,25 +1,36 @@
 """A run's answer and its methods as plain text."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from harness.results.text import interval, length, moment, table
 from harness.results.times import times_table, trade_table
+from reports.history import past_stays
 from reports.quantities import brief, counted, duration, number, percent
 from reports.run import MethodResult, RunResults
-from reports.run.headline import by, missing_method, on_time_count, on_time_meaning, point
+from reports.run.headline import (
+    by,
+    missing_method,
+    on_time_count,
+    on_time_meaning,
+    point,
+    slower_work,
+)
 from reports.text import listing, printable
 from simulator.results.validation import Validation
 
 
-def answer(run: RunResults) -> Iterator[str]:
-    """The paragraphs on the recommended schedule."""
+def answer(run: RunResults, path: Path) -> Iterator[str]:
+    """The paragraphs on the recommended schedule, which is stored at `path`."""
     result = run.chosen
     schedule, real = result.schedule, result.on_time
-    opening = _on_time(result, len(run.methods) > 1) if real else _as_booked(result)
+    opening = _on_time(result, path, len(run.methods) > 1) if real else _as_booked(result)
     sentences = (*opening, missing_method(run), *_reservations(result))
     yield "\n".join(map(printable, filter(None, sentences)))
     if real and real.timing:
         yield times_table(real.timing, schedule)
+    if past := past_stays(schedule.scenario):
+        yield f"In the log, a case stayed {past}."
     if real and real.trade:
         yield (
             f"{trade_table(real.trade, real.tolerance, real.finish, schedule)}\n"
@@ -43,13 +54,13 @@ def _subject(result: MethodResult) -> str:
     return "schedule" if result.name == "schedule" else f"{result.name} schedule"
 
 
-def _on_time(result: MethodResult, has_rivals: bool) -> Iterator[str]:
+def _on_time(result: MethodResult, path: Path, has_rivals: bool) -> Iterator[str]:
     found = result.shown
     if result.is_punctual:
-        yield f"Hand out the {_subject(result)}."
+        yield f"Hand out the {_subject(result)}: {path}"
     elif has_rivals:
         yield f"No schedule keeps all that was asked on time. The {_subject(result)} comes closest."
-    yield f"{on_time_count(result)}, {by(found.finish or 0, result.schedule)}."
+    yield f"{on_time_count(result)}, {by(found.finish or 0, result.schedule, dated=True)}."
     yield from on_time_meaning(result)
     if found.target is not None:
         yield f"The target of {brief(found.target)} on time is {result.target_verdict}."
@@ -74,7 +85,7 @@ def _as_booked(result: MethodResult) -> Iterator[str]:
 
 def _reservations(result: MethodResult) -> Iterator[str | None]:
     yield result.summary.bottleneck if result.summary else None
-    yield from result.sacrifice_sentences
+    yield from (*result.caveats, *result.sacrifice_sentences)
     if short := result.short_of_minimum:
         yield f"Below the minimum chance asked for: {listing(short)}."
     if backtest := result.backtest:
@@ -83,6 +94,7 @@ def _reservations(result: MethodResult) -> Iterator[str | None]:
         assumed = " if durations are fixed" * (backtest.policy != "wait" and result.schedule.varies)
         broken = " That breaks the promise: see `calibrate`." * result.breaks_on_real_cases
         yield f"On real cases {which}, {interval(backtest.simulated)} {outcome}{assumed}.{broken}"
+    yield slower_work(result)
     if (stress := result.stress) and stress.breaking_point and stress.policy == result.shown.policy:
         rise = percent(stress.breaking_point)
         yield f"The target is missed if loops' odds of repeating rise by {rise}."

@@ -37,7 +37,7 @@ def times_table(times: Stays, schedule: Schedule) -> str:
     if real.overtime.mean:
         rows.append(row("overtime, everybody's together", real.overtime))
         most = list(real.overtime_by_resource.items())[:_MOST_NAMES]
-        named = ", ".join(f"{printable(who)} {duration(mean, unit)}" for who, mean in most)
+        named = ", ".join(f"{printable(who)} ({duration(mean, unit)})" for who, mean in most)
     text = table(["real times", "mean", "median", "95% within"], rows)
     return f"{text}\nThe most overtime: {named}." if named else text
 

@@ -9,15 +9,16 @@ from scenarios.schedule import Schedule
 from solvers.methods import METHODS
 
 
-def point(time: float, schedule: Schedule) -> str:
-    """Such as "Mon 11 Jan 15:30" or, without a clock, "2 h 53 min"."""
+def point(time: float, schedule: Schedule, *, dated: bool = False) -> str:
+    """Such as "15:30" on the first day, "Tue 12 Jan 09:00" or, without a clock, "2 h 53 min"."""
     if schedule.clock:
-        return Times(schedule).at(round(time))
+        times = Times(schedule)
+        return times.at(round(time)) if dated else times.briefly(round(time))
     return duration(time, schedule.scenario.time_unit)
 
 
-def by(time: float, schedule: Schedule) -> str:
-    return f"{'by' if schedule.clock else 'within'} {point(time, schedule)}"
+def by(time: float, schedule: Schedule, *, dated: bool = False) -> str:
+    return f"{'by' if schedule.clock else 'within'} {point(time, schedule, dated=dated)}"
 
 
 def on_time_count(result: MethodResult) -> str:
@@ -50,6 +51,19 @@ def on_time_meaning(result: MethodResult) -> Iterator[str]:
     durations = "real durations" if schedule.varies else "the scenario's fixed durations"
     runs = counted(found.runs, "run")
     yield f"The figure is simulated with {durations}: {runs} gave {number(found.simulated.mean)}."
+
+
+def slower_work(result: MethodResult) -> str | None:
+    """What the mildest slowdown that was tried does to a promise about being on time."""
+    tests = result.stress.results if result.stress else ()
+    test = next((test for test in tests if test.stress == "pace" and test.level), None)
+    if test is None:
+        return None
+    mean, cases = test.simulated.mean, len(result.schedule.cases)
+    count = f"{number(mean, 1 if cases >= 20 else 2)} cases are"
+    return (
+        f"If {test.label}, {f'{percent(mean)} of the runs are' if cases == 1 else count} on time."
+    )
 
 
 def missing_method(results: RunResults) -> str | None:

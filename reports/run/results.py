@@ -139,8 +139,9 @@ class MethodResult:
     @property
     def caveats(self) -> list[str]:
         """What the log behind the scenario says about this schedule's promise."""
-        claim = self.schedule.expected_on_time
-        return list(promise_caveats(self.schedule, self.bound.lower if claim is None else claim))
+        real = self.on_time
+        promised = real.expected_on_time or real.simulated.mean if real else self.bound.lower
+        return list(promise_caveats(self.schedule, promised))
 
     @property
     def sacrifice_sentences(self) -> list[str]:

@@ -41,7 +41,7 @@ def files(folder):
 def test_all_methods_are_solved_validated_and_reported(finished):
     out, printed = finished
     assert printed["report"] == str(out / "report.html")
-    assert list(printed["methods"]) == ["baseline", "decomposed", "integrated"]
+    assert list(printed["methods"]) == ["baseline", "decomposed", "integrated", "punctual"]
     for name, found in printed["methods"].items():
         schedule = api.read_schedule(out / name / "schedule.json")
         assert schedule.scenario == api.read_scenario(out / "scenario.json")

@@ -91,7 +91,7 @@ def test_a_solved_case_shows_its_chance_its_proof_and_the_cross_check():
     result = judged(solution.schedule, "decomposed", cross_check=True)
     page = page_of(replace(result, summary=solution.summary), back_link=("../all.html", "Sweep"))
     assert words(page, "//h1").endswith("with a chance of at least 86.0%")
-    assert ["Proven lower bound on it", "4 s (optimal)"] in cells(page, "//*[@id='methods']")
+    assert ["decomposed", "4 s", "4 s", "optimal"] in cells(page, "//*[@id='methods']//details")
     assert ["Seed for solving", "7"] in cells(page, "//*[@id='about']")
     assert "SimPy on the same draws. They agree on all" in words(page, "//*[@id='validation']")
     assert page.xpath("//header//a/@href") == ["../all.html"]
