@@ -10,6 +10,7 @@ from reports.quantities import brief, counted, duration, number, percent
 from reports.run import MethodResult, RunResults
 from reports.run.headline import (
     by,
+    earlier_rival,
     missing_method,
     on_time_count,
     on_time_meaning,
@@ -25,7 +26,7 @@ def answer(run: RunResults, path: Path) -> Iterator[str]:
     result = run.chosen
     schedule, real = result.schedule, result.on_time
     opening = _on_time(result, path, len(run.methods) > 1) if real else _as_booked(result)
-    sentences = (*opening, missing_method(run), *_reservations(result))
+    sentences = (*opening, earlier_rival(run), missing_method(run), *_reservations(result))
     yield "\n".join(map(printable, filter(None, sentences)))
     if real and real.timing:
         yield times_table(real.timing, schedule)
@@ -43,7 +44,10 @@ def method_tables(results: Sequence[MethodResult]) -> Iterator[str]:
     real = [(result, result.on_time) for result in results if result.on_time]
     fixed = [(result, result.as_booked) for result in results if result.as_booked]
     if real:
-        yield "With real durations (simulated; times are means):\n" + _on_time_table(real)
+        yield (
+            "With real durations (simulated; the median end, the mean wait and stay):\n"
+            + _on_time_table(real)
+        )
     if fixed:
         is_assumed = real or fixed[0][0].schedule.varies
         title = "If every step took exactly its booked time:\n" if is_assumed else ""
@@ -111,7 +115,7 @@ def _on_time_table(rows: Sequence[tuple[MethodResult, Validation]]) -> str:
             duration(found.tolerance or 0, unit) if differ else "",
             number(found.simulated.mean, 1 if len(found.cases) >= 20 else 2),
             point(found.finish or 0, schedule),
-            point(times.end.mean, schedule),
+            point(times.end.percentiles[50], schedule),
             duration(times.wait.mean, unit),
             duration(times.stay.mean, unit),
             result.target_verdict or "",

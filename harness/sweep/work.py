@@ -106,9 +106,8 @@ def detail_page(results: Results) -> str | Failure:
 
 def _render(results: Results) -> str:
     schedule, summary = results.solution.schedule, results.solution.summary
-    method = MethodResult(
-        summary.method, schedule, results.validation, summary, price_overlaps(schedule)
-    )
+    overlaps = () if results.validation.policy == "wait" else price_overlaps(schedule)
+    method = MethodResult(summary.method, schedule, results.validation, summary, overlaps)
     back_link = (f"../../{PAGE}", "All cells of the sweep")
     run = RunResults(methods=(method,), best=method.name, versions=results.origin.versions)
     with _drawing:

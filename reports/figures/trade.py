@@ -1,12 +1,14 @@
 """What a longer tolerance or a later finish would buy, for one schedule."""
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from reports.figures.canvas import new_axes
 from reports.figures.marks import add_legend, number_axis
 from reports.figures.style import ACCENT, TARGET_LINE, WIDE, styled
 from reports.quantities import duration
 from reports.times import Times
+from scenarios.scenario import UNIT_SECONDS, TimeUnit, Window
 from scenarios.schedule import Schedule
 from simulator.results.validation import Validation
 
@@ -39,12 +41,20 @@ def trade_chart(validation: Validation, schedule: Schedule) -> Figure:
     )
     last = max(next(won, trade.finishes[-1]), finish + (finish - first) // 2)
     window = (first, max(min(last, trade.finishes[-1]), first + 1))
-    times = Times(schedule)
-    ticks = times.ticks(window, 9)
+    ticks = Times(schedule).ticks(window, 9) if schedule.clock else _spoken_ticks(window, unit)
     axes.set_xticks(list(ticks), list(ticks.values()))
     margin, cases = (window[1] - first) / 80, len(validation.cases)
     axes.set(xlim=(first - margin, window[1] + margin), ylim=(0, 1.03 * cases))
-    axes.set(xlabel="finish" if schedule.clock else f"finish ({unit})", ylabel="cases on time")
+    axes.set(xlabel="finish", ylabel="cases on time")
     number_axis(axes.yaxis)
     add_legend(figure, axes.lines)
     return figure
+
+
+def _spoken_ticks(window: Window, unit: TimeUnit) -> dict[float, str]:
+    """Round times in the largest unit of which `window` holds a few."""
+    sizes = (seconds / UNIT_SECONDS[unit] for seconds in UNIT_SECONDS.values())
+    size = max((size for size in sizes if 1 <= size <= (window[1] - window[0]) / 2), default=1)
+    locator = MaxNLocator(8, steps=[1, 2, 5, 10], integer=size == 1)
+    marks = (size * float(mark) for mark in locator.tick_values(window[0] / size, window[1] / size))
+    return {mark: duration(mark, unit) for mark in marks if window[0] <= mark <= window[1]}

@@ -53,6 +53,21 @@ def on_time_meaning(result: MethodResult) -> Iterator[str]:
     yield f"The figure is simulated with {durations}: {runs} gave {number(found.simulated.mean)}."
 
 
+def earlier_rival(results: RunResults) -> str | None:
+    """A schedule that was passed over although it has the target on time sooner."""
+    chosen = results.chosen
+    rivals = (result for result in results.methods if result.validation and result.is_punctual)
+    rival = min(rivals, key=lambda result: result.shown.finish or 0, default=chosen)
+    finish = rival.shown.finish or 0
+    if finish >= (chosen.shown.finish or 0):
+        return None
+    flaw = "puts some cases at a disadvantage" if rival.sacrifice_sentences else "is not certified"
+    return (
+        f"The {rival.name} schedule met the target sooner in its runs, "
+        f"{by(finish, rival.schedule)}, but {flaw}."
+    )
+
+
 def slower_work(result: MethodResult) -> str | None:
     """What the mildest slowdown that was tried does to a promise about being on time."""
     tests = result.stress.results if result.stress else ()

@@ -78,6 +78,7 @@ def test_a_new_run_removes_the_old_results_and_nothing_else(out):
     assert {path.relative_to(out).as_posix() for path in out.glob("*/*")} == {
         "baseline/notes.txt",
         *(f"decomposed/{part}.json" for part in ("schedule", "solve", "validation", "overlaps")),
+        "decomposed/on_time.json",
     }
     assert (out / "scenario.json").stat().st_mtime_ns == scenario
     assert overbook("report out --json").json["discover"] is None
@@ -100,7 +101,7 @@ def test_a_method_that_misses_the_target_does_not_stop_the_others(out, monkeypat
     solve = steps.solve_request
 
     def without_decomposed(request, method, *rest):
-        if method == "decomposed":
+        if method.name == "decomposed":
             raise UnreachableError("The deadlines leave too little room.")
         return solve(request, method, *rest)
 
@@ -133,7 +134,7 @@ def test_a_later_result_joins_the_run_of_its_schedule(out):
 
 
 def test_a_runs_folder_in_place_of_a_schedule_points_to_one(out):
-    assert "integrated" in overbook("validate out", status=2).err
+    assert "punctual" in overbook("validate out", status=2).err
 
 
 def test_another_schedule_does_not_displace_a_run(out):

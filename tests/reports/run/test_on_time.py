@@ -101,6 +101,13 @@ def test_best_is_the_shortest_and_recommended_the_one_on_time(tight, roomy):
     assert recommended_method([late, unjudged]) == "integrated"
 
 
+def test_a_schedule_that_is_on_time_sooner_but_uncertified_is_named(roomy):
+    sooner = both_ways(jobs([0, 27], target=1.4), "integrated")
+    top = words(page_of(sooner, roomy), HEADER)
+    assert "Hand out the punctual schedule" in top
+    assert "integrated schedule met the target sooner in its runs, within 42 min" in top
+
+
 def test_without_a_punctual_schedule_the_miss_stands_first(tight):
     page = page_of(tight, unsolved={"punctual": "The day is too short."})
     assert words(page, "//h1").startswith("Expect only 0.7")
