@@ -18,7 +18,9 @@ _PAUSES = (
     0.99,
 )  # quantiles of a case's longest pause, which part the edge in bands
 _EXCESS = 2  # an ending that is so much commoner in a band is more likely a cut than an end
-_CHANCE, _CHANCE_OF_NEW = 1e-4, 0.01  # one test for each known ending, and one for all new ones
+# For each known ending, and for all new ones together. At 1e-4, a quarter of the work orders' random
+# halves lost a hundred whole cases to drift.
+_CHANCE, _CHANCE_OF_NEW = 1e-6, 0.01
 
 
 def cut_off_cases(log: EventLog, notes: Notes) -> set[str]:
@@ -71,4 +73,6 @@ def _cut(traces: list[Trace], silence: Integers, bands: list[float]) -> list[int
             common = (own & band).sum() >= _EXCESS * share * band.sum()
             if common and chance < (_CHANCE if kind else _CHANCE_OF_NEW):
                 cut |= own & within
+            elif not common and share * band.sum() >= 1:
+                break  # cuts are commonest at the edge; an excess further in is a season
     return list(near[cut].tolist())
