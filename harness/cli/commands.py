@@ -214,6 +214,7 @@ SWEEP = Command(
             _output("DIR", "The folder for the cells, results.csv and the report."),
             flags.STAFF,
             Flag("--time-limit", ("S", float), "Seconds for each solve, instead of the file's."),
+            Flag("--work-limit", ("N", float), "Repeatable work for each solve, in place of time."),
             Flag("--runs", ("R", int), "Runs for each validation, instead of the file's."),
             Flag("--seed", ("N", int), "One seed, instead of the file's."),
             Flag("--workers", ("K", int), "How many cells to work on at once on this machine."),

@@ -83,7 +83,8 @@ class Problem(solver_problem.Problem):
         staffed, clock = request.scenario, request.clock
         if clock is not None and staffed.calendar is not None:
             staffed = expand(staffed, clock, first_horizon(staffed, clock, request.cases))
-        limits = {"max_stay": request.max_stay, "tolerance": request.tolerance}
+        keys = ("max_stay", "tolerance", "probability", "horizon")
+        limits = {key: getattr(request, key) for key in keys}
         return cls(staffed, request.cases, request.target, **limits)
 
     def plans(self, target: float | None = None, plan: PlanKind | None = None) -> list[CasePlan]:

@@ -77,6 +77,8 @@ class Settings(Record):
     """What all the cells of a sweep have in common. Each is the flag of the same name."""
 
     time_limit: Annotated[Number, Field(gt=0)] = SolveParameters.time_limit
+    work_limit: Added[Annotated[Number, Field(gt=0)] | None] = None
+    probability: Added[Annotated[Number, Field(gt=0, le=1)] | None] = None
     plan: Annotated[PlanKind | None, BeforeValidator(_word)] = None
     min_case_feasibility: Annotated[Number, Field(ge=0, le=1)] | None = None
     max_iterations: Annotated[Whole, Field(ge=1)] | None = None
@@ -87,6 +89,11 @@ class Settings(Record):
     policy: Annotated[Policy | None, BeforeValidator(_word)] = None
     tolerance: Added[Whole | Name | None] = None
     confidence: Annotated[Number, Field(gt=0, lt=1)] = SimulationOptions.confidence
+
+    @property
+    def limit(self) -> float:
+        """The seconds of time or of work."""
+        return self.work_limit or self.time_limit
 
     def policy_for(self, method: str) -> Policy:
         """What a method's schedules are validated under."""
@@ -129,6 +136,8 @@ def experiment_from(keys: Mapping[str, Any], name: str) -> Experiment:
     """From the keys of its file. In Python, scenarios and methods may be the values themselves."""
     document = header("experiment") | {"name": name} | as_json(keys)
     experiment = parse(Experiment, body(document, "experiment"))
+    if {"time_limit", "work_limit"} <= keys.keys():
+        raise InputError("work_limit takes the place of time_limit. Keep one of them.")
     if any(experiment.extra_staff) and "seeds" not in keys:
         return experiment.model_copy(update={"seeds": _SEEDS_FOR_STAFFING})
     return experiment
@@ -136,6 +145,12 @@ def experiment_from(keys: Mapping[str, Any], name: str) -> Experiment:
 
 def overridden(experiment: Experiment, **flags: Any) -> Experiment:
     """`experiment` with the values of those `flags` that were given."""
+    limits = [key for key in ("time_limit", "work_limit") if flags.get(key) is not None]
+    if len(limits) > 1:
+        raise InputError("`work_limit` takes the place of `time_limit`. Leave one of them out.")
+    if limits:  # either replaces both
+        unlimited = {"time_limit": SolveParameters.time_limit, "work_limit": None}
+        experiment = experiment.model_copy(update=unlimited)
     for key, value in flags.items():
         if value is not None:
             data = dict(experiment) | {key: value}

@@ -37,7 +37,8 @@ def publish(folder: SweepFolder, grid: Grid, done: DoneCells) -> Evaluation:
     evaluation = Evaluation(
         name=grid.name,
         cells=tuple(cell_result(folder, cell, done.outcomes.get(cell)) for cell in grid.cells),
-        time_limit=grid.settings.time_limit,
+        time_limit=grid.settings.limit,
+        counts_work=grid.settings.work_limit is not None,
         policy=" or ".join(sorted({grid.settings.policy_for(cell.method) for cell in grid.cells})),
         confidence=grid.settings.confidence,
         error_rate=SWEEP_ERROR_RATE,
@@ -56,6 +57,8 @@ def publish(folder: SweepFolder, grid: Grid, done: DoneCells) -> Evaluation:
 
 def _settings(grid: Grid, versions: Mapping[str, set[str]]) -> tuple[tuple[str, str], ...]:
     given = grid.settings.model_dump(exclude_none=True)
+    if grid.settings.work_limit:
+        del given["time_limit"]
     return (
         *((name, str(value)) for name, value in given.items()),
         ("error rate of one cell's verdict", f"{CELL_ERROR_RATE:g}"),
@@ -106,6 +109,8 @@ def _outcome(results: Results) -> Outcome:
         tolerance=validation.tolerance,
         finish=validation.finish,
         expected_on_time=validation.expected_on_time,
+        probability=summary.probability,
+        probability_asked=summary.probability_asked,
         meets_floors=meets_floors,
         cpu_seconds=summary.cpu_seconds,
         starved=_is_starved(summary),
@@ -115,6 +120,7 @@ def _outcome(results: Results) -> Outcome:
 
 def _is_starved(summary: SolveSummary) -> bool:
     """Whether the clock ended a search that had waited for the processor much of the time."""
-    if summary.cpu_seconds is None or summary.optimal or summary.seconds < summary.time_limit / 2:
+    is_timed = summary.work_limit is None and not summary.optimal
+    if summary.cpu_seconds is None or not is_timed or summary.seconds < summary.time_limit / 2:
         return False
     return summary.cpu_seconds < _LEAST_PROCESSOR_SHARE * min(summary.seconds, summary.time_limit)

@@ -32,6 +32,7 @@ def sweep(
     workers: int | None = None,
     staff: PathLike | None = None,
     time_limit: float | None = None,
+    work_limit: float | None = None,
     runs: int | None = None,
     seed: int | None = None,
     figure_width: float | None = None,
@@ -39,12 +40,14 @@ def sweep(
     """Solve and validate each cell of an experiment that the folder `output` does not hold yet.
 
     `experiment` is a TOML file, a dictionary with its keys, "paper" or "generated". Cells run on
-    the Dask cluster at `scheduler`, or else here, `workers` at a time. `time_limit`, `runs` and
+    the Dask cluster at `scheduler`, or else here, `workers` at a time. Either limit, `runs` and
     `seed` replace the experiment's. Figures are `figure_width` inches wide. After Ctrl-C the
     finished cells are reported, and the result is marked `interrupted`.
     """
     check_width("figure_width", figure_width)
-    study = read_study(experiment, staff, time_limit=time_limit, runs=runs, seeds=seed)
+    study = read_study(
+        experiment, staff, time_limit=time_limit, work_limit=work_limit, runs=runs, seeds=seed
+    )
     if scheduler is not None and workers is not None:
         warn_unused(["workers"], "the cluster at `scheduler` has its own")
     at_once = local_workers(None if scheduler else workers)
@@ -109,7 +112,7 @@ def _warn_of_trouble(result: CellResult) -> None:
 def _run_cells(
     cluster: Cluster, folder: SweepFolder, study: Study, missing: list[Cell], done: DoneCells
 ) -> None:
-    progress = Progress(missing, len(study.grid.cells), study.grid.settings.time_limit)
+    progress = Progress(missing, len(study.grid.cells), study.grid.settings.limit)
     logger.info(progress.line(cluster.threads()))
     # A cell waits for the one whose schedule it starts from, as in `overbook run`.
     for level in sorted({depth(cell.method) for cell in missing}):

@@ -120,7 +120,7 @@ def _warm_up(task: Task) -> None:
         return
     _warm.add(task.cell.method)
     cell = task.cell.model_copy(update={"cases": 3, "target": 1.5})
-    settings = task.settings.model_copy(update={"time_limit": _WARM_UP_SECONDS})
+    settings = task.settings.model_copy(update={"time_limit": _WARM_UP_SECONDS, "work_limit": None})
     with suppress(OverbookError):
         _solve(Task(cell, settings, task.scenario, task.method))
 

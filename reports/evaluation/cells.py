@@ -41,6 +41,8 @@ class Outcome:
     tolerance: int | None = None
     finish: int | None = None
     expected_on_time: float | None = None
+    probability: float | None = None  # sure, that at least the target gets through
+    probability_asked: float | None = None
     meets_floors: bool = True
     cpu_seconds: float | None = None
     starved: bool = False  # it got much less processor time than its limit
@@ -88,6 +90,8 @@ class CellResult:
         """Whether it is sure of its target and floors. Only such a cell can be the best."""
         if (outcome := self.outcome) is None or self.refuted or not outcome.meets_floors:
             return False
+        if outcome.probability_asked is not None:
+            return (outcome.probability or 0.0) >= outcome.probability_asked - TARGET_TOLERANCE
         if self.on_time and outcome.target_verdict == "met":
             return True
         promise = outcome.expected_on_time if self.on_time else outcome.expected_feasible
@@ -113,6 +117,7 @@ class Evaluation:
     confidence: float
     error_rate: float  # the chance of any wrong refutation among all the cells
     settings: tuple[tuple[str, str], ...] = ()  # further names and values, for the record
+    counts_work: bool = False  # `time_limit` is then a work limit
     figure_width: float = 4.8  # inches: the text of a one-column paper
 
     @property

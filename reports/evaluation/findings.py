@@ -33,7 +33,7 @@ def starvation(evaluation: Evaluation) -> str | None:
         return None
     return (
         f"{counted(count, 'cell')} got much less processor time than the time limit (see starved "
-        "in results.csv). For a fair comparison, sweep into a new folder on an idle machine."
+        "in results.csv). Set work_limit, or sweep into a new folder on an idle machine."
     )
 
 

@@ -43,7 +43,7 @@ FLAGS = {
     "validate": f"{SIMULATE} half-width engine effort",
     "stress": f"{SIMULATE} stress level cv outage world",
     "backtest": f"{SIMULATE} in-sample {LOG}",
-    "sweep": "output scheduler staff workers time-limit runs seed figure-width",
+    "sweep": "output scheduler staff workers time-limit work-limit runs seed figure-width",
     "generate": "output activities resources loops choices parallels flexibility spread seed",
     "report": "figure-width",
     "show": "case staff",

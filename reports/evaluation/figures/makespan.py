@@ -6,7 +6,6 @@ from statistics import median
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 
 from reports.evaluation.cells import Done, Evaluation, grouped
 from reports.evaluation.figures.panels import (
@@ -21,7 +20,7 @@ from reports.figures.style import MUTED, styled
 from reports.methods import ignores_target
 from reports.quantities import brief, counted, percent
 
-_MOST_TICKS = 3
+_LEAST_TICK_GAP = 0.3  # of the range of targets; closer labels would touch in a narrow panel
 
 
 @styled()
@@ -44,11 +43,11 @@ def _draw(evaluation: Evaluation, axes: Axes, done: Sequence[Done]) -> None:
             _draw_level(evaluation, axes, cells)
         else:
             _draw_method(evaluation, axes, cells, margin)
-    if len(shares) <= _MOST_TICKS:
-        labels = [f"{brief(share * first.cases)}\n({100 * share:.3g}%)" for share in shares]
-        axes.set_xticks(shares, labels)
-    else:
-        axes.xaxis.set_major_formatter(PercentFormatter(xmax=1))
+    ticks = [shares[-1]]
+    for share in reversed(shares[:-1]):
+        if ticks[-1] - share >= _LEAST_TICK_GAP * (shares[-1] - shares[0]):
+            ticks.append(share)
+    axes.set_xticks(ticks, [f"{brief(at * first.cases)}\n({100 * at:.3g}%)" for at in ticks])
     axes.set(
         title=scenario_title(first),
         xlabel=f"target, of {counted(first.cases, 'case')}",

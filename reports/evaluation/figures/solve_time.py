@@ -32,7 +32,8 @@ def _draw(evaluation: Evaluation, axes: Axes, done: Sequence[Done]) -> None:
         seconds = [max(outcome.seconds, _LEAST_SECONDS) for _, outcome in cells]
         method_line(evaluation, axes, method, [cell.cases for cell, _ in cells], seconds)
     limit = max(evaluation.time_limit, _LEAST_SECONDS)
-    axes.axhline(limit, color=MUTED, linestyle="--", linewidth=1, label="time limit")
+    kind = "work" if evaluation.counts_work else "time"
+    axes.axhline(limit, color=MUTED, linestyle="--", linewidth=1, label=f"{kind} limit")
     counts = sorted({cell.cases for cell, _ in done})
     taken = [limit, *(max(outcome.seconds, _LEAST_SECONDS) for _, outcome in done)]
     axes.set(

@@ -118,7 +118,7 @@ def test_every_input_changes_the_key_and_only_the_solvers_change_its_first_part(
         "time_limit": 3,
     }
     solving |= {"plan": "per-case", "min_case_feasibility": 0.1, "max_iterations": 2}
-    solving |= {"max_stay": "2h"}
+    solving |= {"max_stay": "2h", "probability": 0.9}
     for name, value in solving.items():
         assert solve_key(key(**{name: value})) != solve_key(key())
     for name, value in {"runs": 7, "policy": "hold", "confidence": 0.9}.items():
@@ -132,6 +132,17 @@ def test_any_name_makes_a_plain_folder_name(tmp_path, name):
     cell = cells(tmp_path, scenarios=["named.json"])[0]
     assert cell.scenario == name
     assert re.fullmatch(r"[a-z0-9-]{1,24}-n1-e0\.6-decomposed-s0-[0-9a-f-]+", cell.key)
+
+
+def test_either_limit_replaces_the_other(tmp_path):
+    keys = {"scenarios": "service-desk", "work_limit": 2}
+    by_work = read_study(keys).grid
+    assert read_study({"scenarios": "service-desk", "time_limit": 3}, work_limit=2).grid == by_work
+    by_time = read_study(keys, time_limit=2).grid
+    assert (by_time.settings.work_limit, by_time.settings.limit) == (None, 2)
+    assert by_time.cells[0].key != by_work.cells[0].key
+    with pytest.raises(InputError, match="Keep one of them"):
+        read_study(keys | {"time_limit": 2})
 
 
 def test_a_floor_of_0_is_the_default_but_for_a_method_that_has_its_own(tmp_path):

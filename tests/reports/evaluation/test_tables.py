@@ -46,7 +46,14 @@ def test_seeds_are_averaged():
     assert [entry.text for entry in row[2:]] == ["4.30", "110.5", "14.8", "31", "1.50", "1/2"]
 
 
-@pytest.mark.parametrize("lapse", [{"expected_feasible": 3.99}, {"meets_floors": False}])
+@pytest.mark.parametrize(
+    "lapse",
+    [
+        {"expected_feasible": 3.99},
+        {"meets_floors": False},
+        {"probability": 0.8, "probability_asked": 0.9},
+    ],
+)
 def test_a_method_that_misses_with_any_seed_is_never_the_best(lapse):
     guest = done("my:own", makespan=50, slots=9), done("my:own", seed=1, makespan=50, **lapse)
     cells = done(), done(seed=1), *guest
