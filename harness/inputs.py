@@ -29,8 +29,8 @@ LogSource: TypeAlias = PathLike | DataFrame
 
 
 @dataclass(frozen=True, kw_only=True)
-class LogFlags:
-    """`LogOptions` as users give them. What is left out is found from the log itself."""
+class ColumnFlags:
+    """How a log's table is laid out. What is left out is found from the log itself."""
 
     case_column: str | None = None
     activity_column: str | None = None
@@ -42,6 +42,12 @@ class LogFlags:
     day_first: bool | None = None
     encoding: str | None = None
     sheet: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class LogFlags(ColumnFlags):
+    """`LogOptions` as users give them."""
+
     keep_activity: str | Sequence[str] | None = None
     drop_activity: str | Sequence[str] | None = None
     since: date | str | None = None

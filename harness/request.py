@@ -48,7 +48,7 @@ class Request:
 
 def make_request(scenario: Scenario, options: RequestOptions) -> Request:
     """Check and combine the flags that say what to book."""
-    clock = _clock(scenario, options.start, options.time_zone)
+    clock = clock_for(scenario, options.start, options.time_zone)
     cases = _cases(options.cases, clock)
     if _count(options.cases) is None:
         with located(
@@ -77,7 +77,9 @@ def make_request(scenario: Scenario, options: RequestOptions) -> Request:
 def check_request(options: RequestOptions, time_unit: TimeUnit) -> None:
     """Raise the errors that can be told before there is a scenario. Warnings wait until then."""
     with silence():
-        clock = _clock(Scenario("log", time_unit, Silent(), {}), options.start, options.time_zone)
+        clock = clock_for(
+            Scenario("log", time_unit, Silent(), {}), options.start, options.time_zone
+        )
         parse_target(options.target, len(_cases(options.cases, clock)))
         _spans(options, time_unit)
         parse_horizon(options.horizon, time_unit, clock)
@@ -152,7 +154,7 @@ def _cases(
     raise InputError(f"`cases` is '{cases}'. Use a whole number, or a case file that exists.")
 
 
-def _clock(scenario: Scenario, start: date | str | None, time_zone: str | None) -> Clock | None:
+def clock_for(scenario: Scenario, start: date | str | None, time_zone: str | None) -> Clock | None:
     if start is None:
         if scenario.calendar is not None or time_zone is not None:
             cause = "`time_zone` is given" if time_zone else f"{scenario.name!r} uses clock times"

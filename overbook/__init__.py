@@ -19,6 +19,7 @@ _HOMES = {
     "backtest": "harness.commands.backtest",
     "discover": "harness.commands.discover",
     "export": "harness.commands.export",
+    "replan": "harness.commands.replan",
     "report": "harness.commands.report",
     "run": "harness.commands.run",
     "show": "harness.commands.show",
@@ -34,6 +35,7 @@ _HOMES = {
     "Description": "harness.results.description",
     "Discovery": "harness.results.discovery",
     "Export": "harness.results.export",
+    "Replan": "harness.results.replan",
     "Run": "harness.results.run",
     "Solution": "harness.results.solution",
     "Stress": "harness.results.stress",
@@ -62,6 +64,7 @@ if _TYPE_CHECKING:
     from harness.commands.discover import discover as discover
     from harness.commands.export import export as export
     from harness.commands.generate import generate as generate
+    from harness.commands.replan import replan as replan
     from harness.commands.report import report as report
     from harness.commands.run import run as run
     from harness.commands.show import show as show
@@ -77,6 +80,7 @@ if _TYPE_CHECKING:
     from harness.results.discovery import Discovery as Discovery
     from harness.results.export import Export as Export
     from harness.results.generation import Generation as Generation
+    from harness.results.replan import Replan as Replan
     from harness.results.run import Run as Run
     from harness.results.solution import Solution as Solution
     from harness.results.stress import Stress as Stress

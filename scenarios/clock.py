@@ -15,6 +15,8 @@ from scenarios.scenario import UNIT_SECONDS, TimeUnit
 _FIXED_OFFSET = re.compile(r"(?:UTC)?([+-])([01]\d|2[0-3]):([0-5]\d)")
 # Leaves room for any offset and for the weeks of working hours that follow a schedule.
 _YEARS = range(1900, 9000)
+# A log needs dates, even if its schedule has none.
+NOTIONAL_START = datetime(2000, 1, 3, tzinfo=UTC)
 
 
 @dataclass(frozen=True, slots=True)

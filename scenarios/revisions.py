@@ -5,12 +5,12 @@ another resource or to another place in the plan, so calendars can update its ev
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from scenarios.schedule import Booked, Revision, Schedule
+from immutabledict import immutabledict
 
-_Work = tuple[str, str]  # a case's id and an activity
+from scenarios.schedule import Booked, Revision, Schedule, Slot
 
 
 def bookings(schedule: Schedule) -> Iterator[Booked]:
@@ -25,58 +25,50 @@ def bookings(schedule: Schedule) -> Iterator[Booked]:
 
 
 def revised(
-    earlier: Schedule, later: Schedule, now: int, begun: Iterable[tuple[str, str, int]] = ()
+    earlier: Schedule,
+    later: Schedule,
+    now: int,
+    were: Sequence[Slot | None],
+    seen: Mapping[str, tuple[Slot, ...]] = immutabledict(),
 ) -> Schedule:
     """`later` as the next revision of `earlier`, made at `now` on the same clock.
 
-    `begun` has the case, the activity and the real start of all work so far. Its bookings are
-    history, and are not taken for the next round of the same activity.
+    `were` has, for each of its slots, what that was in `earlier`, or None if it is new. `seen` is
+    each case's work so far.
     """
     before = earlier.revision or Revision(0, 0)
     number = before.number + 1
-    open_: dict[_Work, list[Booked]] = defaultdict(list)
+    open_: dict[tuple[str, Slot | None], list[Booked]] = defaultdict(list)
     for old in bookings(earlier):
-        open_[old.case, old.slot.activity].append(old)
-    new = list(bookings(replace(later, revision=None)))
+        open_[old.case, old.slot].append(old)
+    new = list(zip(bookings(replace(later, revision=None)), were, strict=True))
+    # Alternatives may stem from one booking, which then goes to one that has not moved.
     origins: dict[int, Booked] = {}
-    for position, booked in enumerate(new):
-        same = open_[booked.case, booked.slot.activity]
-        if kept := next((old for old in same if old.slot == booked.slot), None):
-            origins[position] = kept
-            same.remove(kept)
-    withdrawn = list(before.cancelled)
-    for case, activity, start in sorted(begun, key=lambda work: work[2]):
-        used = _take_first(open_[case, activity]) if start >= before.now else None
-        if used and used.slot.start >= now:  # done ahead of its time, which is now free
-            withdrawn.append(used)
-    for position, booked in sorted(enumerate(new), key=lambda item: item[1].slot.start):
-        same = open_[booked.case, booked.slot.activity]
-        if position not in origins and (moved := _take_first(same)):
-            origins[position] = moved
-            if moved.slot.resource != booked.slot.resource:
-                withdrawn.append(moved)
-    withdrawn += (old for dropped in open_.values() for old in dropped)
+    for position in sorted(range(len(new)), key=lambda at: new[at][0].slot != new[at][1]):
+        booked, was = new[position]
+        if same := open_[booked.case, was]:
+            origins[position] = same.pop(0)
 
     keys: dict[str, list[str]] = defaultdict(list)
     live = set()
-    for position, booked in enumerate(new):
+    for position, (booked, _) in enumerate(new):
         key = origins[position].key if position in origins else f"{booked.key}.{number}"
         keys[booked.case].append(key)
         live.add((booked.case, booked.slot.activity, key, booked.slot.resource))
-    # Earlier cancellations stay, for whoever has missed a revision.
+    # Work that is running has its booking still. Earlier cancellations stay, for whoever has
+    # missed a revision.
+    running = {
+        (case, s.activity, s.resource) for case, own in seen.items() for s in own if s.end > now
+    }
     cancelled = tuple(
         old
-        for old in withdrawn
+        for old in (*before.cancelled, *bookings(earlier))
         if old.slot.resource is not None
         and old.slot.end > now
         and (old.case, old.slot.activity, old.key, old.slot.resource) not in live
+        and not (
+            old.slot.start <= now and (old.case, old.slot.activity, old.slot.resource) in running
+        )
     )
     listed = {case: tuple(own) for case, own in keys.items()}
-    return replace(later, revision=Revision(number, now, listed, cancelled))
-
-
-def _take_first(candidates: list[Booked]) -> Booked | None:
-    first = min(candidates, key=lambda booked: booked.slot.start, default=None)
-    if first:
-        candidates.remove(first)
-    return first
+    return replace(later, revision=Revision(number, now, listed, cancelled, seen))

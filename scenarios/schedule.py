@@ -101,9 +101,11 @@ class Revision:
     now: int
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by case, one for each slot
     cancelled: tuple[Booked, ...] = ()  # still to come, and dropped or given to another resource
+    seen: Mapping[str, tuple[Slot, ...]] = field(default_factory=dict)  # work so far, by case
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "keys", immutabledict(self.keys))
+        for key in ("keys", "seen"):
+            object.__setattr__(self, key, immutabledict(getattr(self, key)))
 
 
 @dataclass(frozen=True, repr=False)

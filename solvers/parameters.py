@@ -13,6 +13,9 @@ from solvers.methods import PlanKind
 if TYPE_CHECKING:
     from solvers.budget import Budget
 
+# Leaves time for starting up and certifying within ten seconds.
+REPLAN_SECONDS = 7.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class SolveParameters:

@@ -12,6 +12,7 @@ from harness.progress import logger
 from scenarios.recipe import Recipe
 from simulator.options import StressKind
 from solvers.methods import METHODS
+from solvers.parameters import REPLAN_SECONDS
 
 
 class Command(click.Command):
@@ -126,6 +127,43 @@ SOLVE = Command(
     },
 )
 
+REPLAN = Command(
+    "replan SCHEDULE",
+    "Book what is left in the middle of the day. A booking moves only where it must or where the "
+    "target needs it.",
+    "day.json --now 11:00 --log so-far.csv --outage 'Doctor 2' -o afternoon.json",
+    {
+        "What has happened": [
+            Flag("--now", "TIME", "Such as 11:00, or in time units.", required=True),
+            Flag("--log", "FILE", "The work so far. A row with no end is still running."),
+            flags.OUTAGE,
+            Flag("--cases", "FILE", "The new list of cases, with any that have walked in."),
+            Flag(
+                "--absent", "ID", "This case will not come, or has left. Repeatable.", multiple=True
+            ),
+        ],
+        "What to book": [
+            _result_file("schedule"),
+            Flag(
+                "--target", "E", "For the cases that are left (default: the same share as before)."
+            ),
+            Flag(
+                "--min-case-feasibility",
+                ("P", float),
+                "The least chance for each case (default: as before).",
+            ),
+            Flag(
+                "--time-limit",
+                ("S", float),
+                f"The most seconds to search (default {REPLAN_SECONDS:g}).",
+            ),
+            Flag("--start", "TIME", "When time 0 is, if the schedule has no clock."),
+            Flag("--time-zone", "ZONE", "The zone of --start."),
+        ],
+        "Reading the log": flags.COLUMNS,
+    },
+)
+
 VALIDATE = Command(
     "validate SCHEDULE",
     "Test a schedule's promise by simulation. The exit status is 3 if the runs refute the bound "
@@ -168,13 +206,7 @@ STRESS = Command(
                 "Vary durations by this coefficient of variation. Repeatable.",
                 multiple=True,
             ),
-            Flag(
-                "--outage",
-                "WHO[@FROM..TO]",
-                "Lose a resource wholly or for a while, such as Bench@600..900 or "
-                "Nurse@10:00..11:00. Repeatable.",
-                multiple=True,
-            ),
+            flags.OUTAGE,
             Flag("--world", "SCENARIO", "The same tree with other probabilities."),
         ],
         "Simulation": [*flags.SIMULATION, flags.STORE],
@@ -289,4 +321,17 @@ GENERATE = Command(
     general=(flags.SEED,),
 )
 
-COMMANDS = [RUN, DISCOVER, SOLVE, VALIDATE, STRESS, BACKTEST, SWEEP, REPORT, SHOW, EXPORT, GENERATE]
+COMMANDS = [
+    RUN,
+    DISCOVER,
+    SOLVE,
+    REPLAN,
+    VALIDATE,
+    STRESS,
+    BACKTEST,
+    SWEEP,
+    REPORT,
+    SHOW,
+    EXPORT,
+    GENERATE,
+]

@@ -139,6 +139,13 @@ TOLERANCE = Flag(
     "How late a step may start for its case to be on time, such as 15min (default: the "
     "schedule's, else about a step's mean duration).",
 )
+OUTAGE = Flag(
+    "--outage",
+    "WHO[@FROM..TO]",
+    "Lose a resource wholly or for a while, such as Bench@600..900 or "
+    "Nurse@10:00..11:00. Repeatable.",
+    multiple=True,
+)
 CONFIDENCE = Flag(
     "--confidence",
     ("C", float),
@@ -210,7 +217,7 @@ DISCOVERY = [
     Flag("--source", "TEXT", "A line of credit for the data, kept in the scenario."),
 ]
 
-LOG = [
+COLUMNS = [
     Flag("--case-column", "NAME", "The column of case IDs. Usual names are found without flags."),
     Flag("--activity-column", "NAME", "The column of activities."),
     Flag("--resource-column", "NAME", "The column of resources, or none."),
@@ -221,6 +228,10 @@ LOG = [
     Flag("--day-first/--month-first", None, "How to read a date like 01/02/2027."),
     Flag("--encoding", "NAME", "The text's encoding, such as cp1250."),
     Flag("--sheet", "NAME", "The workbook's sheet."),
+]
+
+LOG = [
+    *COLUMNS,
     Flag(
         "--keep-activity",
         "NAME",

@@ -4,14 +4,12 @@ from collections.abc import Sequence
 
 from harness.arguments import checked
 from harness.inputs import ScenarioSource, ScheduleSource, as_scenario, as_schedule, several
+from harness.outages import read_outage
 from harness.results.stress import Stress
 from harness.saving import saver_for
 from harness.unused import warn_unused_in_stress
-from scenarios.cases.cells import TimeReader
-from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
-from scenarios.schedule import Schedule
-from simulator.options import Outage, Policy, StressKind, StressOptions
+from simulator.options import Policy, StressKind, StressOptions
 from simulator.policies import policy_for
 from simulator.stress import stress as apply_stresses
 
@@ -45,7 +43,7 @@ def stress(
         stresses=several(stress),
         levels=several(level),
         cv=several(cv),
-        outages=tuple(_outage(text, booked) for text in several(outage)),
+        outages=tuple(read_outage(text, booked) for text in several(outage)),
         world=None if world is None else as_scenario(world),
         runs=runs,
         policy=policy,
@@ -59,16 +57,3 @@ def stress(
     found = apply_stresses(booked, options)
     written = save("stress", found, options)
     return Stress(**dict(found), schedule=booked, output=written)
-
-
-def _outage(text: str, schedule: Schedule) -> Outage:
-    resource, _, window = text.rpartition("@")
-    if text in schedule.scenario.resources or resource not in schedule.scenario.resources:
-        return Outage(resource if ".." in window and resource else text)  # refused if unknown
-    with located(f"`outage={text!r}`"):
-        since, _, until = (part.strip() for part in window.partition(".."))
-        if not (since and until):
-            raise InputError(f"write the window as FROM..TO, like {resource}@600..900.")
-        times = TimeReader.for_cells([since, until], schedule.clock)
-        start, end = times.read(since, is_deadline=False), times.read(until, is_deadline=True)
-    return Outage(resource, (max(0, start), end))

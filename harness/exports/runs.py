@@ -1,13 +1,12 @@
 """Simulated runs as an event log."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime
 from itertools import groupby
 from operator import attrgetter
 
 from harness.progress import logger
 from reports.quantities import counted
-from scenarios.clock import Clock
+from scenarios.clock import NOTIONAL_START, Clock
 from scenarios.errors import InputError
 from scenarios.files.atomic import PathLike
 from scenarios.limits import MAX_LOG_ROWS
@@ -15,9 +14,6 @@ from scenarios.logs import Event, write_log
 from scenarios.schedule import Schedule
 from simulator.event_log import simulated_events
 from simulator.options import SimulationOptions
-
-# A log needs dates, even if the schedule has none.
-_NOTIONAL_START = datetime(2000, 1, 3, tzinfo=UTC)
 
 
 def write_runs(schedule: Schedule, options: SimulationOptions, path: PathLike) -> int:
@@ -28,7 +24,7 @@ def write_runs(schedule: Schedule, options: SimulationOptions, path: PathLike) -
             f"`runs` is {runs:,}, which makes a log of over {MAX_LOG_ROWS:,} events, the limit. "
             "Use fewer."
         )
-    clock = schedule.clock or Clock(_NOTIONAL_START, "UTC", schedule.scenario.time_unit)
+    clock = schedule.clock or Clock(NOTIONAL_START, "UTC", schedule.scenario.time_unit)
     if schedule.makespan > clock.last_time:
         raise InputError(f"{path}: the schedule lasts millennia, so its events have no dates.")
     logger.info(f"Simulating {counted(runs, 'run')}")

@@ -59,24 +59,25 @@ class Solution(Result, SolveSummary):
     def _paragraphs(self) -> Iterator[str]:
         schedule = self.schedule
         cases = counted(len(schedule.cases), "case")
-        promised = self.expected_on_time or self.expected_feasible
         yield f"Booked {cases} of {printable(schedule.scenario.name)} ({self.method})\n" + facts(
-            {
-                **(self._as_booked() if self.finish is None else self._on_time()),
-                "bottleneck": self.bottleneck,
-                "stays": _stays(self.stay, schedule) if self.stay else None,
-                "stays in the log": past_stays(schedule.scenario),
-                "from the log": " ".join(promise_caveats(schedule, promised)),
-                **by_kind(schedule, sacrifices(schedule, self.bound)),
-                "slots": f"{self.slots:,}, of which {number(self.superfluous, 1)} are expected to "
-                "be superfluous",
-                "calibration": _calibrated(self.calibration, schedule)
-                if self.calibration
-                else None,
-                "search": f"{number(self.seconds, 1)} s"
-                + (", interrupted: this is the best so far" if self.interrupted else ""),
-            }
+            self._facts()
         )
+
+    def _facts(self) -> dict[str, str | None]:
+        schedule, promised = self.schedule, self.expected_on_time or self.expected_feasible
+        return {
+            **(self._as_booked() if self.finish is None else self._on_time()),
+            "bottleneck": self.bottleneck,
+            "stays": _stays(self.stay, schedule) if self.stay else None,
+            "stays in the log": past_stays(schedule.scenario),
+            "from the log": " ".join(promise_caveats(schedule, promised)),
+            **by_kind(schedule, sacrifices(schedule, self.bound)),
+            "slots": f"{self.slots:,}, of which {number(self.superfluous, 1)} are expected to "
+            "be superfluous",
+            "calibration": _calibrated(self.calibration, schedule) if self.calibration else None,
+            "search": f"{number(self.seconds, 1)} s"
+            + (", interrupted: this is the best so far" if self.interrupted else ""),
+        }
 
     def _as_booked(self) -> dict[str, str | None]:
         schedule = self.schedule

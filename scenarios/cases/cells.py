@@ -50,7 +50,9 @@ class TimeReader:
     day_first: bool
 
     @classmethod
-    def for_cells(cls, cells: Iterable[str], clock: Clock | None) -> TimeReader:
+    def for_cells(
+        cls, cells: Iterable[str], clock: Clock | None, day_first: bool | None = None
+    ) -> TimeReader:
         """A reader that takes the meaning of dates from all of a file's times."""
         start = clock.moment(0).replace(tzinfo=None) if clock else datetime(2000, 1, 1)
         texts, notes = list(dict.fromkeys(cells)), Notes()
@@ -66,7 +68,9 @@ class TimeReader:
         }
         fields = split_dates(pd.Series(dated, dtype="str"))
         dates = dict(zip(dated, fields.itertuples(), strict=True))
-        return cls(clock, dates, clock is None or _is_day_first(dates, start))
+        if day_first is None:
+            day_first = clock is None or _is_day_first(dates, start)
+        return cls(clock, dates, day_first)
 
     def begins_a_day(self, text: str) -> bool:
         """Whether `text` says 00:00, as programs write a bare date too."""
@@ -120,7 +124,7 @@ def _is_day_first(dates: Mapping[str, Any], start: datetime) -> bool:
             f"{example!r} may have the day or the month first. Write dates like 2027-01-11."
         )
     logging.getLogger("overbook").warning(
-        f"The case file's {example!r} was read as {readings[example][likely[0]]:%d %B %Y}, "
+        f"The date {example!r} was read as {readings[example][likely[0]]:%d %B %Y}, "
         "which lies nearer to `start`. If that is wrong, write dates like 2027-01-11."
     )
     return likely[0]

@@ -20,11 +20,19 @@ class _CancelledEntry(Record):
     end: Time
 
 
+class _SeenEntry(Record):
+    activity: Name
+    resource: Name | None
+    start: Time
+    end: Time
+
+
 class _RevisionEntry(Record):
     number: Annotated[Count, Field(ge=1, le=10**9)]  # twice this fits a calendar's 32 bits
     now: Time
     keys: dict[Name, tuple[Name, ...]] = {}  # noqa: RUF012 (pydantic copies it)
     cancelled: tuple[_CancelledEntry, ...] = ()
+    seen: dict[Name, tuple[_SeenEntry, ...]] = {}  # noqa: RUF012
 
 
 def revision_from_json(data: Any, cases: Sequence[Case]) -> Revision:
@@ -41,7 +49,8 @@ def revision_from_json(data: Any, cases: Sequence[Case]) -> Revision:
         Booked(old.case, old.key, Slot(old.activity, old.resource, old.start, old.end))
         for old in entry.cancelled
     )
-    return Revision(entry.number, entry.now, entry.keys, cancelled)
+    seen = {case: tuple(Slot(**dict(work)) for work in own) for case, own in entry.seen.items()}
+    return Revision(entry.number, entry.now, entry.keys, cancelled, seen)
 
 
 def revision_to_json(revision: Revision) -> dict[str, Any]:
@@ -52,4 +61,5 @@ def revision_to_json(revision: Revision) -> dict[str, Any]:
         "cancelled": [
             {"case": old.case, "key": old.key, **asdict(old.slot)} for old in revision.cancelled
         ],
+        "seen": {case: list(map(asdict, own)) for case, own in revision.seen.items()},
     }

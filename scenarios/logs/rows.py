@@ -70,6 +70,22 @@ def typed_rows(
     return rows.assign(row=np.arange(len(rows))), names
 
 
+def written_rows(table: Table, options: LogOptions, notes: Notes) -> pd.DataFrame:
+    """The rows that have a case and an activity, as text. A resource or a time may be empty."""
+    columns = _columns(table, options)
+    table.check_saved(columns.values())
+    rows = pd.DataFrame(
+        {
+            role: tidy(
+                _time_text(table, at)[1] if role in _TIMES else table.cells[at], table.guarded
+            )
+            for role, at in columns.items()
+        }
+    )
+    rows = rows.assign(**{role: "" for role in ("resource", *_TIMES) if role not in rows})
+    return _named_rows(rows, {role: table.header[at] for role, at in columns.items()}, notes)
+
+
 def _timed_rows(
     rows: pd.DataFrame,
     timed: dict[str, tuple[str, pd.Series]],

@@ -129,8 +129,8 @@ def test_a_replanned_day_updates_a_calendar_that_has_read_the_old_one():
     left = Sequence(before.scenario.tree.children[3:])
     rest = Case("Ann", whole_plan(left), late.slots[4:], tree=left, type="new")
     after = replace(before, cases=(rest, visit("Eve", "test only", 30)))
-    begun = [(c.id, s.activity, s.start) for c in before.cases for s in c.slots if s.start < 30]
-    write_schedule(revised(before, after, 30, begun), "after.json")
+    were = [*before.cases[0].slots[4:], *[None] * len(after.cases[1].slots)]
+    write_schedule(revised(before, after, 30, were), "after.json")
     api.export(before, "before.ics")
     api.export("after.json", "after.ics")
 

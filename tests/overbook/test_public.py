@@ -21,11 +21,16 @@ NAMES = """
     run discover solve validate stress backtest sweep report show export read_scenario read_schedule
     Scenario Schedule Run Discovery Solution Validation Stress Backtest Sweep Description Export
     generate Generation Problem CasePlan PlannedSlot Slot sequence parallel choice loop
-    OverbookError InputError UnreachableError NoScheduleFoundError
+    OverbookError InputError UnreachableError NoScheduleFoundError replan Replan
 """
-LOG = """
+COLUMNS = """
     case-column activity-column resource-column start-column end-column lifecycle-column day-first
-    encoding sheet keep-activity drop-activity since until repairs type-column
+    encoding sheet
+"""
+LOG = f"{COLUMNS} keep-activity drop-activity since until repairs type-column"
+REPLAN = f"""
+    output now log cases absent outage target min-case-feasibility time-limit start time-zone seed
+    workers {COLUMNS}
 """
 DISCOVER = f"""
     output workers miner calendar noise model resources min-observations time-unit name source {LOG}
@@ -40,6 +45,7 @@ FLAGS = {
     "run": f"{DISCOVER} {SOLVE} {SIMULATE} half-width engine holdout stress",
     "discover": DISCOVER,
     "solve": SOLVE,
+    "replan": REPLAN,
     "validate": f"{SIMULATE} half-width engine effort",
     "stress": f"{SIMULATE} stress level cv outage world",
     "backtest": f"{SIMULATE} in-sample {LOG}",

@@ -26,19 +26,30 @@ def keys(schedule):
     return [booked.key for booked in bookings(schedule)]
 
 
-def test_a_round_that_is_done_does_not_lend_its_key_to_the_next():
+def slots_of(schedule):
+    return [booked.slot for booked in bookings(schedule)]
+
+
+def test_a_booking_keeps_its_key_and_a_new_one_takes_none_that_was_used():
     before = day(x=[("A", "Ann", 0), ("A", "Ann", 10), ("A", "Ann", 20)])
-    after = revised(before, day(x=[("A", "Ann", 12), ("A", "Ann", 22)]), 5, [("x", "A", 1)])
+    after = revised(before, day(x=[("A", "Ann", 12), ("A", "Ann", 22)]), 5, slots_of(before)[1:])
     assert (keys(after), after.revision.cancelled) == (["2", "3"], ())
-    log = [("x", "A", 1), ("x", "A", 12)]
-    last = revised(after, day(x=[("A", "Ann", 25), ("A", "Ann", 30)]), 15, log)
+    later = day(x=[("A", "Ann", 25), ("A", "Ann", 30)])
+    last = revised(after, later, 15, [slots_of(after)[1], None])
     assert keys(last)[0] == "3"
     assert keys(last)[1] not in keys(before)
 
 
+def test_running_work_is_not_cancelled_but_a_booking_done_early_is():
+    before = day(x=[("A", "Ann", 5), ("B", "Bo", 9)])
+    seen = {"x": (Slot("B", "Bo", 0, 1), Slot("A", "Ann", 5, 6))}
+    after = revised(before, day(y=[("A", "Bo", 7)]), 5, [None], seen)
+    assert [old.slot.activity for old in after.revision.cancelled] == ["B"]
+
+
 def test_with_nothing_changed_every_booking_keeps_its_key():
     before = day(x=[("A", "Ann", 9), ("B", "Bo", 3), ("A", "Bo", 4)])
-    after = revised(before, before, 0)
+    after = revised(before, before, 0, slots_of(before))
     assert (keys(after), after.revision.cancelled) == (keys(before), ())
 
 
@@ -61,7 +72,12 @@ def test_whoever_misses_revisions_still_ends_with_the_last_one(seed):
     seen, schedule = {}, random_day()
     read(schedule)
     for _ in range(3):
-        schedule = revised(schedule, random_day(), 0)
+        later, old = random_day(), list(bookings(schedule))
+        were = [
+            rng.choice([None, *(o.slot for o in old if o.slot.activity == slot.activity)])
+            for slot in slots_of(later)
+        ]
+        schedule = revised(schedule, later, 0, were)
         if rng.random() < 0.5:
             read(schedule)
     read(schedule)

@@ -38,10 +38,10 @@ def solve(model: Model, _: SolveParameters, budget: Budget, start: Answer | None
     bound = Certificate(*tabulate(Schedule(model.scenario, booked)), budget.workers, 0.1).bound
     shares = (best.done <= best.finish).mean(axis=0)
     on_time = OnTime(setting.tolerance, best.finish, tuple(shares.tolist()), search.goal.runs)
-    return Answer(Booking(booked, _least_makespan(model)), bound, optimal=False, on_time=on_time)
+    return Answer(Booking(booked, least_makespan(model)), bound, optimal=False, on_time=on_time)
 
 
-def _least_makespan(model: Model) -> int:
+def least_makespan(model: Model) -> int:
     """A case with a floor has a whole path booked."""
     ends = np.zeros(len(model.cases), np.int64)
     for process, cases in model.processes.items():
