@@ -1,33 +1,41 @@
-"""The history of an invented clinic, as a table that a planner would export."""
+"""A morning of the built-in day clinic, booked by hand."""
 
-import random
-from datetime import timedelta
+from dataclasses import replace
+from datetime import datetime
 
-import pandas as pd
+from scenarios.checks import check_schedule
+from scenarios.clock import Clock
+from scenarios.files.scenario_file import read_scenario
+from scenarios.plan import Plan
+from scenarios.pools import with_pools_expanded
+from scenarios.schedule import Case, Schedule, Slot
+from scenarios.unrolled import unroll
+from tests.support.booking import whole_plan
 
-from tests.support.logs import MONDAY
+CLINIC = replace(with_pools_expanded(read_scenario("day-clinic")), calendar=None)
+CLOCK = Clock.starting(datetime(2027, 1, 11, 8), "Europe/Vienna", "min")
 
-COLUMNS = ["case", "activity", "resource", "start", "end", "Patient", "Coat"]
+
+def visit(name, kind, start, number=1):
+    """Every step, one after another, with the nurse and the doctor of that `number`."""
+    process, slots = CLINIC.process_for(kind), []
+    plan = whole_plan(process.tree)
+    for activity in unroll(process.tree, plan).activities:
+        able = list(process.durations.get(activity, [None]))
+        who = able[min(number, len(able)) - 1]
+        length = process.durations[activity][who] if who else process.waits[activity]
+        slots.append(Slot(activity, who, start, start := start + length))
+    return Case(name, plan, tuple(slots), type=kind)
 
 
-def clinic_history(seed=0, cases=240, keeps_doctor=True, absent=0.0, lab_rows=False):
-    """New patients consult for twice as long, and more often give blood, which takes 40 minutes."""
-    rng, rows = random.Random(seed), []
-    for number in range(cases):
-        day, turn = divmod(number, 12)
-        now = MONDAY + timedelta(days=day, minutes=30 * turn)
-        new, doctor = rng.random() < 0.4, rng.choice("ABC")
-        steps = [("Check in", "Desk", 3), ("Consult", f"Dr {doctor}", 24 if new else 12)]
-        if rng.random() < (0.8 if new else 0.3):
-            second = doctor if keeps_doctor else rng.choice("ABC")
-            steps += [("Blood", "Nurse", 5), ("Lab", "", 40), ("Review", f"Dr {second}", 8)]
-        steps.append(("Pay", "Desk", 2))
-        if rng.random() < absent:
-            steps = [("No show", "", 0)]
-        kind = ["new" if new else "returning", rng.choice(["red", "blue"])]
-        for activity, resource, minutes in steps:
-            end = now + timedelta(seconds=round(60 * minutes * rng.uniform(0.9, 1.1)))
-            if lab_rows or activity != "Lab":
-                rows.append([f"p{number}", activity, resource, now, end, *kind])
-            now = end + timedelta(seconds=rng.randrange(60))
-    return pd.DataFrame(rows, columns=COLUMNS)
+def morning():
+    """Ann and Bo wait for the lab at once. Cy has Ann's time at the desk, and Di is not booked."""
+    cases = (
+        visit("Ann", "new", 10),
+        visit("Bo", "returning", 0, number=2),
+        visit("Cy", "test only", 12, number=3),
+        Case("Di", Plan((None, None)), (), tree=CLINIC.tree.children[2]),
+    )
+    schedule = Schedule(CLINIC, cases, clock=CLOCK)
+    check_schedule(schedule)
+    return schedule

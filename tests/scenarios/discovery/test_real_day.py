@@ -10,7 +10,7 @@ from scenarios.files.scenario_file import scenario_from_json, scenario_to_json
 from scenarios.logs import LogOptions, read_log
 from scenarios.tree import Activity, Choice, walk
 from solvers.planning.measures import expected_visits
-from tests.support.clinic import clinic_history
+from tests.support.clinic_history import clinic_history
 from tests.support.logs import noted
 
 
