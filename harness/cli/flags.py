@@ -224,7 +224,6 @@ COLUMNS = [
     Flag("--start-column", "NAME", "The column of start times, or none."),
     Flag("--end-column", "NAME", "The column of end times, or of each event's only time."),
     Flag("--lifecycle-column", "NAME", "The column that says start or complete, or none."),
-    Flag("--type-column", "NAME", "The column that tells kinds of case. Each becomes a type."),
     Flag("--day-first/--month-first", None, "How to read a date like 01/02/2027."),
     Flag("--encoding", "NAME", "The text's encoding, such as cp1250."),
     Flag("--sheet", "NAME", "The workbook's sheet."),
@@ -232,6 +231,7 @@ COLUMNS = [
 
 LOG = [
     *COLUMNS,
+    Flag("--type-column", "NAME", "The column that tells kinds of case. Each becomes a type."),
     Flag(
         "--keep-activity",
         "NAME",
