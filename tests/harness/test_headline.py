@@ -4,11 +4,14 @@ import json
 import shutil
 
 import pytest
+from lxml import html
 
 import overbook as api
 from harness.job import reporting, steps
+from reports.run import render
 from scenarios.errors import NoScheduleFoundError
 from tests.support.command_line import overbook
+from tests.support.pages import words
 from tests.support.paths import ROOT
 
 QUICK = {"cases": 4, "start": "2027-01-11T08:00", "time_limit": 0.3, "runs": 2000, "stress": False}
@@ -87,6 +90,15 @@ def test_a_method_that_was_asked_for_alone_is_judged_too(tmp_path, policy, teste
     assert run.validations["decomposed"].policy == tested
     assert run.on_time["decomposed"].tolerance == 10
     assert json.loads((tmp_path / "run.json").read_text())["version"] == 1
+
+
+def test_the_bottleneck_is_named_when_the_cases_outlast_the_day(tmp_path, monkeypatch):
+    monkeypatch.setattr(reporting, "render", render)
+    run = api.run("day-clinic", tmp_path, method="baseline", **QUICK | {"cases": 80})
+    sentence = run.solutions["baseline"].bottleneck
+    assert "Doctor" in sentence
+    assert sentence in repr(run).split("\n\n")[0]
+    assert sentence in words(html.parse(run.report), "//header")
 
 
 def test_fixed_durations_need_no_punctual_method(tmp_path):
