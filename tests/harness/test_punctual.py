@@ -9,7 +9,7 @@ from math import exp, log1p, sqrt
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import norm
+from scipy.stats import beta, norm
 
 import overbook
 from harness import certifying
@@ -100,6 +100,31 @@ def test_ctrl_c_gives_a_certified_schedule(monkeypatch):
     found = solve(scenario, cases=4, workers=1, time_limit=3600)
     assert found.interrupted
     assert found.expected_on_time >= 3.2
+
+
+@pytest.mark.parametrize("probability", [0.3, 0.9])
+def test_a_chance_constraint_gets_the_quantile_of_the_order_statistic(probability):
+    """Four cases on four people are independent, and the third to end is a beta variable."""
+    scenario = one_step(Spread(quantiles=((0, 0.5), (1, 1000.5))), people=4)
+    found = solve(scenario, cases=4, target=3, probability=probability, min_case_feasibility=0)
+    earliest = 1000 * beta.ppf(probability, 3, 2)
+    assert earliest <= found.finish <= 1.1 * earliest
+    assert probability <= found.probability == found.schedule.probability
+    assert found.probability <= beta.cdf(found.finish / 1000, 3, 2)
+
+
+def test_a_horizon_books_those_that_fit_and_names_the_others():
+    found = solve(one_step(Spread(cv=0.05), people=2), cases=9, horizon=3500)
+    assert (found.finish, found.not_booked) == (3500, ("case-7", "case-8", "case-9"))
+    assert found.makespan <= 3500
+    assert found.expected_on_time > 5.95
+    assert {case.deadline for case in found.schedule.cases} == {None}
+
+
+def test_a_work_limit_repeats_the_schedule():
+    asked = {"cases": 6, "method": "punctual", "work_limit": 0.8, "workers": 2}
+    first, second = (overbook.solve("bpic17w-timed", **asked).schedule for _ in range(2))
+    assert first == second != overbook.solve("bpic17w-timed", seed=1, **asked).schedule
 
 
 def lone_case(finish, target, runs):

@@ -17,6 +17,7 @@ from solvers.methods.punctual.reassigner import Reassigner
 from solvers.methods.punctual.sampling import Sampling
 from solvers.methods.punctual.setting import Setting, Timetable
 from solvers.model.arrays import NEVER, Floats, Ints
+from solvers.work import charge
 
 # In units of the setting's `scale`, at the rate 1: a step, and the width of the smoothing.
 _STEP, _WIDTH = 0.15, 0.3
@@ -28,8 +29,10 @@ _KNOTS, _WARP_STEP = 8, 0.3
 # twice as many are late as may be, it wants to grow by `_ELASTICITY` besides.
 _FOLLOWING, _FARTHEST, _ELASTICITY = 0.1, 0.1, 0.3
 _MEMORY = 0.02  # the newest batch's weight in running means
-# A mean stay that is shorter by ten is worth a finish that is later by one. It cost no finish.
-_STAY_WORTH = 0.1
+# What a shorter mean stay is worth, in units of the finish. Between 0 and 1, the finish did not
+# suffer on `day-clinic` or `bpic17w-timed`, and stays fell by a seventh.
+_STAY_WORTH = 0.8
+_SECONDS_A_STEP, _SECONDS_A_SLOT = 5e-4, 1.2e-7  # of work, beside the runs
 _STEPS_A_REASSIGNMENT, _STEPS_A_HOP = 50, 10
 
 
@@ -47,6 +50,7 @@ class Descent:
     ) -> None:
         self.setting, self.timetable, self.finish = setting, timetable, finish
         self._multipliers = Multipliers(goal)
+        self._has_fixed_finish = goal.has_fixed_finish
         self._reassigner = Reassigner(setting, seed)
         self._limits = np.zeros(len(setting.need), LIMITS)
         renew_limits(setting, timetable, self._limits)
@@ -97,6 +101,7 @@ class Descent:
         width = max(0.5, _WIDTH * scale * min(1.0, 3 * rate))
         done, slopes = sampling.slopes(self.timetable, runs, self.finish, width, weight)
         self._steps += 1
+        charge(_SECONDS_A_STEP + _SECONDS_A_SLOT * len(self._wish) + 5e-8 * done.size)
         memory = max(_MEMORY, 1 / self._steps)
         self._finish_slope += memory * (slopes.finish[0] - self._finish_slope)
         slope = slopes.on_time - _STAY_WORTH * self._finish_slope / len(weight) * slopes.stay
@@ -133,7 +138,7 @@ class Descent:
         wanted = min(wanted, _FARTHEST / 2) + _ELASTICITY * self._multipliers.lack(is_on_time)
         self._multipliers.update(is_on_time, done < NEVER)
         change = _FOLLOWING * rate * span * float(np.clip(wanted, -_FARTHEST, _FARTHEST))
-        change = min(change, self._last_finish - self.finish)
+        change = 0.0 if self._has_fixed_finish else min(change, self._last_finish - self.finish)
         self._wish += change * self._part_of_the_way()
         self.finish += change
 

@@ -17,9 +17,11 @@ from solvers.methods.punctual.projection import LIMITS, Blocks, project, renew_l
 from solvers.methods.punctual.setting import Setting, Timetable
 from solvers.methods.punctual.shortfall import no_room
 from solvers.model.model import Model
+from solvers.work import charge
 
 # A slot that ends after the finish makes its case on time in under half the runs that need it.
 _NEGLIGIBLE_NEED = 0.002
+_SECONDS_A_SLOT = 3e-6  # of work to lay it out and list it
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,8 @@ class Drafter:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._usual = default_tolerance(model.scenario, model.cases)
-        self._tolerance = self._usual if model.tolerance is None else model.tolerance
-        self._durations = Durations.of(model, self._tolerance)
+        self.tolerance = self._usual if model.tolerance is None else model.tolerance
+        self._durations = Durations.of(model, self.tolerance)
 
     @cached_property
     def _menu(self) -> PlanMenu:
@@ -42,8 +44,8 @@ class Drafter:
 
     def setting(self, plans: Sequence[Plan], stretch: float = 1.0) -> Setting:
         # Beside a huge tolerance it is the durations that matter, and beside a tiny one the gaps.
-        scale = max(min(self._tolerance, 3 * self._usual), self._usual * max(2, stretch) / 4)
-        return Setting.of(self._model, plans, self._durations, self._tolerance, float(scale))
+        scale = max(min(self.tolerance, 3 * self._usual), self._usual * max(2, stretch) / 4)
+        return Setting.of(self._model, plans, self._durations, self.tolerance, float(scale))
 
     def booked(self, cases: Sequence[Case]) -> Draft:
         """The draft that these cases are."""
@@ -61,6 +63,7 @@ class Drafter:
             plans = self._menu.plans(levels)
             setting = self.setting(plans, stretch)
             timetable = list_schedule(setting, stretch)
+            charge(_SECONDS_A_SLOT * len(setting.need) + 2e-3)
             limits = np.zeros(len(setting.need), LIMITS)
             if not len(broken := renew_limits(setting, timetable, limits)):
                 wish, blocks = timetable.start.astype(float), Blocks.of(setting)

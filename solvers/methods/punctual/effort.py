@@ -6,10 +6,13 @@ import numpy as np
 
 from scenarios.tree import Activity
 from solvers.budget import Budget
+from solvers.methods.punctual.goal import highest_chance
+from solvers.methods.punctual.sampling import SECONDS_A_JOB
 from solvers.model.model import Model
 from solvers.planning.measures import expected_visits
 
-_SECONDS_A_JOB = 1.2e-7  # measured on `bpic17w-timed`
+# However short the time limit. On `day-clinic` it makes the difference between one day and two.
+_LEAST_SECONDS = 0.3
 # More would narrow the margin by less than the search gains in that time.
 _FINAL_SHARE, _FINAL_RUNS = 0.03, (2_000, 200_000)
 _MOST_CASE_RUNS = 20_000_000  # 160 MB
@@ -29,9 +32,9 @@ class Effort:
         jobs = len(model.cases) + sum(visits)
         if not any(process.is_random for process in model.processes):
             return cls(jobs, 1, budget.workers)
-        affordable = _FINAL_SHARE * budget.limit * budget.workers / (jobs * _SECONDS_A_JOB)
+        affordable = _FINAL_SHARE * budget.limit * budget.workers / (jobs * SECONDS_A_JOB)
         # A share near 1 takes runs enough to see a hundred failures.
-        needed = 100 / max(1 - model.threshold, 1e-4)
+        needed = 100 / max(1 - highest_chance(model), 1e-4)
         runs = max(np.clip(affordable, *_FINAL_RUNS), needed)
         runs = min(runs, _MOST_CASE_RUNS / len(model.cases))
         return cls(jobs, int(float(f"{runs:.1g}")), budget.workers)
@@ -48,6 +51,11 @@ class Effort:
         runs = int(np.clip(_BATCH_JOBS / self.jobs, *_BATCH_RUNS))
         return min(self.final_runs, runs * threads)
 
-    def seconds_to_finish(self, seconds_a_run: float) -> float:
-        """For both final samples, and for building, bounding and checking the schedule."""
-        return 0.1 + 3 * self.final_runs * seconds_a_run / self.workers + 4e-4 * self.jobs
+    @property
+    def seconds_a_run(self) -> float:
+        return self.jobs * SECONDS_A_JOB
+
+    def time_to_search(self, budget: Budget, seconds_a_run: float) -> Budget:
+        """Leaves time for both final samples, and to build, bound and check the schedule."""
+        rest = 0.1 + 3 * self.final_runs * seconds_a_run / self.workers + 4e-4 * self.jobs
+        return budget.less(min(rest, budget.seconds_left - _LEAST_SECONDS))

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
+from scipy.special import betaincinv
 
 from solvers.model.arrays import NEVER, Flags, Floats, Ints
+from solvers.problem import Problem
 
 # The harness takes a limit 3.1 standard errors below the mean of as many fresh runs. Its mean and
 # ours differ by 1.4 standard errors, so with six to spare it agrees 49 times in 50.
@@ -25,6 +27,15 @@ class Goal:
     target: float
     floors: Floats
     runs: int
+    # At least so many are on time with this probability. `target` is then only a guess at the mean.
+    chance: tuple[int, float] | None = None
+    has_fixed_finish: bool = False  # as many as can be are to be on time by it
+
+    @classmethod
+    def of(cls, problem: Problem, runs: int) -> "Goal":
+        is_asked = problem.probability is not None and problem.at_least > 0
+        chance = (problem.at_least, problem.probability or 0.0) if is_asked else None
+        return cls(needed_mean(problem), np.array(problem.floors), runs, chance)
 
     @property
     def spare(self) -> float:
@@ -45,6 +56,10 @@ class Goal:
             return 0.0
         return min(len(self.floors), self.target + float(self._margin(deviation, self.target)))
 
+    def chance_aim(self, probability: float) -> float:
+        margin = self._margin((probability * (1 - probability)) ** 0.5, 1.0)
+        return min(1.0, probability + float(margin))
+
     def _margin(self, deviation: Floats | float, span: float) -> Floats | float:
         if self.runs == 1:
             return 0.0
@@ -53,8 +68,13 @@ class Goal:
 
     def earliest_finish(self, done: Ints) -> int:
         """The first finish at which the sample meets the goal, or `NEVER`."""
-        counts = (done <= _nth_smallest(done.ravel(), self.target * len(done))).sum(axis=1)
-        finish = _nth_smallest(done.ravel(), self.target_aim(counts.std()) * len(done))
+        if self.chance:
+            count, probability = self.chance
+            enough_done = np.partition(done, count - 1, axis=1)[:, count - 1]
+            finish = _nth_smallest(enough_done, self.chance_aim(probability) * len(done))
+        else:
+            counts = (done <= _nth_smallest(done.ravel(), self.target * len(done))).sum(axis=1)
+            finish = _nth_smallest(done.ravel(), self.target_aim(counts.std()) * len(done))
         if finish < NEVER:
             aims = self.floor_aims(len(done)) * len(done)
             for case in np.flatnonzero((done <= finish).sum(axis=0) < aims):
@@ -64,9 +84,29 @@ class Goal:
     def shortfall(self, is_on_time: Flags) -> float:
         """How many on-time cases a sample lacks, as a part of those that may be late."""
         shares = is_on_time.mean(axis=0)
-        missing = max(0.0, self.target_aim(is_on_time.sum(axis=1).std()) - shares.sum())
+        counts = is_on_time.sum(axis=1)
+        missing = max(0.0, self.target_aim(counts.std()) - shares.sum())
+        if self.chance:
+            # Counts are whole, so the runs just under the aimed-at quantile are averaged.
+            count, probability = self.chance
+            failures = (1 - self.chance_aim(probability)) * len(counts)
+            edge = np.sort(counts)[int(failures) : int(2 * failures) + 1]
+            missing = float((count - edge).clip(0).mean())
         missing += (self.floor_aims(len(is_on_time)) - shares).clip(0).sum()
         return float(missing / self.spare)
+
+
+def needed_mean(problem: Problem) -> float:
+    """The target or, under a `probability`, the mean that independent cases would need for it."""
+    count, cases = problem.at_least, len(problem.cases)
+    if problem.probability is None or not count:
+        return problem.target
+    return cases * float(betaincinv(count, cases - count + 1, problem.probability))
+
+
+def highest_chance(problem: Problem) -> float:
+    """Of all the chances that a sample has to show."""
+    return max(needed_mean(problem) / len(problem.cases), *problem.floors, problem.probability or 0)
 
 
 def _nth_smallest(times: Ints, count: float) -> int:

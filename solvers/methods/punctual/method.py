@@ -1,6 +1,7 @@
 """From the model to an answer."""
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,8 +9,9 @@ from scenarios.schedule import Schedule
 from solvers.budget import Budget
 from solvers.feasibility.certificate import Certificate
 from solvers.feasibility.threats import tabulate
+from solvers.methods.punctual.horizon import HorizonSearch
 from solvers.methods.punctual.sampling import Sampling
-from solvers.methods.punctual.search import Search
+from solvers.methods.punctual.search import Outcome, Search
 from solvers.methods.punctual.shortfall import check_certifiable, out_of_reach
 from solvers.model.arrays import NEVER
 from solvers.model.model import Model
@@ -22,23 +24,30 @@ def solve(model: Model, _: SolveParameters, budget: Budget, start: Answer | None
     """The on-time figures are the search's own. The harness certifies them on other draws."""
     check_certifiable(model)
     with ThreadPoolExecutor(budget.workers) as pool:
-        search = Search(model, budget, pool)
-        best = search.best()
-        plans, setting, timetable = best.draft.plans, best.draft.setting, best.draft.timetable
-        if best.finish == NEVER:
-            cases = setting.cases.copy()
-            cases["deadline"] = NEVER
-            sampling = Sampling(setting._replace(cases=cases), pool, 1, [budget.seed])
-            undue = sampling.done(timetable, len(best.done))
-            raise out_of_reach(
-                model, search.goal, plans, best.done, undue, budget.interrupt.is_set()
-            )
+        if model.horizon is None:
+            best = _earliest(model, budget, pool)
+        else:
+            positions, best = HorizonSearch(model, model.horizon, budget, pool).best()
+            model = replace(model, cases=tuple(model.cases[position] for position in positions))
+    plans, setting, timetable = best.draft.plans, best.draft.setting, best.draft.timetable
     booked = model.booked(plans, setting.shop.slots["case"], *timetable)
     # The paper's bound is only shown beside the promise, so its quick pass is enough.
     bound = Certificate(*tabulate(Schedule(model.scenario, booked)), budget.workers, 0.1).bound
     shares = (best.done <= best.finish).mean(axis=0)
-    on_time = OnTime(setting.tolerance, best.finish, tuple(shares.tolist()), search.goal.runs)
+    on_time = OnTime(setting.tolerance, best.finish, tuple(shares.tolist()), len(best.done))
     return Answer(Booking(booked, least_makespan(model)), bound, optimal=False, on_time=on_time)
+
+
+def _earliest(model: Model, budget: Budget, pool: Executor) -> Outcome:
+    search = Search(model, budget, pool)
+    if (best := search.best()).finish < NEVER:
+        return best
+    cases = best.draft.setting.cases.copy()
+    cases["deadline"] = NEVER
+    sampling = Sampling(best.draft.setting._replace(cases=cases), pool, 1, [budget.seed])
+    undue = sampling.done(best.draft.timetable, len(best.done))
+    is_cut_short = budget.interrupt.is_set()
+    raise out_of_reach(model, search.goal, best.draft.plans, best.done, undue, is_cut_short)
 
 
 def least_makespan(model: Model) -> int:

@@ -27,6 +27,8 @@ class Multipliers:
         self._softness = _SOFTNESS * np.maximum(variance, 1e-3)
         self._shares, self._deviation = self._floor_aims.copy(), 0.0
         self._target, self._floors = 1.0, _LEAST_MULTIPLIER * (goal.floors > 0)
+        self._mean_aim = goal.target_aim(0.0)
+        self._shift = goal.chance[0] - goal.target if goal.chance else 0.0
         self._stuck_for = np.zeros(len(aims), np.int64)
         self.weight: Floats = np.ones(len(aims))
 
@@ -54,9 +56,10 @@ class Multipliers:
         is_stuck = by_any_finish.mean(axis=0) < self._goal.floors - self._softness
         self._stuck_for = np.maximum(0, self._stuck_for + np.where(is_stuck, 1, -2))
         self._shares += _MEMORY * (is_on_time.mean(axis=0) - self._shares)
-        self._deviation += _MEMORY * (float(is_on_time.sum(axis=1).std()) - self._deviation)
+        self._adjust_aim(is_on_time.sum(axis=1))
         under = ((self._floor_aims - self._shares) / self._softness).clip(max=_MOST_PENALTY)
-        short = (self._goal.target_aim(self._deviation) - self._shares.sum()) / self._goal.spare
+        short = (self._mean_aim - self._shares.sum()) / self._goal.spare
+        short *= not self._goal.has_fixed_finish
         target = max(self._target * np.exp(4 * _LEARNING_RATE * np.clip(short, -1, 1)), 0.01)
         floors = self._floors * np.exp(_LEARNING_RATE * under.clip(min=-_MOST_PENALTY))
         floors = np.maximum(floors, _LEAST_MULTIPLIER * (self._floor_aims > 0))
@@ -65,6 +68,20 @@ class Multipliers:
         self._target, self._floors = float(target / mean), floors / mean
         self.weight = (target + penalties) / mean
 
+    def _adjust_aim(self, counts: Ints) -> None:
+        """Under a chance constraint, the mean is as far above the count as above its quantile."""
+        self._deviation += _MEMORY * (float(counts.std()) - self._deviation)
+        if not self._goal.chance:
+            self._mean_aim = self._goal.target_aim(self._deviation)
+            return
+        count, probability = self._goal.chance
+        # The share of runs with at least the mean plus `_shift`, linear between whole counts.
+        above = np.clip(counts + 1 - counts.mean() - self._shift, 0, 1).mean()
+        self._shift += (
+            _MEMORY * (1 + self._deviation) * (above - self._goal.chance_aim(probability))
+        )
+        self._mean_aim = min(count - self._shift, len(self._shares) - 0.2 * (1 - probability))
+
     def _aim(self) -> float:
-        target = self._target * self._goal.target_aim(self._deviation)
+        target = self._target * self._mean_aim
         return target + float((self.weight - self._target) @ self._floor_aims)

@@ -8,6 +8,7 @@ from scenarios.plan import Plan
 from scenarios.process import Process
 from scenarios.tree import Activity, Choice, Loop
 from scenarios.unrolled import Step, Unrolled
+from solvers.methods.punctual.goal import needed_mean
 from solvers.model.arrays import Flags, Ints
 from solvers.model.model import Model
 from solvers.planning.frontier import Frontier
@@ -25,7 +26,7 @@ class PlanMenu:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._spare = 1 - np.maximum(model.floors, model.target / len(model.cases))
+        self._spare = 1 - np.maximum(model.floors, needed_mean(model) / len(model.cases))
         lost = max(self._spare.min() / 200, 1e-10)
         self._frontiers: dict[Process, Frontier] = {}
         for process in model.processes:

@@ -7,12 +7,14 @@ from solvers.methods.punctual.reassignment import STATES, Queues, cells_of, reas
 from solvers.methods.punctual.sampling import Sampling
 from solvers.methods.punctual.setting import Setting, Timetable
 from solvers.model.arrays import NONE, Floats, Table
+from solvers.work import charge
 
 # On `bpic17w-timed`, moving 4%, 15% and 40% of the slots a round gave finishes of 7,240, 7,070
 # and 6,860 s. Remembering earlier rounds' runs took off 2% more. Half the cells changed nothing.
 _MOVING_SHARE = 0.3
 _MEMORY = 0.3
 _CELLS_A_SCALE = 6
+_SECONDS_A_CELL, _SECONDS_A_MOVE = 5e-6, 2.5e-5  # of work
 # Beyond these, all others would make way for one case, and then fall under their own floors.
 _WEIGHTS = 0.6, 3.0
 
@@ -57,5 +59,7 @@ class Reassigner:
             queues = Queues(
                 self._cell, cell_of, self._length, self._overrun, harm, self._room, price
             )
+            cells = self._setting.shop.resources * int(cell_of.max())
+            charge(_SECONDS_A_CELL * cells + _SECONDS_A_MOVE * len(moving))
             moving = moving[np.argsort(turn[moving], kind="stable")]
             reassign(self._setting, timetable, queues, limits, self._unit, moving)

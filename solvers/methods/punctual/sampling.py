@@ -1,8 +1,6 @@
 """Runs of one setting, shared out among threads."""
 
-from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from typing import TypeVar
 
 import numpy as np
 
@@ -10,17 +8,9 @@ from solvers.methods.punctual.measuring import ROOM_BINS, Slopes, measure, measu
 from solvers.methods.punctual.sampler import Run
 from solvers.methods.punctual.setting import Setting, Timetable
 from solvers.model.arrays import Floats, Ints
+from solvers.work import charge, side_by_side
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
-
-def side_by_side(
-    pool: Executor, work: Callable[[Item], Result], items: Sequence[Item]
-) -> list[Result]:
-    """This thread does the first item, which spares a lone one the pool's delay."""
-    others = [pool.submit(work, item) for item in items[1:]]
-    return [work(items[0]), *(other.result() for other in others)]
+SECONDS_A_JOB = 1e-7  # measured on `bpic17w-timed`
 
 
 class Sampling:
@@ -28,6 +18,7 @@ class Sampling:
 
     def __init__(self, setting: Setting, pool: Executor, threads: int, seed: list[int]) -> None:
         self._setting, self._pool = setting, pool
+        self._seconds_a_run = SECONDS_A_JOB * (setting.need.sum() + len(setting.cases))
         self._runs = [Run.of(setting, [*seed, thread]) for thread in range(threads)]
 
     def done(self, timetable: Timetable, runs: int) -> Ints:
@@ -43,6 +34,7 @@ class Sampling:
         def work(part: tuple[Run, Ints]) -> Slopes:
             slopes = Slopes(np.zeros(slots), np.zeros(slots), np.zeros(1))
             measure(self._setting, timetable, part[0], finish, width, weight, part[1], slopes)
+            charge(len(part[1]) * self._seconds_a_run)
             return slopes
 
         parts = list(zip(self._runs, np.array_split(done, len(self._runs)), strict=True))
@@ -59,6 +51,7 @@ class Sampling:
         def work(run: Run) -> tuple[Floats, Floats]:
             delay, room = np.zeros((slots, cells)), np.zeros((slots, ROOM_BINS))
             measure_slack(self._setting, timetable, run, each, finish, cell, share, delay, room)
+            charge(1.5 * each * self._seconds_a_run)
             return delay, room
 
         (delay, room), *others = side_by_side(self._pool, work, self._runs)

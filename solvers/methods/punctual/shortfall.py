@@ -8,7 +8,7 @@ import numpy as np
 from scenarios.errors import NoScheduleFoundError, OverbookError, UnreachableError
 from scenarios.plan import Plan
 from solvers.bottleneck import find_bottleneck
-from solvers.methods.punctual.goal import Goal
+from solvers.methods.punctual.goal import Goal, highest_chance
 from solvers.model.arrays import NEVER, Floats, Ints
 from solvers.model.model import Model
 from solvers.planning.measures import feasibility
@@ -16,9 +16,10 @@ from solvers.planning.measures import feasibility
 
 def check_certifiable(model: Model) -> None:
     """No number of runs shows that something never happens."""
-    if model.threshold > 1 - 1e-4 + 1e-12 and any(p.is_random for p in model.processes):
+    chance = highest_chance(model)
+    if chance > 1 - 1e-4 + 1e-12 and any(process.is_random for process in model.processes):
         raise UnreachableError(
-            f"A chance of {100 * model.threshold:g}% to be on time cannot be promised: paths or "
+            f"A chance of {100 * chance:g}% to be on time cannot be promised: paths or "
             "durations vary, and the figure is simulated. Ask for less, such as 99%."
         )
 
@@ -52,6 +53,9 @@ def out_of_reach(
         f"The best schedule found has {shares.sum():.3g} of {len(shares)} cases on time, for a "
         f"target of {model.target:g}"
     )
+    if goal.chance:
+        often = ((done < NEVER).sum(axis=1) >= goal.chance[0]).mean()
+        reached += f", which it meets in {often:.0%} of runs"
     if shares[worst] < goal.floor_aims()[worst]:
         reached += (
             f", and gives {model.cases[worst].id!r} a chance of {shares[worst]:.0%} where "
@@ -72,7 +76,8 @@ def _remedy(model: Model, shares: Floats) -> str:
     """Leaves room for the margins of certification, and for a search that does a little worse."""
     target = min(model.target, floor(9.6 * shares.sum()) / 10)
     least = max(0, floor(100 * shares.min()) - 5) / 100
-    can = f"`target={target:g}` and `min_case_feasibility={least:g}` can be reached."
+    can = f"`target={target:g}` and `min_case_feasibility={least:g}` can be reached"
+    can += "." if model.probability is None else " without a `probability`."
     more = ["a larger `tolerance`"]
     more += ["later deadlines"] * bool((model.deadlines < NEVER).any())
     more += ["a longer `max_stay`"] * (model.max_stay is not None)
