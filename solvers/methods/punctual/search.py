@@ -96,7 +96,7 @@ class Search:
         return best
 
     def _first_point(self) -> tuple[Point, Draft]:
-        """The least stretch whose list schedule comes near the goal, or the last that was a gain."""
+        """The least stretch whose list schedule nears the goal, or the last that was a gain."""
         least = np.inf
         for stretch in range(0, LONGEST_STRETCH, self._rung):
             draft = self._listed(Point(0, stretch))
