@@ -38,7 +38,6 @@ class ColumnFlags:
     start_column: str | None = None
     end_column: str | None = None
     lifecycle_column: str | None = None
-    type_column: str | None = None
     day_first: bool | None = None
     encoding: str | None = None
     sheet: str | None = None
@@ -48,6 +47,7 @@ class ColumnFlags:
 class LogFlags(ColumnFlags):
     """`LogOptions` as users give them."""
 
+    type_column: str | None = None
     keep_activity: str | Sequence[str] | None = None
     drop_activity: str | Sequence[str] | None = None
     since: date | str | None = None
