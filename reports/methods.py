@@ -12,7 +12,9 @@ def ignores_target(name: str) -> bool:
 
 
 def starts_from(name: str) -> str | None:
-    return METHODS[name].starts_from if name in METHODS else None
+    """The method whose makespan this one improves. A finish is not to be compared with one."""
+    row = METHODS.get(name)
+    return row.starts_from if row and not row.counts_on_time else None
 
 
 def from_cycle(cycle: Sequence[str], name: str, among: Sequence[str] = ()) -> str:

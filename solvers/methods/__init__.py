@@ -53,6 +53,7 @@ METHODS: Mapping[str, Method] = {
             "keeps cases on time when durations vary",
             plan="per-iteration",
             overbooks=True,
+            starts_from="decomposed",
             counts_on_time=True,
             default_floor=0.75,
         ),

@@ -121,6 +121,13 @@ def test_a_horizon_books_those_that_fit_and_names_the_others():
     assert {case.deadline for case in found.schedule.cases} == {None}
 
 
+def test_it_ends_no_later_than_the_schedule_that_it_starts_from(tmp_path):
+    methods = ["decomposed", "punctual"]
+    done = overbook.run("repair-shop", tmp_path, method=methods, time_limit=0.3, stress=False)
+    solved = {name: found["solve"] for name, found in done.to_json()["methods"].items()}
+    assert solved["punctual"]["finish"] <= solved["decomposed"]["makespan"]
+
+
 def test_a_work_limit_repeats_the_schedule():
     asked = {"cases": 6, "method": "punctual", "work_limit": 0.8, "workers": 2}
     first, second = (overbook.solve("bpic17w-timed", **asked).schedule for _ in range(2))

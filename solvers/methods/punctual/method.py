@@ -25,7 +25,7 @@ def solve(model: Model, _: SolveParameters, budget: Budget, start: Answer | None
     check_certifiable(model)
     with ThreadPoolExecutor(budget.workers) as pool:
         if model.horizon is None:
-            best = _earliest(model, budget, pool)
+            best = _earliest(model, budget, pool, start)
         else:
             positions, best = HorizonSearch(model, model.horizon, budget, pool).best()
             model = replace(model, cases=tuple(model.cases[position] for position in positions))
@@ -38,9 +38,9 @@ def solve(model: Model, _: SolveParameters, budget: Budget, start: Answer | None
     return Answer(Booking(booked, least_makespan(model)), bound, optimal=False, on_time=on_time)
 
 
-def _earliest(model: Model, budget: Budget, pool: Executor) -> Outcome:
+def _earliest(model: Model, budget: Budget, pool: Executor, start: Answer | None) -> Outcome:
     search = Search(model, budget, pool)
-    if (best := search.best()).finish < NEVER:
+    if (best := search.best(start.booking.cases if start else ())).finish < NEVER:
         return best
     cases = best.draft.setting.cases.copy()
     cases["deadline"] = NEVER

@@ -1,6 +1,6 @@
 """The search: short descents choose among first drafts, and a long one finishes the best."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from itertools import count
@@ -8,6 +8,7 @@ from math import exp
 
 import numpy as np
 
+from scenarios.schedule import Case
 from solvers.budget import Budget
 from solvers.methods.punctual.descent import Descent, Phase
 from solvers.methods.punctual.drafts import Draft, Drafter
@@ -60,8 +61,11 @@ class Search:
             self._first_shortfall, self._rung = 0.3, 3
             self._directions = (_OTHER_STRETCHES[0], *_OTHER_PLANS, *_OTHER_STRETCHES[1:])
 
-    def best(self) -> Outcome:
-        """The draft with the earliest finish on a full sample, or else the nearest to the goal."""
+    def best(self, given: Sequence[Case] = ()) -> Outcome:
+        """The draft with the earliest finish on a full sample, or else the nearest to the goal.
+
+        The `given` cases are another method's, which can be hard to beat where little varies.
+        """
         first, draft = self._first_point()
         seconds_a_run = self._seconds_a_run(draft)
         working = self._effort.time_to_search(self._budget, seconds_a_run)
@@ -71,6 +75,13 @@ class Search:
             trials = race(self._try, first, self._directions, working, self._pool)
         else:
             trials = [self._try(first, working.share(0))]
+        if given:
+            draft = self._drafter.booked(given)
+            is_near = (
+                self.goal.shortfall(self._sample(draft, self._effort.rough_runs, 1) < NEVER) < 1
+            )
+            trials.append(self._descend(first, draft, working.share(0.2 * is_near)))
+            trials.sort(key=lambda trial: trial.rank)
         seen = [*self._finish_off(trials[0], working), *(o for t in trials for o in t.outcomes)]
         return self._verified(sorted(seen, key=self._rank_of), trials[0])
 
@@ -114,7 +125,10 @@ class Search:
         return (self._budget.now - began) / runs
 
     def _try(self, point: Point, budget: Budget) -> _Trial:
-        draft, seed = self._listed(point), point.seed(budget)
+        return self._descend(point, self._listed(point), budget)
+
+    def _descend(self, point: Point, draft: Draft, budget: Budget) -> _Trial:
+        seed = point.seed(budget)
         sampling = Sampling(draft.setting, self._pool, 1, seed)
         done = sampling.done(draft.timetable, self._effort.rough_runs)
         usual = np.quantile(done[done < NEVER], 0.97) if (done < NEVER).any() else 0
