@@ -106,7 +106,8 @@ def replan(arguments: ReplanArguments) -> Replan:
         solution, planned = rebooking.solution(budget)
 
     later = solution.schedule
-    for warning in remarks.on_the_outcome(day, later, rebooking.lost):
+    outcome = remarks.on_the_outcome(day, later, rebooking.lost)
+    for warning in (*outcome, *remarks.on_the_hours(earlier, later)):
         warnings.append(warning)
         logger.warning(warning)
     were = [leaf.slot for case in planned for leaf in case.rest.leaves()]

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
+from harness.results.text import moment
+from scenarios.calendars.horizon import hours_known_until
 from scenarios.progress.day import Day
 from scenarios.progress.work_log import Work
 from scenarios.schedule import Schedule
@@ -70,3 +72,13 @@ def on_the_outcome(day: Day, later: Schedule, lost: Collection[str]) -> Iterator
     if handed_over := named(changed):
         cause = "is lost" if lost else "cannot go on"
         yield f"These go to somebody else, as the one whom they began with {cause}: {handed_over}."
+
+
+def on_the_hours(earlier: Schedule, later: Schedule) -> Iterator[str]:
+    """A schedule holds no calendar, only the windows of some weeks."""
+    known = earlier.clock and hours_known_until(earlier.scenario, earlier.clock)
+    if known and (beyond := named(c.id for c in later.cases if c.slots and c.end > known)):
+        yield (
+            f"The schedule has working hours only until about {moment(known, later)}, so these "
+            f"may be booked outside them: {beyond}. Solve for them anew, with a later `start`."
+        )

@@ -48,6 +48,13 @@ def horizon_after(makespan: int, clock: Clock) -> int:
     return _within_limit(makespan, 2 * makespan + 2 * (_WEEK // clock.unit), clock)
 
 
+def hours_known_until(scenario: Scenario, clock: Clock) -> int | None:
+    """About how far weekly hours were expanded: the last window that repeats an earlier week's."""
+    week = _WEEK // clock.unit
+    starts = ({start for start, _ in windows} for windows in scenario.unavailable.values())
+    return max((start for own in starts for start in own if start - week in own), default=None)
+
+
 def _within_limit(needed: int, spare: int, clock: Clock) -> int:
     return max(needed + 1, min(needed + spare, last_calendar_time(clock)))
 

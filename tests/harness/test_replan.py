@@ -244,3 +244,12 @@ def test_a_deadline_cuts_the_plan_back_or_is_given_up_by_name(tmp_path):
 )
 def test_refusals_say_what_to_do(tmp_path, flags, status, words):
     assert words in overbook(f"replan {{}} {flags}", shop(tmp_path), status=status).err
+
+
+@pytest.mark.parametrize(("back", "warns"), [("01-18", False), ("02-06", True)])
+def test_work_beyond_the_weeks_whose_hours_are_stored_is_named(back, warns):
+    day = {"cases": 2, "start": "2027-01-11T08:00", "time_limit": 0.2}
+    earlier = api.solve("day-clinic", method="baseline", **day).schedule
+    outage = f"Reception@2027-01-11T08:00..2027-{back}T22:00"
+    found = api.replan(earlier, now=0, outage=outage, time_limit=0.5)
+    assert any("outside them: case-1, case-2" in text for text in found.warnings) == warns
