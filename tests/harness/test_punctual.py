@@ -18,7 +18,7 @@ from scenarios.plan import LEAF
 from scenarios.scenario import Scenario
 from scenarios.schedule import Case, Schedule, Slot
 from scenarios.spread import Spread
-from scenarios.tree import Activity, Sequence
+from scenarios.tree import Activity, Loop, Sequence, Silent
 from solvers.methods.punctual.descent import Descent
 from solvers.solution import Solution, SolveSummary
 from tests.support.timed import timed_schedule
@@ -147,6 +147,34 @@ def test_a_finish_that_is_too_early_is_put_off():
     found = certified(Solution(schedule, summary.model_copy(update={"seed": 0})))
     assert 800 <= found.schedule.finish == found.summary.finish <= 840
     assert 0.8 <= found.summary.expected_on_time <= found.schedule.finish / 1000
+
+
+def test_a_floor_that_is_just_missed_does_not_pass_by_luck():
+    schedule, summary = lone_case(599, 0.1, 1000)
+    schedule = replace(schedule, cases=(replace(schedule.cases[0], min_feasibility=0.6),))
+    for seed in range(20):
+        found = certified(Solution(schedule, summary.model_copy(update={"seed": seed})))
+        assert found.schedule.finish >= 600
+
+
+def test_a_later_finish_is_not_certified_by_the_runs_that_chose_it(monkeypatch):
+    draw, samples = certifying.on_time_ends, []
+
+    def recorded(*arguments):
+        samples.append(draw(*arguments))
+        return samples[-1]
+
+    monkeypatch.setattr(certifying, "on_time_ends", recorded)
+    schedule, summary = lone_case(700, 0.8, 1000)
+    certified(Solution(schedule, summary.model_copy(update={"seed": 0})))
+    assert (samples[0] == samples[1][:1000]).mean() < 0.01
+
+
+def test_odds_of_a_first_round_are_chance_too():
+    scenario = replace(one_step(), tree=Loop(Activity("A"), Silent(), 0.0, q_first=(0.5,)))
+    schedule, _ = lone_case(1000, 0.5, 100)
+    limit, _ = lower_limits(replace(schedule, scenario=scenario), np.ones((100, 1), bool), 0.001)
+    assert limit < 0.95
 
 
 def test_the_limit_keeps_its_coverage_after_picking_and_retrying(monkeypatch):

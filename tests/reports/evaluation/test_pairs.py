@@ -44,6 +44,12 @@ def test_a_pair_has_students_interval_over_settings_and_holms_correction():
     assert [(p.wins, p.ties, p.losses) for p in found] == [(4, 0, 0), (2, 0, 2), (0, 1, 3)]
 
 
+def test_equal_evidence_gets_the_same_correction():
+    twins = MAKESPANS | {"my:own": MAKESPANS["integrated"]}
+    one, other, _ = pairs(evaluation(*cells(twins)))
+    assert one.p_adjusted == other.p_adjusted == 3 * one.p
+
+
 def test_equal_methods_are_seldom_told_apart():
     rng = np.random.default_rng(0)
     sizes = rng.uniform(100, 9000, 6)

@@ -10,7 +10,8 @@ import pytest
 
 import overbook
 from scenarios.discovery import DiscoveryOptions, Replayer, discover
-from scenarios.discovery.candidates import of_own_shapes
+from scenarios.discovery.candidates import Candidate, of_own_shapes
+from scenarios.discovery.comparison import Judge
 from scenarios.discovery.lean_plans import share_within
 from scenarios.discovery.probabilities import Fit
 from scenarios.discovery.rounds import loop_by_round
@@ -80,6 +81,16 @@ def test_where_the_start_tells_the_end_the_chosen_model_is_true_and_the_papers_i
     assert worst_error(scenario.tree, unseen) < 0.04
     paper = discover(log, DiscoveryOptions(miner="inductive"), lean_plans)
     assert worst_error(paper.scenario.tree, unseen) > 0.1 and not paper.summary.comparison
+
+
+def test_a_model_that_learns_its_cases_by_heart_is_found_out():
+    def by_heart(variants):
+        seen = tuple(Activity(name) for (name,) in variants)
+        return Choice(seen, (1 / len(seen),) * len(seen))
+
+    judge = Judge([(f"step {case}",) for case in range(60)], {}, lean_plans)
+    trial = judge.choose([Candidate("by heart", by_heart)])[1].trials[0]
+    assert trial.error == pytest.approx(-0.9)
 
 
 def test_where_the_inductive_tree_is_right_it_is_kept():

@@ -36,6 +36,11 @@ def test_quantiles_are_those_of_own_sightings_with_ten_of_everybodys():
     assert scenario_from_json(scenario_to_json(scenario)) == scenario
 
 
+def test_quantiles_of_few_sightings_lean_to_neither_side():
+    quantiles = dict(learnt({"Ann": [100, 200, 300, 400, 500]}).spread["Ann"]["A"].quantiles)
+    assert [quantiles[p] for p in (0.1, 0.5, 0.9)] == [100, 300, 500]
+
+
 def test_three_lucky_sightings_do_not_make_somebody_quick():
     scenario = learnt({"Ann": list(range(500, 700)), "Lucky": [5, 6, 7]})
     assert 500 < scenario.resources["Lucky"]["A"] < 600

@@ -92,6 +92,12 @@ def test_each_period_is_set_against_those_before_it():
     assert (span.low, span.high) == pytest.approx((0.3, 0.8))
 
 
+def test_a_change_for_the_better_is_drift_too():
+    drift = drift_of("".join("A" * share + "B" * (100 - share) for share in (70, 70, 70, 70, 100)))
+    assert drift.matters
+    assert drift.range_at(0.76).low == pytest.approx(0.76)
+
+
 def test_chance_is_not_called_drift():
     logs = (random.Random(seed).choices("AB", TREE.p, k=300) for seed in range(20))
     assert not any(drift_of(traces).matters for traces in logs)

@@ -1,3 +1,5 @@
+from bisect import bisect_left
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -77,3 +79,21 @@ def test_times_get_students_interval_and_percentiles():
         stats.ttest_1samp(times, 0).confidence_interval(0.9)
     )
     assert time_distribution(times, 0.9).percentiles[::25] == (1, 50, 100, 150, 200)
+
+
+@pytest.mark.parametrize(("collapses", "one_late"), [(7.3, 0.003), (7.3, 0.3), (1, 0.3)])
+def test_the_lower_limit_of_a_promise_errs_less_than_once_in_a_thousand(collapses, one_late):
+    """Summed exactly over all samples of a count that is 0, 4 or 5."""
+    runs, collapse = 2000, collapses / 2000
+    truth = 5 * (1 - collapse) - one_late
+
+    def chance_of_too_high(zeros):
+        def holds(fours):
+            histogram = np.array([zeros, 0, 0, 0, fours, runs - zeros - fours])
+            return count_mean(histogram, (0, 5), 0.998).low <= truth
+
+        fewest = bisect_left(range(runs - zeros), True, key=holds)
+        return stats.binom.cdf(fewest - 1, runs - zeros, one_late / (1 - collapse))
+
+    errors = [stats.binom.pmf(k, runs, collapse) * chance_of_too_high(k) for k in range(20)]
+    assert 2e-4 < sum(errors) <= 1e-3

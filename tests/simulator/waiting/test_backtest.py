@@ -48,6 +48,13 @@ def test_a_hard_case_stays_hard_at_the_pace_of_whoever_is_booked():
     assert ends(book(tree, SKILLS, [("Ann", 0), ("Bob", 10)]), log) == {110, 730}
 
 
+def test_a_slow_persons_easy_case_stays_easy():
+    easy = [[("A", who, time), ("B", "Ann", 10)] for who, time in [("Ann", 10), ("Bob", 100)]]
+    hard = [[("A", who, time), ("B", "Ann", 30)] for who, time in [("Ann", 30), ("Bob", 700)]]
+    schedule = book(Sequence((A, B)), SKILLS, [("Ann", 0), ("Ann", 10)])
+    assert ends(schedule, timed_log((easy + hard) * 10)) == {20, 60}
+
+
 def test_each_iteration_takes_its_own_event():
     schedule = book(
         Loop(A, Silent(), 0.5), SKILLS, [("Ann", 0), ("Ann", 99)], plan=Plan((LEAF,) * 3)

@@ -66,11 +66,12 @@ def test_the_large_example_has_its_right_mean():
     assert on_time / 30_000 == pytest.approx(EXPECTED[name]["wait_total"], abs=0.1)
 
 
-@pytest.mark.parametrize(("overtime", "start", "worked"), [(2, 12, 8), (1, 30, 2)])
+@pytest.mark.parametrize(("overtime", "start", "worked"), [(2, 12, 8), (1, 30, 2), (None, 12, 8)])
 def test_a_slot_begins_only_so_far_into_a_window(overtime, start, worked):
     windows = {"R": [(10, 30)]}
     schedule = book(A, {"R": {"A": 6}}, *[[("R", 0)]] * 3, unavailable=windows)
-    times = assert_engines_agree(Rules(replace(schedule, overtime=overtime)), 0, range(1)).times
+    rules = Rules(replace(schedule, tolerance=2, overtime=overtime))
+    times = assert_engines_agree(rules, 0, range(1)).times
     assert times.longest_wait[:, 0].tolist() == [0, 6, start]
     assert times.overtime[0, 0] == worked
 

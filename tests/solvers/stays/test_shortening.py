@@ -9,11 +9,13 @@ from scenarios.checks import check_schedule
 from scenarios.schedule import Schedule
 from scenarios.tree import Sequence
 from solvers.budget import Budget
+from solvers.methods.integrated import method as integrated
 from solvers.model.model import Model
+from solvers.parameters import SolveParameters
 from solvers.solution import Answer, Booking
 from solvers.stays.expected import expected_stays
 from solvers.stays.shortening import with_short_stays
-from tests.support.booking import A, B, C, book
+from tests.support.booking import A, B, C, book, exact_bound
 from tests.support.mixed import mixed_schedule
 from tests.support.paper import case_feasibilities, literal_stays
 from tests.support.shops import assert_conflict_free, random_request
@@ -45,6 +47,23 @@ def test_no_case_loses_feasibility_among_overlaps():
         assert gain >= 0, seed
         seen["shorter"] += gain > 0
     assert seen["shorter"] >= 20
+
+
+def test_the_bound_is_worked_out_again_once_overlaps_have_gone(monkeypatch):
+    staff = {"Desk": {"A": 1}, "Doctor": {"B": 5}}
+    cases = [("Desk", 0), ("Doctor", 21)], [("Desk", 20), ("Doctor", 21)]
+    clashing = book(Sequence((A, B)), staff, *cases)
+    early, late = clashing.cases
+    clashing = replace(clashing, cases=(early, replace(late, release=20)))
+
+    def found(stages):
+        stages.may_overlap = True
+        return Answer(Booking(clashing.cases, 0), exact_bound(clashing), optimal=False)
+
+    monkeypatch.setattr(integrated._Stages, "run", found)
+    answer = integrated.solve(Model.of(clashing), SolveParameters(), Budget.of(600), None)
+    truth = case_feasibilities(replace(clashing, cases=answer.booking.cases))
+    assert list(answer.bound.case_lower) == list(answer.bound.case_upper) == list(truth) == [1, 1]
 
 
 def test_every_rule_is_kept_and_no_conflict_is_made():
