@@ -18,8 +18,8 @@ _PAUSES = (
     0.99,
 )  # quantiles of a case's longest pause, which part the edge in bands
 _EXCESS = 2  # an ending that is so much commoner in a band is more likely a cut than an end
-# For each known ending, and for all new ones together. At 1e-4, a quarter of the work orders' random
-# halves lost a hundred whole cases to drift.
+# For each known ending, and for all new ones together. At 1e-4, a quarter of the work orders'
+# random halves lost a hundred whole cases to drift.
 _CHANCE, _CHANCE_OF_NEW = 1e-6, 0.01
 
 
