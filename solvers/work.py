@@ -1,7 +1,9 @@
 """The clock of a work limit. It moves by what is `charge`d, so it reads the same on every run.
 
 Work is counted in the seconds that it takes on an idle core of a 2020s server. Each thread has its
-own count, and threads that work side by side take as long as the slowest.
+own count, and threads that work side by side take as long as the slowest. The figures in calls
+of `charge` were fitted to processor times on the built-in scenarios; the benchmark `work_limit`
+shows how near they come.
 """
 
 import threading

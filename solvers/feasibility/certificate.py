@@ -15,6 +15,7 @@ from solvers.feasibility.enumeration import EXACT, Workspace, bracket_cases, new
 from solvers.feasibility.threats import SlotTable, tabulate, threatened_regions
 from solvers.model.arrays import Ints
 from solvers.model.regions import Regions
+from solvers.work import charge, side_by_side
 
 # Work is counted in steps of a few nanoseconds, not timed, so equal input gives equal brackets.
 # The allowances were picked by hand; the benchmark `bound` shows what more or less effort does.
@@ -43,6 +44,7 @@ class Certificate:
         self._regions, self._roots, self._slots = regions, roots, slots
         self._workers, self._effort = workers, effort
         self._brackets = np.tile([0.0, 1.0], (len(roots) - 1, 1))
+        charge(2e-3 + 2.5e-5 * len(regions.parent))  # with making the tables
         self._enumerate(min(self._allowance(), _QUICK_STEPS_A_CASE), None)
 
     @property
@@ -68,7 +70,8 @@ class Certificate:
     def _enumerate(self, allowance: int, budget: Budget | None) -> None:
         def narrow(cases: Ints, allowance: int, space: Workspace) -> None:
             arrays = self._regions, self._roots, self._slots
-            bracket_cases(*arrays, cases, allowance, space, self._brackets)
+            steps = bracket_cases(*arrays, cases, allowance, space, self._brackets)
+            charge(2e-5 * len(cases) + 4.5e-9 * steps)
 
         self._each_open_case(narrow, allowance, self._workers, budget)
 
@@ -77,10 +80,12 @@ class Certificate:
             count = threatened_regions(
                 self._regions, self._slots, case, space.pairs, space.marks, allowance // 10
             )
+            charge(2e-5 + 1e-7 * max(count, 0))
             if not 0 <= count <= allowance // 1000:
                 continue
             threats = space.pairs[:count].tolist()
             exact = eliminate(self._regions, int(self._roots[case]), threats, allowance)
+            charge(1e-4 + 3e-4 * count)
             if exact is not None:
                 self._brackets[case] = max(exact, self._brackets[case, 0])
 
@@ -93,9 +98,10 @@ class Certificate:
     ) -> None:
         cases = self._open_cases()
         size = max(1, min(_STEPS_A_TASK // allowance, len(cases) // (4 * workers)))
-        tasks = iter([cases[first : first + size] for first in range(0, len(cases), size)])
+        all_tasks = [cases[first : first + size] for first in range(0, len(cases), size)]
+        shares = [all_tasks[number::workers] for number in range(workers)]  # the same every time
 
-        def work() -> None:
+        def work(tasks: list[Ints]) -> None:
             space = new_workspace(self._regions)
             for task in tasks:
                 if budget is not None and budget.spent:
@@ -104,7 +110,7 @@ class Certificate:
 
         with ThreadPoolExecutor(workers) as pool:
             try:
-                for running in [pool.submit(work) for _ in range(workers)]:
-                    running.result()
+                side_by_side(pool, work, shares)
             finally:
-                list(tasks)  # after Ctrl-C, the threads must find nothing more to do
+                for tasks in shares:
+                    tasks.clear()  # after Ctrl-C, the threads must find nothing more to do

@@ -56,8 +56,9 @@ def bracket_cases(
     allowance: int,
     space: Workspace,
     brackets: Floats,
-) -> None:
-    """Narrow the rows of `brackets` for `cases`, with about `allowance` steps of work each."""
+) -> int:
+    """Narrow the rows of `brackets` for `cases`, in about `allowance` steps each. Gives the sum."""
+    steps = 0
     affordable = space.pairs[: allowance // _STEPS_A_THREAT + 1]
     for case in cases:
         count = threatened_regions(regions, slots, case, affordable, space.marks, 4 * allowance)
@@ -78,6 +79,8 @@ def bracket_cases(
         if brackets[case, 0] == 0:  # no pass may have finished, but one without branching will
             lower, _, _ = _enumerate(regions, exposure, np.inf, allowance, space)
             brackets[case, 0] = max(0.0, lower)
+        steps += allowance - left + _STEPS_A_THREAT * len(pairs)
+    return steps
 
 
 @kernel

@@ -10,6 +10,7 @@ from scenarios.compiled import inner_kernel
 from solvers.model.arrays import NONE, Flags, Ints, Table, columns
 from solvers.model.model import Model
 from solvers.model.plans import BRANCH, CompiledPlan
+from solvers.work import charge
 
 SLOT = columns(
     "case plan activity release deadline branch same_resource "
@@ -93,6 +94,7 @@ def build_shop(
     branches = rows.reshape(-1).view(BRANCH)
     slots["same_resource"], able = _same_resource(model, plans)
     tables = slots, options, branches, earlier.copy(), later[by_earlier], openings, able
+    charge(5e-4 + 1e-5 * len(plans) + 1e-6 * len(slots))
     return Shop(*tables, len(model.resources), model.nobody)
 
 

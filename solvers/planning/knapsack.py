@@ -10,6 +10,7 @@ from ortools.sat.python import cp_model
 from solvers.budget import Budget
 from solvers.cpsat import run_cpsat
 from solvers.model.arrays import Floats, Ints
+from solvers.work import charge
 
 _MOST_VARIABLES = 3000  # given to CP-SAT; picked by hand, to bound the time of building its model
 
@@ -72,6 +73,7 @@ class Knapsack:
     def _best_at(self, price: float) -> list[int]:
         net = self.cost - price * self.feasibility
         best = [int(menu[net[menu].argmin()]) for menu in self.menus]
+        charge(1e-5 * len(self.menus) + 1e-7 * len(self.menu_of) + 3e-9 * len(net))
         return [best[menu] for menu in self.menu_of]
 
     def solve(self, relaxed: Relaxation, budget: Budget) -> tuple[list[int], bool]:

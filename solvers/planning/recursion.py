@@ -19,6 +19,7 @@ from solvers.budget import Budget
 from solvers.model.arrays import Floats, Ints
 from solvers.planning.frontier import Frontier, Points
 from solvers.planning.measures import expected_visits
+from solvers.work import charge
 
 _MOST_PAIRS = 2_000_000  # of points joined at once; picked by hand, to bound time and memory
 _Combine = Callable[[Floats, Floats], Floats]
@@ -218,6 +219,7 @@ class Recursion:
         return total, split
 
     def _prune(self, points: Points, width: int = _MOST_PAIRS) -> tuple[Points, Ints]:
+        charge(6e-5 + 8e-8 * len(points))
         if self.budget is not None and self.budget.spent:
             raise OutOfTimeError
         return points.pruned(self.resolution.cost_cap, min(width, self.resolution.width))

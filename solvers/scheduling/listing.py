@@ -9,6 +9,7 @@ from solvers.model.arrays import NEVER, NONE, Flags, Floats, Ints
 from solvers.model.shop import Shop, exclusive
 from solvers.model.staffing import earliest_start
 from solvers.scheduling.timetable import Timetable
+from solvers.work import charge, meanwhile
 
 # These two keep the work for one slot bounded, however many slots there are.
 GAPS_KEPT = 256
@@ -51,7 +52,12 @@ class Listing:
         self.partial = _Partial(option, start, end, gaps, gap_count, shortest, shop.able.copy())
 
     def book(self, slots: Ints) -> None:
-        _book_all(self._shop, self.partial, slots, self._cost)
+        table = self._shop.slots
+        options = int((table["options_end"][slots] - table["options"][slots]).sum())
+        work = 1e-4 + 3e-7 * len(slots) + 2e-8 * options
+        with meanwhile(work):
+            _book_all(self._shop, self.partial, slots, self._cost)
+        charge(work)
 
     def book_within(self, slots: Ints, longest: int) -> tuple[int, int]:
         """Book one case's slots unless they take too long. Gives their first start and last end."""

@@ -1,11 +1,12 @@
 """The course of one search: list schedules, the load bound, then tabu walks beside proofs."""
 
 import logging
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from scenarios.compiled import working_time
 from solvers.budget import Budget
 from solvers.lower_bounds.given_plans.balance import fractional_bound
 from solvers.lower_bounds.given_plans.groups import Groups, group_slots
@@ -54,7 +55,7 @@ def search(shop: Shop, budget: Budget, *, shorten: bool = True, unit: str = "") 
             incumbent.offer(ListScheduler(shop, ready, horizon, equal_prices).schedule(rule))
     balancing = budget.share(0.5)
     if not incumbent.best.lateness and balancing.seconds_left < _LEAST_SECONDS_TO_BALANCE:
-        balancing = replace(Budget.of(_LEAST_SECONDS_TO_BALANCE), interrupt=budget.interrupt)
+        balancing = budget.lasting(_LEAST_SECONDS_TO_BALANCE)
     if balancing.spent or incumbent.settled.is_set():
         return incumbent
 
@@ -70,23 +71,22 @@ def search(shop: Shop, budget: Budget, *, shorten: bool = True, unit: str = "") 
 
 
 def _work_together(work: "_Workers", budget: Budget, unit: str) -> None:
-    """This thread only watches, so that it is free to take a Ctrl-C."""
     seeds = np.random.SeedSequence(budget.seed % 2**64).spawn(budget.workers)
-    with ThreadPoolExecutor(budget.workers) as pool:
-        running = [
-            pool.submit(work.run, np.random.default_rng(seed), proves=number == 0)
-            for number, seed in enumerate(seeds)
-        ]
-        try:
-            report = budget.share(1, _SECONDS_BETWEEN_REPORTS)
-            while not budget.spent and not wait(running, 0.02, FIRST_EXCEPTION).done:
-                if report.spent and not budget.spent:
-                    logging.getLogger("overbook").info(_progress(work.incumbent.best, unit))
-                    report = budget.share(1, _SECONDS_BETWEEN_REPORTS)
-        finally:
+    reported = working_time()
+
+    def run(number: int) -> None:
+        work.run(np.random.default_rng(seeds[number]), proves=number == 0)
+
+    def watch(must_stop: bool) -> None:
+        nonlocal reported
+        if must_stop:
             work.budget.interrupt.set()
-    for worker in running:
-        worker.result()
+        elif working_time() > reported + _SECONDS_BETWEEN_REPORTS and budget.seconds_left:
+            logging.getLogger("overbook").info(_progress(work.incumbent.best, unit))
+            reported = working_time()
+
+    budget.together([partial(run, number) for number in range(budget.workers)], watch)
+    work.budget.interrupt.set()
 
 
 def _progress(best: Timetable, unit: str) -> str:

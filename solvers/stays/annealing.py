@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import inner_kernel, kernel, working_time
+from scenarios.compiled import inner_kernel, kernel
 from solvers.budget import Budget
 from solvers.model.arrays import NEVER, Floats, Ints
 from solvers.model.model import Model
@@ -15,6 +15,7 @@ from solvers.model.shop import Shop, waits
 from solvers.stays.expected import Needs, all_stays, needs_of, stay
 from solvers.stays.moves import Neighbourhood, propose
 from solvers.stays.shifting import MOST_PUSHES, Timeline, end_move, new_timeline, settle
+from solvers.work import charge
 
 # Temperatures, in mean durations of a slot. On day-clinic, any start from 0.1 to 4 does as well.
 _HOTTEST, _COLDEST = 0.2, 0.01
@@ -81,15 +82,17 @@ class StaySearch:
         while done < moves and not budget.spent and (strict or overrun):
             progress = max(done / moves, 1 - budget.seconds_left / seconds)
             temperature = self._mean_duration * _HOTTEST * (_COLDEST / _HOTTEST) ** progress
-            count, began = min(self._slice, 1 + moves // 50), working_time()
+            count, began = min(self._slice, 1 + moves // 50), budget.now
             overrun = self._run(limits, temperature, count, int(random.integers(2**31)))
-            rate = count / max(working_time() - began, 1e-6)
+            rate = count / max(budget.now - began, 1e-6)
             self._slice = max(100, min(2 * self._slice, int(rate * _SLICE_SECONDS), moves))
             done += count
         return not overrun
 
     def _run(self, limits: _Limits, temperature: float, moves: int, seed: int) -> int:
         state = self._shop, self._line, self._needs, self._near, self._costs
+        slots, cases = len(self._line.start), len(self._needs.first_slot)
+        charge(5e-5 + moves * (6e-7 + 2.2e-7 * slots / cases) * (1 + cases**0.5 / 12))
         return _anneal(*state, limits, temperature, moves, seed)
 
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from scenarios.compiled import working_time
 from solvers.budget import Budget
 from solvers.model.model import Model
 from solvers.model.shop import build_shop
@@ -32,7 +31,7 @@ def with_short_stays(model: Model, answer: Answer, budget: Budget) -> Answer:
     option = model.option_of[shop.slots["activity"], [model.resources[s.resource] for s in slots]]
     search = StaySearch(model, compiled, shop, option, np.array([slot.start for slot in slots]))
     before = search.total_stay
-    stage = replace(budget, deadline=working_time() + seconds)
+    stage = budget.lasting(seconds)
     search.anneal(answer.booking.makespan, _MOVES_A_SLOT * count, stage, strict=True)
     if search.total_stay >= before * (1 - 1e-9):
         return answer

@@ -1,8 +1,5 @@
 """Quick lower bounds on the makespan whichever plans and overlaps are chosen, at any size."""
 
-from dataclasses import replace
-
-from scenarios.compiled import working_time
 from solvers.budget import Budget
 from solvers.lower_bounds.any_plans.load import load_bound
 from solvers.lower_bounds.any_plans.span import span_bound
@@ -21,4 +18,4 @@ def makespan_lower_bound(model: Model, budget: Budget) -> int:
 
 
 def _with_least_time(budget: Budget) -> Budget:
-    return replace(budget, deadline=max(budget.deadline, working_time() + _LEAST_SECONDS))
+    return budget.lasting(max(budget.seconds_left, _LEAST_SECONDS))

@@ -20,6 +20,7 @@ from solvers.lower_bounds.any_plans.frontier import (
 )
 from solvers.model.arrays import NEVER, Floats
 from solvers.model.model import Model
+from solvers.work import charge
 
 _NEGLIGIBLE = 1e-12  # far under the tolerance of a target
 _FEWEST_ITERATIONS = 2
@@ -161,6 +162,7 @@ class FrontierBuilder:
         return max(self._work_left // _STEPS_AHEAD, _FEWEST_PAIRS)
 
     def _spend(self, pairs: int) -> None:
+        charge(9e-8 * (pairs + _WORK_OF_A_STEP))
         self._work_left = 0 if self._budget.spent else self._work_left - pairs - _WORK_OF_A_STEP
 
 

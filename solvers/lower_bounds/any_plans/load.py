@@ -11,6 +11,7 @@ from solvers.lower_bounds.any_plans.supply import Supply
 from solvers.lower_bounds.any_plans.work import least_work, margins, price_chances
 from solvers.model.arrays import NEVER
 from solvers.model.model import Model
+from solvers.work import charge
 
 # These three trade the bound's strength for time, and none affects its validity.
 _PRICE_ROUNDS = 4
@@ -63,11 +64,13 @@ class _Load:
         own_floors = [floors[cases[late[cases]]] for cases in model.processes.values()]
         demand = least_work(chances, own_floors, feasible)
         supplies = list(self._supplies(prices))
+        charge(0.003 + 4e-4 * len(supplies))
         enough = NEVER
         while known < enough and not budget.spent:
             steps = np.round(np.geomspace(1, enough - known, _PROBES)).astype(np.int64)
             ends = np.unique(np.minimum(known - 1 + steps, enough - 1))
             supply = sum((each.within(start, ends) for each in supplies), np.zeros(len(ends)))
+            charge(1e-4 * len(supplies))
             known = int(np.max(ends[supply < demand * (1 - _LEEWAY) - _LEEWAY] + 1, initial=known))
             enough = int(np.min(ends[ends >= known], initial=enough))
         return known

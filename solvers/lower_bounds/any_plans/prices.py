@@ -8,6 +8,7 @@ from ortools.linear_solver import pywraplp
 from solvers.budget import Budget
 from solvers.lower_bounds.any_plans.work import PRICE_LIMIT, Margin, typical_visits
 from solvers.model.model import Model
+from solvers.work import charge
 
 _DRAWN_CASES = 300  # these two keep the LP to some milliseconds
 _MOST_MARGINS = 4  # capacity rows of one resource, besides that of its whole time
@@ -43,7 +44,12 @@ class Pricer:
                 return None
             for activity, done in self._add_work(lp, overload, resource, start, end).items():
                 demands[activity].SetCoefficient(done, 1)
-        lp.SetTimeLimit(int(1000 * budget.seconds_left) + 1)
+        charge(3e-6 * self._visits.size + 2e-5 * lp.NumVariables())
+        if budget.counts_work:
+            limit = f"max_deterministic_time: {budget.seconds_left + 0.001}"
+            lp.SetSolverSpecificParametersAsString(limit)
+        else:
+            lp.SetTimeLimit(int(1000 * budget.seconds_left) + 1)
         if lp.Solve() != lp.OPTIMAL:
             return None
         duals = np.maximum([demand.dual_value() for demand in demands], 0)

@@ -12,6 +12,7 @@ from solvers.lower_bounds.given_plans.groups import Groups
 from solvers.lower_bounds.given_plans.load import LoadModel, load_model
 from solvers.model.arrays import Floats
 from solvers.model.shop import Shop
+from solvers.work import charge
 
 # Well above the LP solver's own tolerance, so that its rounding errors prove nothing.
 _OVERLOADED = 1 + 1e-6
@@ -73,6 +74,10 @@ def _balance(shop: Shop, groups: Groups, model: LoadModel, budget: Budget) -> Ba
         ]
     ).T
     values = np.where((variables < share_count) | (variables == utilisation), values / unit, values)
+    seconds, a_step = (
+        max(0.01, min(budget.seconds_left, _SECONDS_PER_LP)),
+        1e-5 + 2e-9 * len(values),
+    )
     result = linprog(  # type: ignore[call-overload]  # its stubs omit sparse matrices
         np.arange(utilisation + 1) == utilisation,
         A_ub=coo_array((values, (rows, variables))),
@@ -83,8 +88,11 @@ def _balance(shop: Shop, groups: Groups, model: LoadModel, budget: Budget) -> Ba
             dtype=float,
         ),
         b_eq=groups.size,
-        options={"time_limit": max(0.01, min(budget.seconds_left, _SECONDS_PER_LP))},
+        options={"maxiter": int(seconds / a_step)}
+        if budget.counts_work
+        else {"time_limit": seconds},
     )
+    charge(0.0045 + 5e-6 * len(values) + a_step * result.nit)
     if result.status != 0:
         return None
     duals = -result.ineqlin.marginals * [limit.room > 0 for limit in model.limits]

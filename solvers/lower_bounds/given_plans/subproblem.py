@@ -19,6 +19,7 @@ from scenarios.compiled import inner_kernel, kernel
 from solvers.model.arrays import Floats, Ints, Table, columns
 from solvers.model.shop import Shop, waits
 from solvers.model.timing import dues, heads
+from solvers.work import charge, meanwhile
 
 # The first two keep one pass near 10 ms and 20 MB.
 _MOST_TICKS = 8000
@@ -115,7 +116,10 @@ class Subproblem:
     def cost(self, multipliers: Floats, softness: float) -> float:
         """What all cases pay. `multipliers` are by resource and tick, and add up to 1."""
         np.cumsum(np.where(self.free, multipliers, _BARRED), axis=1, out=self._pass.paid[:, 1:])
-        _price_backwards(self._shop, self._network, self._pass, softness)
+        work = 2e-4 + 4e-9 * self._pass.takes.size
+        with meanwhile(work):
+            _price_backwards(self._shop, self._network, self._pass, softness)
+        charge(work)
         return float((self._pass.rest * self._network.released).sum())
 
     def usage(self) -> Floats:
@@ -131,6 +135,7 @@ class Subproblem:
             )
             change[resource] += tables.starts[option]
             change[resource, duration:] -= tables.starts[option, : ticks + 1 - duration]
+        charge(1e-3 + 1e-9 * tables.takes.size + 1e-8 * tables.starts.size)
         return np.asarray(change.cumsum(axis=1)[:, :ticks] * self.free)
 
 

@@ -20,6 +20,7 @@ from solvers.model.model import Model
 from solvers.planning.size import within_limits
 from solvers.scheduling import book
 from solvers.solution import Booking
+from solvers.work import charge
 
 
 class _Precision(NamedTuple):
@@ -115,6 +116,7 @@ class _Prover:
                 limit = tried + step if tried + 2 * step < self._upper else self._upper
                 stage = self._budget.share(1 if limit == self._upper else _SHARE_OF_A_STEP)
                 scope = scope_of(self._model, self._lower, limit - 1, precision.tail_chance)
+                charge(0.001 + 5e-6 * (scope.terms if scope else 0))
                 if scope is None or self._rules_out(scope, precision, stage):
                     self._lower = limit
                 elif not stage.spent:

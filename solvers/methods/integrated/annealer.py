@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from scenarios.compiled import working_time
 from solvers.budget import Budget
 from solvers.methods.integrated.annealing import AnnealingParameters, anneal
 from solvers.methods.integrated.compaction import compacted
@@ -10,6 +9,7 @@ from solvers.methods.integrated.layout import UNBOOKED, Layout
 from solvers.methods.integrated.pool import Candidate, CandidatePool
 from solvers.methods.integrated.space import SearchSpace
 from solvers.methods.integrated.thread_state import new_thread_state
+from solvers.work import charge, meanwhile
 
 # Picked by hand, and measured only as a set, by the benchmark `integrated`.
 _SLICE_SECONDS = 0.03
@@ -32,7 +32,7 @@ class Annealer:
     def __init__(
         self, space: SearchSpace, pool: CandidatePool, seed: list[int], start: Layout | None
     ) -> None:
-        self._pool = pool
+        self._space, self._pool = space, pool
         self._random = np.random.default_rng(seed)
         self._state = new_thread_state(space)
         self._cases = len(space.model.cases)
@@ -57,9 +57,9 @@ class Annealer:
         while not budget.spent and pool.to_beat > pool.lower_bound:
             least = max(self._least_horizon, pool.lower_bound)
             self._horizon = min(max(self._horizon, least), pool.to_beat - 1)
-            began, time_left = working_time(), whole.seconds_left
+            began, time_left = budget.now, whole.seconds_left
             placed = self._anneal_slice()
-            took = max(working_time() - began, 1e-6)
+            took = max(budget.now - began, 1e-6)
             if placed:
                 self._slice = max(1.0, min(2 * self._slice, placed * _SLICE_SECONDS / took))
             advance = max(placed / self._cycle, (1 - self._progress) * took / max(time_left, took))
@@ -81,7 +81,10 @@ class Annealer:
         )
         placements = int(min(self._slice, _COMPACT_AFTER * self._cases + 1))
         seed = int(self._random.integers(1 << 31))
-        placed = anneal(self._state, self._horizon, parameters, placements, self._pool.goal, seed)
+        goal, each = self._pool.goal, self._space.placement_work(self._state.layout, self._horizon)
+        with meanwhile(placements * each):
+            placed = anneal(self._state, self._horizon, parameters, placements, goal, seed)
+        charge(2e-4 + max(placed, 1) * each)
         if placed < 0:
             self._make_room(-1 - placed)
         return max(placed, 0)

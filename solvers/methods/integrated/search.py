@@ -1,10 +1,11 @@
 """The search that scales: annealers on all cores, in rounds that each end with a certificate."""
 
 import logging
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 from math import inf
+from threading import Event
 
-from scenarios.compiled import working_time
 from scenarios.schedule import Schedule
 from solvers.budget import Budget
 from solvers.feasibility import Certificate
@@ -44,13 +45,13 @@ class Search:
             self._makespan = min(self._makespan, best.booking.makespan)
             if self._space.is_exact:
                 pool.must_beat(-(-best.booking.makespan // cell))
-        began = working_time()
+        began = self._budget.now
         while pool.certified_makespan > pool.lower_bound:
             until_cold = self._budget.less(1.3 * self._certifying + self.closing_seconds() / 2)
             left = min(stage.seconds_left, until_cold.seconds_left)
             if left < 0.01:
                 break
-            length = max(0.05, 4 * self._certifying, working_time() - began)
+            length = max(0.05, 4 * self._certifying, self._budget.now - began)
             if length + 2 * self._certifying > left > 6 * self._certifying:
                 length = left - 2 * self._certifying  # leaves a short round to mend a failure
             self._anneal(stage.share(1, min(length, left)), until_cold)
@@ -68,29 +69,27 @@ class Search:
         return self._certifying + (self._refining if bound and bound.upper > bound.lower else 0.0)
 
     def _anneal(self, stage: Budget, until_cold: Budget) -> None:
-        with ThreadPoolExecutor(len(self._annealers)) as pool:
-            for running in [pool.submit(w.anneal, stage, until_cold) for w in self._annealers]:
-                running.result()
+        stage.together([partial(each.anneal, stage, until_cold) for each in self._annealers])
 
     def _certify_best(self) -> None:
         """Try the shortest candidate. If it fails, try the next that still looks good enough."""
         pool, budget = self._pool, self._budget
         if budget.interrupt.is_set():
-            budget = Budget.of(_SECONDS_AFTER_CTRL_C, budget.workers)
+            budget = replace(budget.lasting(_SECONDS_AFTER_CTRL_C), interrupt=Event())
         while (candidate := pool.best) and candidate.makespan < pool.certified_makespan:
             self._certify(candidate, budget)
             if budget.seconds_left < self._certifying / 2:
                 return
 
     def _certify(self, candidate: Candidate, budget: Budget) -> None:
-        model, began = self._model, working_time()
+        model, began = self._model, self._budget.now
         booking = Booking(self._space.cases_of(candidate.layout), 0)
         arrays = tabulate(Schedule(model.scenario, booking.cases))
         certificate = Certificate(*arrays, budget.workers)
         error = candidate.estimate.sum() - certificate.bound.lower
         if error > _NEGLIGIBLE_ERROR * len(model.cases):
             certificate.refine(budget.share(1, self._refining))
-        self._certifying = working_time() - began
+        self._certifying = self._budget.now - began
         self._pool.learn(candidate, certificate.bound)
         if booking.makespan < self._makespan and model.is_met_by(certificate.bound.case_lower):
             self._certified, self._makespan = (booking, certificate), booking.makespan

@@ -16,6 +16,7 @@ from solvers.methods.integrated.template import make_template
 from solvers.model.model import Model
 from solvers.planning.measures import shortest_span
 from solvers.planning.size import plan_size
+from solvers.work import charge
 
 # Picked by hand, and measured only as a set, by the benchmark `integrated`.
 _NEGLIGIBLE = 0.005  # of the feasibility that a case can spare: rarer regions are never planned
@@ -42,6 +43,17 @@ class SearchSpace:
         self.widest = min(self.horizon, widest_period(model, self.template))
         self._real_grid = make_grid(model, self.template, horizon, span, 1)
         self._roots = [self.template.roots[number] for number in self.program.cases["process"]]
+        charge(0.005 + 1e-4 * len(self.program.slot_region))
+
+    def placement_work(self, layout: Layout, horizon: int) -> float:
+        """About what it takes to place one case."""
+        booked = (layout.resource != UNBOOKED).mean(axis=0)  # by slot, the share of the cases
+        options = float(
+            (booked * np.diff(self.grid.first_option)[self.program.slot_activity]).sum()
+        )
+        width, known = min(self.grid.span, horizon), layout.resource.shape[1]
+        by_cell = 7e-10 * options + 1.6e-9 * (len(self.model.resources) + known)
+        return width * by_cell + 2.4e-7 * (options + known) + 6e-9 * layout.resource.size
 
     def empty_layout(self) -> Layout:
         return empty_layout(len(self.model.cases), self.program, self.template.selections)
@@ -71,6 +83,7 @@ class SearchSpace:
         plans = {key: self.template.plan(planned, key[1]) for key, planned in distinct.items()}
         case, slot = np.nonzero(layout.resource != UNBOOKED)
         option = self.model.option_of[self.program.slot_activity[slot], layout.resource[case, slot]]
+        charge(2e-3 + 7e-6 * len(slot))
         return self.model.booked(
             [plans[key] for key in keys], case, option, layout.start[case, slot]
         )

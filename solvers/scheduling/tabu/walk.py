@@ -28,6 +28,7 @@ from solvers.scheduling.tabu.moves import (
     offer_reassignments,
 )
 from solvers.scheduling.timetable import Timetable
+from solvers.work import charge, meanwhile
 
 PROGRESS = columns(
     "step aim "
@@ -62,9 +63,15 @@ class Walk:
         progress["aim"], progress["lateness"], pick["state"] = NEVER // 2, NEVER, seed
         best_option, best_start, path = np.empty((3, len(order)), np.int64)
         self._memory = _Memory(progress, pick, best_option, best_start, path, penalty)
+        options = float((shop.slots["options_end"] - shop.slots["options"]).mean())
+        self._step_work = 2e-6 + 1e-6 * min(options, 10) + 2.5e-8 * len(order)
+        charge(3e-4 + 3e-7 * len(order))
 
     def advance(self, steps: int) -> None:
-        _advance(self._shop, self._graph, self._memory, steps)
+        work = 1e-4 + steps * self._step_work
+        with meanwhile(work):
+            _advance(self._shop, self._graph, self._memory, steps)
+        charge(work)
 
     @property
     def steps_without_gain(self) -> int:
