@@ -19,10 +19,12 @@ from scenarios.schedule import TARGET_TOLERANCE
 from scenarios.tree import Node
 from simulator.backtest import backtest_traces, explain
 from simulator.options import SimulationOptions
+from simulator.sizes import step_count
 from simulator.worlds.traces import Traces
 from solvers.methods import METHODS
 from solvers.parameters import SolveParameters
 from solvers.solution import Solution
+from solvers.work import charge
 
 _MOST_PROBES = 10
 _PROBE_SHARE = 0.05  # of the time limit, for one probe
@@ -78,8 +80,9 @@ def calibrate(
         logger.warning(f"{method}: {warning}")
     figures = {
         "target": request.target,
-        "seconds": search.seconds,
-        "time_limit": parameters.time_limit,
+        "seconds": working_time() - search.began,
+        "work_limit": parameters.work_limit,
+        "time_limit": parameters.limit,
         "interrupted": interrupted,
     }
     solution = Solution(
@@ -114,8 +117,8 @@ class _Search:
         self.method, self.parameters = method, parameters
         self.real, self.simulation = real, simulation
         self.trials: list[_Trial] = []
-        self._began = working_time()
-        self._probe_seconds = _PROBE_SHARE * parameters.time_limit
+        self.began, self._budget = working_time(), parameters.budget()
+        self._probe_seconds = _PROBE_SHARE * parameters.limit
         self._backtest_seconds = 0.0  # of the latest one
 
     @property
@@ -124,17 +127,17 @@ class _Search:
 
     @property
     def seconds(self) -> float:
-        return working_time() - self._began
+        return self._budget.now - (self._budget.deadline - self._budget.limit)
 
     @property
     def _seconds_to_solve(self) -> float:
-        return self.parameters.time_limit - self.seconds - self._backtest_seconds
+        return self.parameters.limit - self.seconds - self._backtest_seconds
 
     def run(self) -> None:
         try:
             self._try(self.request.target, self._probe_seconds)
         except NoScheduleFoundError:  # tight deadlines take longer
-            self._probe_seconds = self.parameters.time_limit / 3
+            self._probe_seconds = self.parameters.limit / 3
             self._try(self.request.target, self._probe_seconds)
         overbooks = METHODS[self.method].overbooks
         if overbooks:
@@ -151,7 +154,7 @@ class _Search:
             is_plain = last.attempt.model_target == self.request.target
             if is_plain and last.passes and last.solution.summary.optimal:
                 return
-            if seconds > _PROBE_SHARE * self.parameters.time_limit:
+            if seconds > _PROBE_SHARE * self.parameters.limit:
                 with suppress(UnreachableError, NoScheduleFoundError):
                     self._try(self._next_target(last.attempt), seconds)
 
@@ -166,7 +169,7 @@ class _Search:
             short = max(failed, key=lambda attempt: attempt.expected_feasible)
             if enough - short.expected_feasible <= _CLOSE_ENOUGH * (cases - enough) + 1e-6:
                 break
-            if self.passed and self.seconds > _PROBING_SHARE * self.parameters.time_limit:
+            if self.passed and self.seconds > _PROBING_SHARE * self.parameters.limit:
                 break
             aim = self._next_target(short)
             aim = aim if aim < enough else (short.expected_feasible + enough) / 2
@@ -203,13 +206,12 @@ class _Search:
     def _try(self, model_target: float, seconds: float) -> _Trial:
         with silence():  # they may be about a schedule that is not kept
             raised = replace(self.request, target=model_target)
-            solution = solve_request(
-                raised, self.method, replace(self.parameters, time_limit=seconds)
-            )
+            solution = solve_request(raised, self.method, self.parameters.limited_to(seconds))
             schedule, summary = solution.schedule, solution.summary
-            solved = working_time()
+            solved = self._budget.now
             backtest = backtest_traces(schedule, summary.bound, self.real.traces, self.simulation)
-        self._backtest_seconds = working_time() - solved
+        charge(0.02 + 1e-8 * backtest.runs * step_count(schedule))
+        self._backtest_seconds = self._budget.now - solved
         found, least = backtest.simulated, self.request.target - TARGET_TOLERANCE
         logger.info(f"Aiming at {model_target:.4g} gives at least {found.low:.4g} on the log")
         most = len(schedule.cases) * (1 - backtest.unexplained / backtest.traces)

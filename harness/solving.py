@@ -38,11 +38,15 @@ def solve_request(
         solution = _solve_in_working_hours(request, request.clock, method, parameters, start)
     else:
         solution = _solve(request, request.scenario, method, parameters, start)
-    if not method.counts_on_time:
-        return solution
-    from harness.certifying import certified  # loads the simulator
+    if method.counts_on_time:
+        from harness.certifying import certified  # loads the simulator
 
-    return certified(solution)
+        solution = certified(solution)
+    if request.horizon is not None:
+        summary = solution.summary
+        reached = summary.expected_on_time if method.counts_on_time else summary.expected_feasible
+        solution = replace(solution, summary=summary.model_copy(update={"target": reached}))
+    return solution
 
 
 def with_default_floor(request: Request, method: Method) -> Request:
@@ -66,6 +70,7 @@ def _solve_in_working_hours(
 ) -> Solution:
     """Weekly hours never end, but windows must. Only a schedule that ends within them is kept."""
     horizon = first_horizon(request.scenario, clock, request.cases)
+    horizon = max(horizon, min(request.horizon or 0, 2 * horizon))
     if start is not None:
         horizon = max(horizon, start.schedule.makespan)
     while True:
@@ -107,7 +112,13 @@ def _solve(
     spans = {"max_stay": request.max_stay, "tolerance": request.tolerance}
     problem = Problem(scenario, request.cases, request.target, **spans)
     problem = replace(problem, probability=request.probability, horizon=request.horizon)
-    solution = solve(problem, method, parameters, start and _with_scenario(start, scenario))
+    start = start and _with_scenario(start, scenario)
+    if problem.probability is None or method.counts_on_time:
+        solution = solve(problem, method, parameters, start)
+    else:
+        from harness.chances import solve_for_chance  # loads the simulator
+
+        solution = solve_for_chance(problem, method, parameters, start)
     if request.clock is None:
         return solution
     schedule = replace(solution.schedule, clock=request.clock)

@@ -19,6 +19,11 @@ class Bound:
     def upper(self) -> float:
         return fsum(self.case_upper)
 
+    def at_least(self, known: "Bound") -> "Bound":
+        """Raised to the lower figures that are `known` to hold as well."""
+        lower = tuple(map(max, self.case_lower, known.case_lower))
+        return Bound(lower, tuple(map(max, self.case_upper, lower)))
+
     @property
     def sacrificed(self) -> tuple[int, ...]:
         """The positions of the cases whose feasibility is under half the average."""

@@ -36,7 +36,7 @@ def with_tolerance(schedule: Schedule, asked: int | str | None) -> Schedule:
         tolerance = schedule.tolerance
     if tolerance == schedule.tolerance:
         return schedule
-    return replace(schedule, tolerance=tolerance, expected_on_time=None)
+    return replace(schedule, tolerance=tolerance, expected_on_time=None, probability=None)
 
 
 def fast_engine(schedule: Schedule, policy: Policy, seed: int) -> FastEngine | FastWaitEngine:

@@ -4,7 +4,7 @@ import logging
 from time import perf_counter
 
 from scenarios.bound import Bound
-from scenarios.schedule import TARGET_TOLERANCE, Schedule
+from scenarios.schedule import TARGET_TOLERANCE, Schedule, whole_cases
 from simulator.certainty import Certainty, find_certainty
 from simulator.cross_check import cross_check
 from simulator.engines.outcomes import Integers, Reason, WaitReason
@@ -16,7 +16,12 @@ from simulator.sizes import FAST_VALIDATION, SIMPY_VALIDATION, WAIT_VALIDATION
 from simulator.statistics.intervals import certain, count_mean, share, share_limits
 from simulator.statistics.precision import Sample, sample_to_width
 from simulator.statistics.tally import Tally, tally
-from simulator.statistics.verdicts import find_contradictions, judge_floors, judge_target
+from simulator.statistics.verdicts import (
+    claimed_chance,
+    find_contradictions,
+    judge_floors,
+    judge_target,
+)
 from simulator.waiting.rules import Rules
 from simulator.waiting.timing import Timekeeper
 
@@ -47,6 +52,9 @@ def validate(schedule: Schedule, bound: Bound, options: ValidationOptions) -> Va
         for case, estimate in enumerate(_case_shares(counted, certainty, confidence))
     )
     assured = 0.0 if timekeeper else bound.lower  # the bound says nothing of being on time
+    target_verdict = judge_target(schedule.target, simulated, assured, not contradictions.of_bound)
+    if (chance := claimed_chance(schedule, policy)) is not None:  # the target is then no mean
+        target_verdict = "missed" if contradictions.of_chance else "met"
     found = Validation(
         runs=counted.runs,
         expected_feasible=bound.lower,
@@ -55,9 +63,9 @@ def validate(schedule: Schedule, bound: Bound, options: ValidationOptions) -> Va
         cases=cases,
         all_feasible=_all_feasible(counted, certainty, confidence),
         verdict="refuted" if refutations else "holds",
-        target_verdict=judge_target(
-            schedule.target, simulated, assured, not contradictions.of_bound
-        ),
+        target_verdict=target_verdict,
+        at_least=_at_least(schedule.target, counted, certainty, confidence),
+        probability=chance,
         simulation_seconds=seconds,
         refutations=refutations,
         target=schedule.target,
@@ -142,6 +150,16 @@ def _all_feasible(counted: Tally, certainty: Certainty, confidence: float) -> Es
     estimate = share(int(counted.histogram[-1]), counted.runs, confidence)
     settled = certainty.never or len(certainty.always) == certainty.cases
     return certain(estimate.mean) if settled else estimate
+
+
+def _at_least(
+    target: float | None, counted: Tally, certainty: Certainty, confidence: float
+) -> Estimate | None:
+    if target is None:
+        return None
+    least, (fewest, most) = whole_cases(target), certainty.span
+    estimate = share(int(counted.histogram[least:].sum()), counted.runs, confidence)
+    return estimate if fewest < least <= most else certain(estimate.mean)
 
 
 def _failures(failed: Integers, runs: int, policy: Policy) -> Failures:

@@ -24,7 +24,7 @@ class Outcome:
 
 
 def run_cpsat(
-    model: cp_model.CpModel, budget: Budget, seconds_a_unit: float = 3.0, **parameters: Any
+    model: cp_model.CpModel, budget: Budget, seconds_a_unit: float = 6.0, **parameters: Any
 ) -> Outcome:
     """Solve `model` until it is proven or the budget is spent.
 

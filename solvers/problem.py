@@ -31,6 +31,11 @@ class Problem:
         """The number of cases that `probability` is about."""
         return whole_cases(self.target)
 
+    @property
+    def least_mean(self) -> float:
+        """No schedule with fewer expected cases meets the request."""
+        return self.target if self.probability is None else self.at_least * self.probability
+
     @cached_property
     def floors(self) -> tuple[float, ...]:
         """Each case's least feasibility."""
@@ -41,7 +46,8 @@ class Problem:
         """The feasibility that meets the target and all floors if every case has it (θ)."""
         return max(self.target / len(self.cases), *self.floors)
 
-    def is_met_by(self, chances: tuple[float, ...]) -> bool:
-        """Whether cases with these chances reach the target and their floors."""
-        asked = zip((fsum(chances), *chances), (self.target, *self.floors), strict=True)
+    def is_met_by(self, chances: tuple[float, ...], mean: float | None = None) -> bool:
+        """Whether cases with these chances reach their floors, and the target or another `mean`."""
+        aims = self.target if mean is None else mean, *self.floors
+        asked = zip((fsum(chances), *chances), aims, strict=True)
         return all(reached >= least - TARGET_TOLERANCE for reached, least in asked)

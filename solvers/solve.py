@@ -14,8 +14,11 @@ from scenarios.sacrifices import sacrifices, sentences
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
 from solvers.bottleneck import check_fastest_paths, overflow
 from solvers.budget import Budget
+from solvers.chance.counts import sure_chance
+from solvers.chance.plans import check_chance
+from solvers.horizon.task import within_reach
 from solvers.methods import DEFAULT_METHOD, Method, as_method
-from solvers.model.model import Model
+from solvers.model.model import Model, Sampler
 from solvers.parameters import SolveParameters
 from solvers.planning.reach import check_reachable
 from solvers.problem import Problem
@@ -30,23 +33,25 @@ def solve(
     method: str | Method,
     parameters: SolveParameters,
     start: Solution | None = None,
+    sample: Sampler | None = None,
 ) -> Solution:
     """Plan and schedule within the time limit. Ctrl-C ends it with the best so far.
 
-    `start` is a solution of the same problem by the method that this one `starts_from`.
+    `start` is a solution of the same problem by the method that this one `starts_from`. A search
+    for a `probability` can `sample` schedules with overlaps, and the caller then certifies them.
     """
     began, cpu_began, row = working_time(), time.process_time(), as_method(method)
     budget = parameters.budget()
     plan = parameters.plan or row.plan
     asked = {field.name: getattr(problem, field.name) for field in fields(Problem)}
-    model = Model(**asked, plan=plan, max_iterations=parameters.max_iterations)
+    model = Model(**asked, plan=plan, max_iterations=parameters.max_iterations, sample=sample)
     with budget.ended_by_ctrl_c():
         answer = _answer(model, row, parameters, budget, start)
         booking, bound, on_time = answer.booking, answer.bound, answer.on_time
         schedule = Schedule(
             problem.scenario,
             booking.cases,
-            problem.target,
+            problem.target if problem.horizon is None else None,
             bound.lower,
             max_stay=problem.max_stay,
             tolerance=on_time.tolerance if on_time else None,
@@ -59,8 +64,14 @@ def solve(
         problem = replace(problem, cases=tuple(c for c in problem.cases if c.id in booked))
         model = replace(model, cases=problem.cases)
     chances = Bound(on_time.shares, on_time.shares) if on_time else bound
-    # On-time figures are the harness's to certify.
-    if row.aims_at_target and row.is_ours and not (on_time or problem.is_met_by(bound.case_lower)):
+    probability = None
+    if problem.probability is not None and on_time is None:
+        probability, _ = sure_chance(booking.cases, bound.case_lower, problem.at_least)
+        if probability >= problem.probability - TARGET_TOLERANCE:
+            schedule = replace(schedule, probability=probability)
+    least = problem.least_mean - len(problem.cases) * TARGET_TOLERANCE * bool(problem.probability)
+    is_met = on_time or problem.is_met_by(bound.case_lower, least)  # the harness certifies the rest
+    if row.aims_at_target and row.is_ours and not is_met:
         raise RuntimeError(f"the {row.name} method missed its target; this is a bug in Overbook")
     sacrificed = tuple(schedule.cases[position].id for position in chances.sacrificed)
     warnings = (*answer.warnings, *_warnings(problem, schedule, chances))
@@ -93,10 +104,11 @@ def solve(
         on_time_runs=on_time.runs if on_time else None,
         seconds=seconds,
         cpu_seconds=cpu_seconds,
-        history=() if on_time else _improvements(found, seconds, makespan),
+        history=() if on_time or problem.horizon else _improvements(found, seconds, makespan),
         planning_seconds=answer.planning_seconds,
         time_limit=parameters.limit,
         work_limit=parameters.work_limit,
+        probability=probability,
         probability_asked=problem.probability,
         horizon=problem.horizon,
         not_booked=not_booked,
@@ -115,21 +127,34 @@ def _answer(
     budget: Budget,
     start: Solution | None,
 ) -> Answer:
-    check_fastest_paths(model)
-    if method.aims_at_target:
-        check_reachable(model)
+    if model.horizon is None:
+        check_fastest_paths(model)
+    elif method.is_ours:
+        model = within_reach(model)
+    if method.aims_at_target and model.horizon is None:
+        (check_reachable if model.probability is None else check_chance)(model)
     given = None
-    if start is not None and model.is_met_by(start.summary.case_feasibility):
+    if start is not None and _answers(start, model):
         given = Answer(Booking(start.schedule.cases, 0), start.summary.bound, optimal=False)
         budget.record(start.schedule.makespan)
     solver: Solver = method.solver
     try:
         return solver(model, parameters, budget, given)
     except (UnreachableError, NoScheduleFoundError) as error:
-        if method.overbooks or not model.has_time_limits:
+        if method.overbooks or not model.has_time_limits or model.horizon:
             raise
         remedy = f"Or try `method={DEFAULT_METHOD!r}`, which plans for the time and overbooks."
         raise type(error)(f"{error} {remedy}") from None
+
+
+def _answers(start: Solution, model: Model) -> bool:
+    summary = start.summary
+    if model.horizon is not None:
+        return summary.horizon == model.horizon
+    if model.probability is None:
+        return model.is_met_by(summary.case_feasibility)
+    is_sure = (summary.probability or 0) >= model.probability - TARGET_TOLERANCE
+    return is_sure and model.is_met_by(summary.case_feasibility, 0)
 
 
 def _improvements(

@@ -2,7 +2,7 @@
 
 Work is counted in the seconds that it takes on an idle core of a 2020s server. Each thread has its
 own count, and threads that work side by side take as long as the slowest. The figures in calls
-of `charge` were fitted to processor times on the built-in scenarios; the benchmark `work_limit`
+of `charge` were fitted to processor times on the built-in scenarios; the benchmark `questions`
 shows how near they come.
 """
 

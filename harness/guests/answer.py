@@ -30,6 +30,8 @@ def checked_answer(model: Model, returned: Returned, budget: Budget) -> Answer:
     try:
         given = schedule_from_json(returned.document)
         _check_scenario(model, given)
+        if model.horizon is not None:
+            model = _within_horizon(model, given)
         _check_ids(model, given)
         cases = tuple(map(_as_asked, model.cases, given.cases))
         schedule = Schedule(model.scenario, cases, model.target, max_stay=model.max_stay)
@@ -41,13 +43,15 @@ def checked_answer(model: Model, returned: Returned, budget: Budget) -> Answer:
     if model.is_met_by(bound.case_upper) and not model.is_met_by(bound.case_lower):
         bound = certify(schedule, effort=_MORE_EFFORT, workers=budget.workers)
     on_time, least = _on_time(model, given, schedule, budget), 0
-    if is_met := on_time is None and model.is_met_by(bound.case_lower):
-        least = makespan_lower_bound(model, Budget.of(_SECONDS_FOR_THE_LOWER_BOUND))
+    is_plain = model.probability is None and model.horizon is None
+    implied = replace(model, target=model.least_mean, probability=None)
+    if is_met := on_time is None and implied.is_met_by(bound.case_lower):
+        least = makespan_lower_bound(implied, budget.lasting(_SECONDS_FOR_THE_LOWER_BOUND))
     booking = Booking(cases, min(least, schedule.makespan))
     return Answer(
         booking,
         bound,
-        optimal=is_met and booking.optimal,
+        optimal=is_met and is_plain and booking.optimal,
         warnings=tuple(_remarks(model, given, bound)),
         on_time=on_time,
         times=(returned.seconds, returned.cpu_seconds),
@@ -63,6 +67,15 @@ def _check_scenario(model: Model, given: Schedule) -> None:
     for key in sorted({*ours, *theirs} - _DESCRIPTIVE_KEYS):
         if ours.get(key) != theirs.get(key):
             raise _another_problem(f"its scenario differs in {key!r}", "Keep `problem.scenario`.")
+
+
+def _within_horizon(model: Model, given: Schedule) -> Model:
+    """The model of just the cases that were booked."""
+    if given.makespan > (model.horizon or 0):
+        change = f"it ends at {given.makespan}, after the horizon of {model.horizon}"
+        raise _another_problem(change, "Leave out the cases that do not fit.")
+    booked = {case.id for case in given.cases}
+    return replace(model, cases=tuple(case for case in model.cases if case.id in booked))
 
 
 def _check_ids(model: Model, given: Schedule) -> None:
@@ -128,5 +141,5 @@ def _remarks(model: Model, given: Schedule, bound: Bound) -> Iterator[str]:
         )
     if model.tolerance is None and (given.tolerance, given.finish) != (None, None):
         yield "Its finish is dropped. To have it judged as durations vary, give a `tolerance`."
-    if model.tolerance is None and bound.lower < model.target - TARGET_TOLERANCE:
+    if model.tolerance is None and bound.lower < model.least_mean - TARGET_TOLERANCE:
         yield f"It misses the target of {model.target:g}, with {bound.lower:.6g} feasible cases."

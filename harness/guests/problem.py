@@ -17,11 +17,12 @@ from scenarios.schedule import Case, CaseRequest, Schedule, Slot
 from scenarios.unrolled import Unrolled, unroll_each
 from solvers import problem as solver_problem
 from solvers.budget import Budget
+from solvers.chance.plans import plans_for
 from solvers.feasibility import certify
 from solvers.methods import PlanKind
 from solvers.model.model import Model
 from solvers.parameters import SolveParameters
-from solvers.planning import feasibility, plan_cases
+from solvers.planning import feasibility
 
 if TYPE_CHECKING:
     from harness.inputs import ScenarioSource
@@ -93,10 +94,16 @@ class Problem(solver_problem.Problem):
         They reach it if nothing overlaps, so a method that overbooks asks for more than it needs.
         Planning takes at most half of the time limit; if it needs that, the plans may not be best.
         """
-        model = Model(**{each.name: getattr(self, each.name) for each in fields(Model)})
+        model = Model(
+            **{
+                each.name: getattr(self, each.name)
+                for each in fields(Model)
+                if each.name != "sample"
+            }
+        )
         kind = SolveParameters(plan=plan).plan or self.plan
         model = replace(model, target=self.target if target is None else target, plan=kind)
-        plans = plan_cases(model, Budget.of(self.time_limit / 2)).plans
+        plans = plans_for(model, Budget.of(self.time_limit / 2)).plans
         laid_out = unroll_each(model.process_of, plans)
         kinds = list(zip(model.process_of, plans, strict=True))
         parts = {

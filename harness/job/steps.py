@@ -15,7 +15,7 @@ from harness.options import options_from
 from harness.progress import logger, stage
 from harness.results.run import Run
 from harness.results.text import length
-from harness.solving import solve_request
+from harness.solving import solve_request, solving_title
 from scenarios.calibration import Calibration
 from scenarios.errors import InputError, NoScheduleFoundError, OverbookError, UnreachableError
 from scenarios.files.scenario_file import write_scenario
@@ -129,7 +129,7 @@ class Job:
         self, method: str, earlier: dict[str, Solution]
     ) -> tuple[Solution, Calibration | None]:
         request, row = self.inputs.request, self.methods[method]
-        with stage(f"Solving for up to {self.parameters.time_limit:g} s ({method})"):
+        with stage(solving_title(self.parameters, method)):
             if row.aims_at_target and row.is_ours and self._real_cases:
                 return calibrate(
                     request, method, self.parameters, self._real_cases, self._simulation

@@ -60,7 +60,7 @@ def _subject(result: MethodResult) -> str:
 
 def _on_time(result: MethodResult, path: Path, has_rivals: bool) -> Iterator[str]:
     found = result.shown
-    if result.is_punctual:
+    if result.is_punctual or (result.summary and result.summary.horizon and result.holds):
         yield f"Hand out the {_subject(result)}: {path}"
     elif has_rivals:
         yield f"No schedule keeps all that was asked on time. The {_subject(result)} comes closest."
@@ -82,7 +82,7 @@ def _as_booked(result: MethodResult) -> Iterator[str]:
         f"in {counted(found.runs, 'simulated run')}, {number(found.simulated.mean)} did."
     )
     if found.target is not None:
-        yield f"The target of {brief(found.target)} is {found.target_verdict}."
+        yield f"The target of {brief(found.target)} is {result.target_verdict}."
     if stay := result.summary and result.summary.stay:
         yield f"A case stays {duration(stay.mean, schedule.scenario.time_unit)} on average."
 
@@ -136,7 +136,7 @@ def _bound_table(rows: Sequence[tuple[MethodResult, Validation]]) -> str:
                 number(found.expected_feasible),
                 interval(found.simulated),
                 found.verdict,
-                found.target_verdict or "",
+                (result.target_verdict if found is result.shown else found.target_verdict) or "",
             ]
             for result, found in rows
         ),

@@ -13,6 +13,7 @@ from harness.results.text import bracket, facts, length, moment
 from harness.results.times import on_time_means
 from reports.history import past_stays, promise_caveats
 from reports.quantities import brief, counted, number, percent
+from reports.questions import left_out, sure_of
 from reports.text import printable
 from scenarios.calibration import Calibration
 from scenarios.files.atomic import PathLike
@@ -67,6 +68,8 @@ class Solution(Result, SolveSummary):
         schedule, promised = self.schedule, self.expected_on_time or self.expected_feasible
         return {
             **(self._as_booked() if self.finish is None else self._on_time()),
+            "sure of": sure_of(self),
+            "not booked": left_out(self),
             "bottleneck": self.bottleneck,
             "stays": _stays(self.stay, schedule) if self.stay else None,
             "stays in the log": past_stays(schedule.scenario),
@@ -79,18 +82,25 @@ class Solution(Result, SolveSummary):
             + (", interrupted: this is the best so far" if self.interrupted else ""),
         }
 
+    def _aim(self, expected: float) -> str:
+        if self.horizon is not None:
+            most = "proven the most" if self.optimal else "the most found"
+            return f", {most} by {moment(self.horizon, self.schedule)}"
+        if self.probability_asked is not None:
+            return ""
+        missed = expected < self.target - TARGET_TOLERANCE
+        return f", {'short of the' if missed else 'for a'} target of {brief(self.target)}"
+
     def _as_booked(self) -> dict[str, str | None]:
         schedule = self.schedule
-        missed = self.expected_feasible < self.target - TARGET_TOLERANCE
-        aim = f"{'short of the' if missed else 'for a'} target of {brief(self.target)}"
         proof = f"none can be under {self.makespan_bound:,}, a gap of {percent(self.gap)}"
         caveat = "these figures take durations as fixed, and here they vary"
         return {
-            "makespan": f"{length(self.makespan, schedule)}; "
-            + ("proven optimal" if self.optimal else proof),
+            "makespan": length(self.makespan, schedule)
+            + ("" if self.horizon else "; proven optimal" if self.optimal else f"; {proof}"),
             "done by": moment(self.makespan, schedule) if schedule.clock else None,
             "feasible cases": f"{bracket(self.expected_feasible, self.expected_feasible_upper)}"
-            f" expected, {aim}",
+            f" expected{self._aim(self.expected_feasible)}",
             "least chance": percent(min(self.case_feasibility)),
             "beware": caveat if schedule.varies else None,
         }
@@ -98,9 +108,9 @@ class Solution(Result, SolveSummary):
     def _on_time(self) -> dict[str, str | None]:
         schedule = self.schedule
         return {
-            "on time": f"at least {number(self.expected_on_time or 0)} expected, for a target of "
-            f"{brief(self.target)} (simulated in {counted(self.on_time_runs or 0, 'run')}; 99.9% "
-            "lower limit)",
+            "on time": f"at least {number(self.expected_on_time or 0)} expected"
+            f"{self._aim(self.expected_on_time or 0)} (simulated in "
+            f"{counted(self.on_time_runs or 0, 'run')}; 99.9% lower limit)",
             "which means": on_time_means(self.tolerance, self.finish, schedule),
             "least chance": percent(min(self.case_on_time or [0])),
         }

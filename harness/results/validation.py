@@ -11,8 +11,9 @@ from harness.results.base import Attached, Result, frame
 from harness.results.text import bracket, facts, interval, share_interval, table
 from harness.results.times import on_time_means, times_table, trade_table
 from reports.quantities import brief, counted, number, percent, rounded_down
+from reports.questions import single_day
 from reports.text import printable
-from scenarios.schedule import Schedule
+from scenarios.schedule import Schedule, whole_cases
 from simulator.results import validation
 from simulator.results.times import Stays
 
@@ -56,6 +57,8 @@ class Validation(Result, validation.Validation):
         if self.refuted:
             yield "\n  ".join(["REFUTED", *map(printable, self.refutations)])
         yield f"{self._headline()}\n" + facts(self._figures())
+        if remark := single_day(self):
+            yield remark
         if times := self.timing or self.stays:
             yield times_table(times, self.schedule)
         if self.trade:
@@ -84,6 +87,12 @@ class Validation(Result, validation.Validation):
         claim = "" if self.expected_on_time is None else "The claim holds. "
         return f"{claim}On average, {on_time} {'is' if len(self.cases) == 1 else 'are'} on time."
 
+    def _at_least(self) -> str | None:
+        if self.at_least is None or not self.target:
+            return None
+        claim = self.probability and f"; claimed: {brief(100 * rounded_down(self.probability, 5))}%"
+        return f"{share_interval(self.at_least)} of runs{claim or ''}"
+
     def _figures(self) -> dict[str, str | None]:
         waits, claim = self.policy == "wait", self.expected_on_time
         bound = bracket(self.expected_feasible, self.expected_feasible_upper)
@@ -98,6 +107,7 @@ class Validation(Result, validation.Validation):
             "target": None
             if self.target is None
             else f"{brief(self.target)}, {self.target_verdict}",
+            f"at least {whole_cases(self.target or 0):,}": self._at_least(),
             "floors": self.floors_verdict and self.floors_verdict + below,
             "all on time" if waits else "all feasible": f"{share_interval(self.all_feasible)} "
             "of runs",

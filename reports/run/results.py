@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from reports.history import promise_caveats
+from reports.questions import answers
 from scenarios.bound import Bound
 from scenarios.calibration import Calibration
 from scenarios.sacrifices import Sacrifice, sacrifices, sentences
@@ -79,12 +80,18 @@ class MethodResult:
             is_met = found.target_verdict == "met"
         else:
             is_met = found.expected_feasible >= found.target - TARGET_TOLERANCE
+        if self.summary and self.summary.probability_asked is not None:
+            is_met = self.schedule.probability is not None  # claimed only if it is enough
         return self.holds and is_met and not self.below_minimum
 
     @property
     def target_verdict(self) -> TargetVerdict | None:
         """Of the runs `shown`. Where they leave it open, a claim that holds settles it."""
         found = self.shown
+        asked = self.summary and self.summary.probability_asked
+        if asked and found.probability is None and found.at_least:
+            low, high = found.at_least.low, found.at_least.high
+            return "met" if low >= asked else "missed" if high < asked else "undecided"
         claim, target = found.expected_on_time, found.target
         is_claimed = claim is not None and target is not None and claim >= target - TARGET_TOLERANCE
         is_settled = found.target_verdict == "undecided" and is_claimed and self.holds
@@ -138,10 +145,10 @@ class MethodResult:
 
     @property
     def caveats(self) -> list[str]:
-        """What the log behind the scenario says about this schedule's promise."""
+        """What the promise says of a single day, and what the scenario's log says about it."""
         real = self.on_time
         promised = real.expected_on_time or real.simulated.mean if real else self.bound.lower
-        return list(promise_caveats(self.schedule, promised))
+        return [*answers(self.summary, self.shown), *promise_caveats(self.schedule, promised)]
 
     @property
     def sacrifice_sentences(self) -> list[str]:

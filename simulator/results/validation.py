@@ -70,6 +70,8 @@ class Validation(Record):
     half_width: float | None
     pilot_runs: int  # made only to learn how many runs `half_width` takes
     cross_check: CrossCheck | None
+    at_least: Added[Estimate | None] = None  # the share of runs with at least `target` cases
+    probability: Added[float | None] = None  # the file's claim of that, if it is for this policy
     # The rest is for `wait` alone.
     tolerance: Added[int | None] = None
     finish: Added[int | None] = None

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special, stats
 
 from scenarios.bound import Bound
-from scenarios.schedule import TARGET_TOLERANCE, Schedule
+from scenarios.schedule import TARGET_TOLERANCE, Schedule, whole_cases
 from simulator.engines.outcomes import Integers
 from simulator.options import Policy
 from simulator.results.estimates import Estimate
@@ -29,17 +29,22 @@ class Contradictions:
     of_bound: tuple[str, ...]
     of_claim: tuple[str, ...]
     cases: frozenset[int]
+    of_chance: bool = False  # the claimed `probability` is among them
 
 
 def find_contradictions(
     schedule: Schedule, bound: Bound, tally: Tally, policy: Policy, error_rate: float
 ) -> Contradictions:
     """Test the bound and the file's claim. Only under `hold` can a mean be too high."""
+    claims_chance = claimed_chance(schedule, policy) is not None
     if policy == "wait":
-        return Contradictions((), _of_on_time_claim(schedule, tally, error_rate), frozenset())
+        level = error_rate / max(1, claims_chance + (schedule.expected_on_time is not None))
+        of_time = _of_on_time_claim(schedule, tally, level)
+        of_chance = _of_chance_claim(schedule, tally, level) if claims_chance else ()
+        return Contradictions((), of_time + of_chance, frozenset(), bool(of_chance))
     count, claim = len(schedule.cases), schedule.expected_feasible
     sides = 2 if policy == "hold" else 1
-    level = error_rate / 2 / (sides + (claim is not None))
+    level = error_rate / 2 / (sides + (claim is not None) + claims_chance)
     mean = tally.feasible.sum() / tally.runs
     seen = f"{tally.runs:,} runs gave {mean:.6g} feasible cases on average"
     of_bound, of_claim = [], []
@@ -49,6 +54,7 @@ def find_contradictions(
         of_bound.append(f"Under hold the bound allows at most {bound.upper:.6g}, but {seen}.")
     if claim is not None and mean_is_below(tally.histogram, claim, level):
         of_claim.append(f"The file claims {claim:.6g}, but {seen}.")
+    of_chance = _of_chance_claim(schedule, tally, level) if claims_chance else ()
     cases = _refuted_cases(bound, tally, policy, error_rate / 2 / sides / count)
     for case in cases[:_CASES_NAMED]:
         share = tally.feasible[case] / tally.runs
@@ -64,11 +70,29 @@ def find_contradictions(
         )
     if len(cases) > _CASES_NAMED:
         of_bound.append(f"The runs contradict the bounds of {len(cases):,} cases in all.")
-    return Contradictions(tuple(of_bound), tuple(of_claim), frozenset(cases))
+    return Contradictions(
+        tuple(of_bound), (*of_claim, *of_chance), frozenset(cases), bool(of_chance)
+    )
+
+
+def claimed_chance(schedule: Schedule, policy: Policy) -> float | None:
+    """The file's `probability`, which is about on-time cases if and only if it has a tolerance."""
+    applies = (policy == "wait") == (schedule.tolerance is not None)
+    return schedule.probability if applies and schedule.target is not None else None
+
+
+def _of_chance_claim(schedule: Schedule, tally: Tally, level: float) -> tuple[str, ...]:
+    least, claim = whole_cases(schedule.target or 0), schedule.probability or 0.0
+    hits = int(tally.histogram[least:].sum())
+    if stats.binom.cdf(hits, tally.runs, max(0.0, claim - TARGET_TOLERANCE)) > level:
+        return ()
+    return (
+        f"The file claims at least {least} cases with a probability of {claim:.6g}, but that "
+        f"happened in {hits / tally.runs:.6g} of {tally.runs:,} runs.",
+    )
 
 
 def _of_on_time_claim(schedule: Schedule, tally: Tally, level: float) -> tuple[str, ...]:
-    """The only promise under `wait`, so it has the whole error rate."""
     claim, mean = schedule.expected_on_time, tally.feasible.sum() / tally.runs
     if claim is None or not mean_is_below(tally.histogram, claim, level):
         return ()

@@ -2,6 +2,8 @@
 
 from scenarios.errors import InputError
 from solvers.budget import Budget
+from solvers.horizon.menus import Offer
+from solvers.horizon.task import Task
 from solvers.methods.decomposed import book_without_overlaps
 from solvers.model.model import Model
 from solvers.parameters import SolveParameters
@@ -13,6 +15,10 @@ from solvers.stays.shortening import SHARE_FOR_MAKESPAN, with_short_stays
 
 def solve(model: Model, _: SolveParameters, budget: Budget, start: Answer | None) -> Answer:
     plans = {p: baseline_plan(p.tree, model.max_iterations) for p in model.processes}
+    if model.horizon is not None:
+        task = Task(model, budget, {p: [Offer.of(p, plans[p])] for p in plans})
+        task.fill(budget.share(SHARE_FOR_MAKESPAN))
+        return task.answer(budget)
     if not within_limits((p.tree, plans[p], len(cases)) for p, cases in model.processes.items()):
         count = len(model.cases)
         raise InputError(

@@ -8,9 +8,11 @@ from scenarios.bound import Bound
 from scenarios.compiled import working_time
 from scenarios.plan import Plan
 from solvers.budget import Budget
+from solvers.chance.plans import plans_for
+from solvers.horizon.task import Task
 from solvers.model.model import Model
 from solvers.parameters import SolveParameters
-from solvers.planning import feasibility, plan_cases
+from solvers.planning import feasibility
 from solvers.planning.size import plan_size
 from solvers.scheduling import book
 from solvers.solution import Answer, seconds_to_finish
@@ -18,6 +20,10 @@ from solvers.stays.shortening import SHARE_FOR_MAKESPAN, with_short_stays
 
 
 def solve(model: Model, _: SolveParameters, budget: Budget, start: Answer | None) -> Answer:
+    if model.horizon is not None:
+        task = Task(model, budget)
+        task.fill(budget.share(SHARE_FOR_MAKESPAN))
+        return task.answer(budget)
     booked = solve_decomposed(model, budget.share(SHARE_FOR_MAKESPAN))
     return with_short_stays(model, booked, budget)
 
@@ -28,7 +34,7 @@ def solve_decomposed(model: Model, budget: Budget, booking_share: float = 1.0) -
     Planning may take half of the budget, and booking takes `booking_share` of what is left.
     """
     began = working_time()
-    planned = plan_cases(model, budget.share(0.5))
+    planned = plans_for(model, budget.share(0.5))
     planning_seconds = working_time() - began
     booked = book_without_overlaps(model, planned.plans, budget.share(booking_share))
     answer = replace(booked, planning_seconds=planning_seconds)

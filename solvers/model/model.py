@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 from math import gcd
@@ -24,6 +24,8 @@ from solvers.model.staffing import OpenTime, Staffing
 from solvers.problem import Problem
 
 _Activity = tuple[str, Mapping[Any, int]]  # a name, and its durations by resource or None
+# How many of some simulated runs under `hold` had 0, 1, … feasible cases.
+Sampler = Callable[[Schedule], Ints]
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ class Model(Problem):
 
     plan: PlanKind = "per-iteration"
     max_iterations: int | None = None
+    # Without it, overlaps can meet a `probability` only as far as that can be proven.
+    sample: Sampler | None = field(default=None, compare=False, kw_only=True)
 
     @classmethod
     def of(cls, schedule: Schedule) -> Model:

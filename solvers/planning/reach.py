@@ -34,12 +34,12 @@ def _with_everything_planned(node: Node, iterations: int) -> float:
     return prod(parts, start=1.0)
 
 
-def _can_go_on_for_ever(node: Node) -> bool:
+def can_go_on_for_ever(node: Node) -> bool:
     if isinstance(node, Loop):
         parts = node.children if node.redo_chance(1) else (node.do,)
-        return node.chance_beyond(node.steady_from) > 0 or any(map(_can_go_on_for_ever, parts))
+        return node.chance_beyond(node.steady_from) > 0 or any(map(can_go_on_for_ever, parts))
     chances = node.p if isinstance(node, Choice) else [1.0] * len(node.children)
-    return any(p and _can_go_on_for_ever(c) for p, c in zip(chances, node.children, strict=True))
+    return any(p and can_go_on_for_ever(c) for p, c in zip(chances, node.children, strict=True))
 
 
 def check_reachable(model: Model) -> None:
@@ -52,7 +52,7 @@ def check_reachable(model: Model) -> None:
         )
     highest, endless = highest_feasibilities(model), np.zeros(count, bool)
     for process, cases in model.processes.items():
-        endless[cases] = _can_go_on_for_ever(process.tree)
+        endless[cases] = can_go_on_for_ever(process.tree)
     case = int(np.lexsort((floors - highest, endless & (floors >= 1)))[-1])
     target = f"The target of {model.target:g} of {count} cases"
     floor = f"The minimum feasibility {floors[case]:g} of {model.cases[case].id!r}"

@@ -31,7 +31,7 @@ def beat_or_prove(
         return
     if max_stay is not None:
         model.limit_stays(max_stay)
-    outcome = run_cpsat(model.cp, budget, seconds_a_unit=10, num_workers=1)
+    outcome = run_cpsat(model.cp, budget, seconds_a_unit=15, num_workers=1)
     if outcome.values is not None:
         incumbent.offer(model.timetable(outcome.values))
     if outcome.values is None and outcome.proven:

@@ -54,18 +54,18 @@ class Listing:
     def book(self, slots: Ints) -> None:
         table = self._shop.slots
         options = int((table["options_end"][slots] - table["options"][slots]).sum())
-        work = 1e-4 + 3e-7 * len(slots) + 2e-8 * options
+        work = 1e-4 + 3e-7 * len(slots) + 1.2e-8 * options
         with meanwhile(work):
             _book_all(self._shop, self.partial, slots, self._cost)
         charge(work)
 
-    def book_within(self, slots: Ints, longest: int) -> tuple[int, int]:
+    def book_within(self, slots: Ints, longest: int, due: int = NEVER) -> tuple[int, int]:
         """Book one case's slots unless they take too long. Gives their first start and last end."""
         partial = self.partial
         gaps, gap_count = partial.gaps.copy(), partial.gap_count.copy()
         self.book(slots)
         begins, ends = int(partial.start[slots].min()), int(partial.end[slots].max())
-        if ends - begins > longest:
+        if ends - begins > longest or ends > due:
             partial.gaps[:], partial.gap_count[:] = gaps, gap_count
             partial.option[slots] = partial.start[slots] = partial.end[slots] = NONE
             ruled = self._shop.slots["same_resource"][slots]

@@ -13,7 +13,7 @@ from scenarios.schedule import TARGET_TOLERANCE
 from solvers.budget import Budget
 from solvers.lower_bounds.any_plans.fastest import FrontierBuilder
 from solvers.lower_bounds.any_plans.frontier import LengthFrontier
-from solvers.model.arrays import NEVER, Ints
+from solvers.model.arrays import NEVER, Floats, Ints
 from solvers.model.model import Model
 from solvers.model.staffing import OpenTime
 
@@ -42,7 +42,9 @@ class _Requests:
     def __init__(self, model: Model, process: Process) -> None:
         cases = model.processes[process]
         asked = model.releases[cases], model.deadlines[cases], np.array(model.floors)[cases]
-        kinds = Counter(zip(*(column.tolist() for column in asked), strict=True))
+        rows = list(zip(*(column.tolist() for column in asked), strict=True))
+        kinds = Counter(rows)
+        self._kind_of = np.array(list(map({k: n for n, k in enumerate(kinds)}.__getitem__, rows)))
         self._releases, self._deadlines, self._floors = map(np.array, zip(*kinds, strict=True))
         self._counts = np.array(list(kinds.values()))
         activities = model.activity_numbers[process].values()
@@ -61,6 +63,23 @@ class _Requests:
         if points.min() < 0 or np.any(feasibility < self._floors - TARGET_TOLERANCE):
             return -inf
         return float(feasibility @ self._counts)
+
+    def highest(self, frontier: LengthFrontier) -> Floats:
+        """By case, the greatest chance by its deadline; 0 if that is under its floor."""
+        points = frontier.last_within(self.room(NEVER))
+        chances = frontier.feasibility[points] + _FLOAT_ERROR
+        is_able = (points >= 0) & (chances >= self._floors - TARGET_TOLERANCE)
+        return np.asarray((chances * is_able)[self._kind_of])
+
+
+def highest_chances(model: Model, budget: Budget) -> Floats:
+    """For cases that all have a deadline: a chance that each cannot exceed, even on its own."""
+    chances = np.zeros(len(model.cases))
+    for process, cases in model.processes.items():
+        requests = _Requests(model, process)
+        builder = FrontierBuilder(model, process, budget, 1 / len(model.processes))
+        chances[cases] = requests.highest(builder.up_to(max(0, int(requests.room(NEVER).max()))))
+    return chances
 
 
 def span_bound(model: Model, budget: Budget, effort: int = 1) -> Span:

@@ -3,15 +3,16 @@
 from dataclasses import replace
 from math import ceil
 
-from scenarios.bound import Bound
 from scenarios.errors import NoScheduleFoundError, UnreachableError
 from scenarios.schedule import Case, Schedule
 from solvers.budget import Budget
+from solvers.chance.aim import surplus
 from solvers.feasibility import Certificate, certify
 from solvers.feasibility.threats import tabulate
 from solvers.lower_bounds.any_plans import makespan_lower_bound
 from solvers.methods.decomposed import solve_decomposed
 from solvers.methods.exact import is_small, solve_exactly
+from solvers.methods.integrated.fullest import fullest
 from solvers.methods.integrated.search import Search
 from solvers.methods.integrated.space import SearchSpace
 from solvers.model.arrays import NEVER
@@ -28,6 +29,8 @@ _MOST_PROVEN_SLOTS = 200
 
 def solve(model: Model, _: SolveParameters, budget: Budget, start: Answer | None) -> Answer:
     """The least makespan found. It is never worse than `start`, a decomposed answer."""
+    if model.horizon is not None:
+        return fullest(model, budget, start)
     stages = _Stages(model, budget.share(SHARE_FOR_MAKESPAN), start)
     found = stages.run()
     answer = with_short_stays(model, found, budget.less(stages.certifying_seconds))
@@ -39,14 +42,19 @@ def solve(model: Model, _: SolveParameters, budget: Budget, start: Answer | None
     )
     certificate.refine(budget)
     # No overlap was added, so the earlier lower figures still hold.
-    lower = tuple(map(max, certificate.bound.case_lower, found.bound.case_lower))
-    return replace(answer, bound=Bound(lower, tuple(map(max, certificate.bound.case_upper, lower))))
+    return replace(answer, bound=certificate.bound.at_least(found.bound))
 
 
 class _Stages:
     def __init__(self, model: Model, budget: Budget, start: Answer | None) -> None:
         self._model, self._budget = model, budget
         self._best = start
+        # Bounds and proofs take the expected number that a chance constraint implies.
+        self._relaxed = (
+            replace(model, target=model.least_mean, probability=None)
+            if model.probability
+            else model
+        )
         self._lower_bound = 0
         self._obstacle = ""
         self._warnings: tuple[str, ...] = ()
@@ -70,7 +78,7 @@ class _Stages:
         slots = sum(len(case.slots) for case in cases)
         # The search's plans are larger and all differ, so its answer takes longer to check.
         self._budget = self._budget.less(seconds_to_finish(slots + 8 * min(slots, 25_000)))
-        self._lower_bound = makespan_lower_bound(self._model, self._budget.share(0.1))
+        self._lower_bound = makespan_lower_bound(self._relaxed, self._budget.share(0.1))
         if len(cases) == 1:
             self._prove(0.4)
         unsearched = self._best
@@ -101,8 +109,8 @@ class _Stages:
 
         if may_be_small:
             improve(self._budget.share(0.1, at_most=1))
-            if is_small(self._model, self._makespan if self._best else None):
-                self._prove(0.5)
+            if is_small(self._relaxed, self._makespan if self._best else None):
+                self._prove(0.5 if self._model is self._relaxed else 0.2)
         improve(self._budget.share(0.4))
         if start is not None and self._best is start:
             return  # overlaps gain nothing, so the time is better spent on booking without them
@@ -140,13 +148,15 @@ class _Stages:
         if not self._is_open:
             return
         incumbent = self._best.booking if self._best else None
-        result = solve_exactly(self._model, incumbent, self._budget.share(share))
+        result = solve_exactly(self._relaxed, incumbent, self._budget.share(share))
         self._lower_bound = max(self._lower_bound, result.makespan_bound)
         if result.booking and result.booking.makespan < self._makespan:
             schedule = Schedule(self._model.scenario, result.booking.cases)
-            self.may_overlap = True
-            self._best = Answer(result.booking, certify(schedule), optimal=False)
-            self._budget.record(schedule.makespan)
+            bound = certify(schedule)
+            if self._model is self._relaxed or surplus(self._model, schedule.cases, bound) >= 0:
+                self.may_overlap = True
+                self._best = Answer(result.booking, bound, optimal=False)
+                self._budget.record(schedule.makespan)
 
     def _answer(self) -> Answer:
         if self._best is not None:

@@ -11,6 +11,7 @@ from solvers.model.arrays import Floats
 from solvers.model.model import Model
 
 _KEPT = 12  # candidates; picked by hand
+_AIM_ERROR = 0.02  # in standard deviations of the count; picked by hand
 _ROUNDING = 1e-10
 
 
@@ -58,20 +59,24 @@ class CandidatePool:
                 # Older ones are fallbacks if the newest fail, so they are thinned, not forgotten.
                 self._candidates = [*(kept if len(kept) < _KEPT else kept[1::2]), candidate]
 
-    def learn(self, candidate: Candidate, bound: Bound) -> None:
-        """Take in what a candidate is certified to reach."""
+    def learn(self, candidate: Candidate, bound: Bound, aim: float) -> None:
+        """Take in what a candidate is certified to reach, and the `aim` that it had to."""
         model = self._model
         errors = candidate.estimate - bound.case_lower
         error = float(errors.sum())
         # The next candidate's error will differ a little from this one's.
         margin = float(np.sqrt(errors.var() * len(errors))) + 0.1 * abs(error)
-        self.goal = model.target + error + margin - _ROUNDING
+        if model.probability is not None:  # and so will its aim
+            margin += _AIM_ERROR * float(
+                np.sqrt(candidate.estimate @ (1 - candidate.estimate).clip(0))
+            )
+        self.goal = aim + error + margin - _ROUNDING
         floors = np.array(model.floors)
         if (np.array(bound.case_lower) < floors - _ROUNDING).any():
             self._floor_margin = max(1.3 * self._floor_margin, float(errors[floors > 0].max()))
             raised = np.minimum(floors + self._floor_margin, (1 + floors) / 2)
             self.floors = np.where(floors > 0, raised, 0) - _ROUNDING
-        if model.is_met_by(bound.case_lower):
+        if model.is_met_by(bound.case_lower, aim):
             self.certified_makespan = candidate.makespan
         self._candidates = [
             kept

@@ -6,8 +6,10 @@ from functools import partial
 from math import inf
 from threading import Event
 
+from scenarios.bound import Bound
 from scenarios.schedule import Schedule
 from solvers.budget import Budget
+from solvers.chance.aim import surplus
 from solvers.feasibility import Certificate
 from solvers.feasibility.threats import tabulate
 from solvers.methods.integrated.annealer import Annealer
@@ -27,6 +29,8 @@ class Search:
     def __init__(self, space: SearchSpace, start: Answer | None, budget: Budget) -> None:
         self._model, self._space, self._budget = space.model, space, budget
         self._pool = CandidatePool(space.model, space.horizon + 1)
+        if space.model.probability is not None and start is not None:
+            self._pool.goal = self._aim(start.booking, start.bound)
         layout = space.layout_of(start.booking.cases) if start and space.is_exact else None
         self._annealers = [
             Annealer(space, self._pool, [budget.seed, number], layout if number % 2 else None)
@@ -68,6 +72,14 @@ class Search:
         bound = self._certified and self._certified[1].bound
         return self._certifying + (self._refining if bound and bound.upper > bound.lower else 0.0)
 
+    def _aim(self, booking: Booking, bound: Bound) -> float:
+        """The expected cases with which a schedule like this would just meet the request."""
+        model = self._model
+        if model.probability is None:
+            return model.target
+        aim = bound.lower - surplus(model, booking.cases, bound)
+        return min(max(aim, model.least_mean), len(model.cases))
+
     def _anneal(self, stage: Budget, until_cold: Budget) -> None:
         stage.together([partial(each.anneal, stage, until_cold) for each in self._annealers])
 
@@ -89,9 +101,10 @@ class Search:
         error = candidate.estimate.sum() - certificate.bound.lower
         if error > _NEGLIGIBLE_ERROR * len(model.cases):
             certificate.refine(budget.share(1, self._refining))
+        aim = self._aim(booking, certificate.bound)
         self._certifying = self._budget.now - began
-        self._pool.learn(candidate, certificate.bound)
-        if booking.makespan < self._makespan and model.is_met_by(certificate.bound.case_lower):
+        self._pool.learn(candidate, certificate.bound, aim)
+        if booking.makespan < self._makespan and model.is_met_by(certificate.bound.case_lower, aim):
             self._certified, self._makespan = (booking, certificate), booking.makespan
             self._budget.record(booking.makespan)
             unit = model.scenario.time_unit

@@ -59,11 +59,13 @@ class SearchSpace:
         return empty_layout(len(self.model.cases), self.program, self.template.selections)
 
     def layout_of(self, cases: Sequence[Case]) -> Layout:
-        """Booked cases as a layout. They must have `known` plans and lie on the grid."""
+        """Some or all cases as a layout. They must have `known` plans and lie on the grid."""
         layout, selections = self.empty_layout(), self.template.selections
         numbers, roots = self.model.resources, self._roots
         regions_of = cache(self.template.regions_of)
-        for row, case in enumerate(cases):
+        rows = {case.id: row for row, case in enumerate(self.model.cases)}
+        for case in cases:
+            row = rows[case.id]
             planned = layout.planned[row] = regions_of(case.plan, roots[row])
             own = self.template.unrolled.steps[roots[row]].slots
             booked = own.start + np.flatnonzero(planned[self.program.slot_region[own]])

@@ -64,7 +64,7 @@ class Walk:
         best_option, best_start, path = np.empty((3, len(order)), np.int64)
         self._memory = _Memory(progress, pick, best_option, best_start, path, penalty)
         options = float((shop.slots["options_end"] - shop.slots["options"]).mean())
-        self._step_work = 2e-6 + 1e-6 * min(options, 10) + 2.5e-8 * len(order)
+        self._step_work = 2e-6 + 1e-6 * min(options, 10) + 4.5e-8 * len(order)
         charge(3e-4 + 3e-7 * len(order))
 
     def advance(self, steps: int) -> None:
