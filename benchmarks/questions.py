@@ -25,8 +25,10 @@ def measure(quick: bool) -> Iterator[Row]:
         row: Row = {"scenario": name, "cases": cases, "method": method}
         row["question"] = ", ".join(f"{key} {value}" for key, value in question.items())
         for kind in ("time", "work"):
-            keywords = question | {f"{kind}_limit": limit, "cases": cases, "method": method}
-            found = [overbook.solve(name, seed=seed, **keywords) for seed in range(seeds)]
+            keywords: dict[str, Any] = {f"{kind}_limit": limit, "method": method, **question}
+            found = [
+                overbook.solve(name, cases=cases, seed=seed, **keywords) for seed in range(seeds)
+            ]
             figures = (each.expected_feasible if each.horizon else each.makespan for each in found)
             row[f"by {kind}"] = round(fmean(figures), 1)
             row[f"seconds by {kind}"] = round(fmean(each.seconds for each in found), 1)

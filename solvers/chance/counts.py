@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from math import fsum
+from typing import Any
 
 import numpy as np
 from scipy import signal, special, stats
@@ -16,7 +17,7 @@ def if_independent(chances: Iterable[float], least: int) -> float:
     least -= counts.pop(1.0, 0)
     if least <= 0:
         return 1.0
-    parts = [
+    parts: list[Any] = [
         stats.binom.pmf(range(n + 1), n, p) if n > 1 else np.array([1 - p, p])
         for p, n in counts.items()
     ]

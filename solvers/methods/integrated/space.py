@@ -51,7 +51,7 @@ class SearchSpace:
         options = float(
             (booked * np.diff(self.grid.first_option)[self.program.slot_activity]).sum()
         )
-        width, known = min(self.grid.span, horizon), layout.resource.shape[1]
+        width, known = min(self.grid.span, horizon), len(booked)
         by_cell = 7e-10 * options + 1.6e-9 * (len(self.model.resources) + known)
         return width * by_cell + 2.4e-7 * (options + known) + 6e-9 * layout.resource.size
 
