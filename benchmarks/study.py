@@ -28,6 +28,7 @@ def measure(quick: bool) -> Iterator[Row]:
     with_guest = {pair.second: pair for pair in pairs(evaluation) if pair.first == _GUEST}
     for own in standings(evaluation):
         pair = with_guest.get(own.method)
+        pair = pair if pair and pair.paired > 1 else None
         starved = (o.starved for cell, o in evaluation.done if cell.method == own.method)
         yield {
             "method": evaluation.label(own.method),

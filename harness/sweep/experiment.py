@@ -55,8 +55,8 @@ def _target(value: Any) -> Any:
     return str(value)
 
 
-def _unquoted(value: Any) -> Any:
-    is_number = isinstance(value, str) and re.fullmatch(r"\s*\d{1,15}(\.\d+)?\s*", value)
+def unquoted(value: Any) -> Any:
+    is_number = isinstance(value, str) and re.fullmatch(r"\s*[+-]?\d{1,15}(\.\d+)?\s*", value)
     return float(value) if is_number else value
 
 
@@ -68,8 +68,9 @@ def _word(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
-Whole = Annotated[Count, BeforeValidator(_unquoted)]
-Number = Annotated[float, Field(strict=True), BeforeValidator(_unquoted)]
+Whole = Annotated[Count, BeforeValidator(unquoted)]
+Number = Annotated[float, Field(strict=True), BeforeValidator(unquoted)]
+_Change = Annotated[int, BeforeValidator(unquoted)]
 Axis = Annotated[tuple[Item, ...], BeforeValidator(_listed)]
 
 
@@ -112,7 +113,7 @@ class Experiment(Settings):
 
     name: Name
     scenarios: Axis[Annotated[Any, BeforeValidator(_scenario)]]
-    extra_staff: Axis[dict[Name, Annotated[int, Field(strict=True)]]] = ({},)
+    extra_staff: Axis[dict[Name, _Change]] = ({},)
     cases: Axis[Annotated[Whole, Field(ge=1, le=MAX_CASES)]] = (DEFAULT_CASES,)
     targets: Axis[Annotated[str, BeforeValidator(_target)]] = (str(RequestOptions.target),)
     methods: Axis[Annotated[Any, BeforeValidator(_method)]] = DEFAULT_METHODS

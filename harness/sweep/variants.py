@@ -11,7 +11,7 @@ from typing import Any, get_type_hints
 
 from harness.coercion import coerced
 from harness.inputs import as_scenario, staffed
-from harness.sweep.experiment import Experiment
+from harness.sweep.experiment import Experiment, unquoted
 from scenarios.errors import InputError, located, suggest
 from scenarios.files.atomic import PathLike
 from scenarios.files.scenario_file import BUILT_IN, read_scenario
@@ -90,7 +90,7 @@ def _family(keys: Mapping[str, Any]) -> Iterator[Recipe]:
             if key not in hints:
                 raise InputError(f"unknown key {key!r}. {suggest(str(key), hints)}")
             values = value if isinstance(value, list | range) else [value]
-            axes.append([coerced(key, each, hints[key]) for each in values])
+            axes.append([coerced(key, unquoted(each), hints[key]) for each in values])
         if not 0 < (size := prod(map(len, axes))) <= MAX_CELLS:
             raise InputError(f"makes {size:,} scenarios. Make from 1 to {MAX_CELLS:,}.")
         yield from [Recipe(**dict(zip(keys, each, strict=True))) for each in product(*axes)]

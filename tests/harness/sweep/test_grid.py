@@ -153,7 +153,7 @@ def test_a_floor_of_0_is_the_default_but_for_a_method_that_has_its_own(tmp_path)
 
 
 def test_a_table_of_lists_makes_a_family_and_python_may_give_the_values():
-    family = {"activities": 4, "loops": [0, 1], "seed": range(2)}
+    family = {"activities": "4", "loops": [0, 1], "seed": range(2)}
     scenarios = [family, DESK, DESK.with_more("Desk 1")]
     study = read_study({"scenarios": scenarios, "methods": "baseline", "seeds": range(2)})
     assert list(study.scenarios)[3:] == [
