@@ -52,6 +52,7 @@ def measure(quick: bool) -> Iterator[Row]:
             "method": method,
             "slots left": found.slots,
             "lost": lost,
+            "with what follows": _following(day.schedule, who, now),
             "moved": found.moved,
             "by delays alone": overbook.replan(day, now=now, log=log).moved,
             "afresh": f"{afresh.slot_count - same} of {afresh.slot_count}",
@@ -82,3 +83,15 @@ def _busiest(schedule: Schedule, now: int) -> tuple[str, int]:
                 slots[slot.resource] += 1
     who = max(work, key=work.__getitem__)
     return who, slots[who]
+
+
+def _following(schedule: Schedule, who: str, now: int) -> int:
+    """The lost slots and those that come after one in their case."""
+    count = 0
+    for case, plan in zip(schedule.cases, schedule.unrolled, strict=True):
+        is_hit: list[bool] = []
+        for slot, before in zip(case.slots, plan.predecessors, strict=True):
+            is_lost = slot.resource == who and slot.start >= now
+            is_hit.append(is_lost or any(is_hit[number] for number in before))
+        count += sum(is_hit)
+    return count

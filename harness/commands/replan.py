@@ -106,7 +106,7 @@ def replan(arguments: ReplanArguments) -> Replan:
         solution, planned = rebooking.solution(budget)
 
     later = solution.schedule
-    outcome = remarks.on_the_outcome(day, later, rebooking.lost)
+    outcome = remarks.on_the_outcome(earlier, day, later, rebooking.lost)
     for warning in (*outcome, *remarks.on_the_hours(earlier, later)):
         warnings.append(warning)
         logger.warning(warning)

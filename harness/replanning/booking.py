@@ -74,9 +74,13 @@ class Rebooking:
             overbooks,
             budget,
         )
-        best = mending.best(
-            cases, {case.id for case in requests} - {case.id for case in earlier.cases}
-        )
+        new = {case.id for case in requests} - {case.id for case in earlier.cases}
+        try:
+            best = mending.best(cases, new)
+        except UnreachableError:
+            if earlier.max_stay is None:
+                raise
+            return replace(self, earlier=replace(earlier, max_stay=None)).solution(budget)
         verdict, board = best.verdict, best.judge.board
         if verdict.under_target > TARGET_TOLERANCE or (self.firm and verdict.shortfall):
             raise self._out_of_reach(best, mending)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import fsum
+from math import fsum, hypot
 from statistics import fmean
 
 from scenarios.schedule import TARGET_TOLERANCE, CaseRequest, Schedule
@@ -12,8 +12,8 @@ from solvers.planning.measures import feasibility
 from solvers.replanning.judging import BOUND_EFFORT
 
 _RUNS, _STREAM = 4_000, 9  # certifying takes the first streams
-# Four standard errors of a case's share in so many runs, and of a total as a part of itself.
-_CASE_NOISE, _TOTAL_NOISE = 0.032, 0.02
+_CASE_NOISE = 0.032  # four standard errors of a share in so many runs
+_TOTAL_ERRORS = 8  # half for these runs, and half for the margin of certifying
 
 
 @dataclass(frozen=True)
@@ -34,14 +34,18 @@ class Promise:
             sure, noise = fsum(chances), TARGET_TOLERANCE
         else:
             done = on_time_ends(schedule, _RUNS, seed, _STREAM, workers)
-            chances = (done <= schedule.promised_finish).mean(axis=0).tolist()
+            is_on_time = done <= schedule.promised_finish
+            chances, totals = is_on_time.mean(axis=0).tolist(), is_on_time.sum(axis=1)
             is_random = any(process.is_random for process in set(schedule.processes))
-            noise, total = _CASE_NOISE * is_random, fsum(chances)
-            sure = total * (1 - _TOTAL_NOISE * is_random)
-            if (claim := schedule.expected_on_time) and claim <= total * (1 + _TOTAL_NOISE):
+            # Runs that all agree still leave a doubt.
+            doubt = (
+                is_random * _TOTAL_ERRORS * hypot(totals.std() / _RUNS**0.5, len(chances) / _RUNS)
+            )
+            sure, noise = max(0.0, totals.mean() - doubt), _CASE_NOISE * is_random
+            if (claim := schedule.expected_on_time) and claim <= totals.mean() + doubt:
                 sure = claim
         target = sure if schedule.target is None else min(schedule.target, sure)
-        scale = target / fsum(chances) if target else 0.0
+        scale = float(target / fsum(chances)) if any(chances) else 0.0
         ids = [case.id for case in schedule.cases]
         plans = zip(schedule.processes, schedule.cases, strict=True)
         return cls(

@@ -49,19 +49,23 @@ def on_the_log(earlier: Schedule, rows: Sequence[Work], day: Day, now: int) -> I
         )
 
 
-def on_the_outcome(day: Day, later: Schedule, lost: Collection[str]) -> Iterator[str]:
+def on_the_outcome(
+    earlier: Schedule, day: Day, later: Schedule, lost: Collection[str]
+) -> Iterator[str]:
     pairs = list(zip(day.open, later.cases, strict=True))
     if undue := named(new.id for old, new in pairs if old.request.deadline != new.deadline):
         yield f"These can no longer keep their deadline, and are booked without it: {undue}."
     lowered = (new.id for old, new in pairs if old.request.min_feasibility != new.min_feasibility)
     if under := named(lowered):
         yield f"These can no longer have their minimum feasibility: {under}."
-    if limit := later.max_stay:
+    if earlier.max_stay != later.max_stay:
+        yield "Some case no longer fits into the longest stay, so that limit is given up."
+    if limit := earlier.max_stay:
         stays = (
-            (new.id, new.end - old.work[0].start) for old, new in pairs if old.work and new.slots
+            (new.id, new.end - (old.work or new.slots)[0].start) for old, new in pairs if new.slots
         )
         if long := named(name for name, stay in stays if stay > limit):
-            yield f"With the time that they have been here, these may stay too long: {long}."
+            yield f"Counted from their arrival, these may stay too long: {long}."
     changed = (
         new.id
         for old, new in pairs

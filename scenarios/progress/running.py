@@ -11,7 +11,7 @@ from scenarios.schedule import Case, Slot
 from scenarios.spread import CERTAIN, Spread
 
 _RANKS = (np.arange(400) + 0.5) / 400
-# The next slot is put late enough to start within the tolerance at least this often.
+# After an overrun, the next slot is put late enough to start within the tolerance this often.
 _IN_TIME = 0.9
 
 
@@ -50,15 +50,13 @@ def _duration(
 
 
 def _expected(booked: int, spread: Spread, elapsed: int, tolerance: int | None) -> int:
-    """As booked or, once that is past, the median of the durations that are still possible."""
+    """As booked or, once that is past, by the durations that are still possible."""
     possible = spread.at(_RANKS, booked)
     possible = possible[possible > elapsed]
-    if not len(possible):
+    if booked > elapsed or not len(possible):
         return booked
-    usual = booked if booked > elapsed else int(np.median(possible))
-    if tolerance is None:
-        return usual
-    return max(usual, int(np.quantile(possible, _IN_TIME)) - tolerance)
+    median, high = np.quantile(possible, [0.5, _IN_TIME])
+    return int(median if tolerance is None else max(median, high - tolerance))
 
 
 def with_windows(scenario: Scenario, windows: Iterable[tuple[str, Window]]) -> Scenario:

@@ -100,7 +100,12 @@ def _timed(rows: DataFrame, reader: TimeReader, notes: Notes) -> Iterator[Work]:
     columns = rows[["case", "activity", "resource", "start", "end"]]
     for number, case, activity, resource, *cells in columns.itertuples():
         with located(f"{notes.place} {number}"):
-            start, end = (reader.read(cell, is_deadline=True) if cell else None for cell in cells)
+            start, end = (
+                reader.read(cell, is_deadline=cell not in reader.dates or reader.dates[cell].timed)
+                if cell
+                else None
+                for cell in cells
+            )
             if start is not None and end is not None and end < start:
                 raise InputError(
                     f"{activity!r} in case {case!r} ends before it starts. Correct one of the two."

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from itertools import starmap
 from math import inf
 
 import numpy as np
@@ -20,7 +21,13 @@ from solvers.replanning.plans import cut_back, fit, grown, without_missed
 from solvers.replanning.search import Search, Trial
 
 _FIXED_ROOMS = tuple(map(Room, (0.0, 0.002, 0.02, 0.1, 0.3, inf)))
-_WAIT_ROOMS = tuple(map(Room, (0.01, 0.03, 0.05, 0.15, 0.4, inf), (2.0, 1.5, 1.2, 1.0, 1.0, 0.5)))
+# Crowding and stretch. Chosen from 13 pairs on `day-clinic` with a doctor lost.
+_WAIT_ROOMS = tuple(
+    starmap(
+        Room,
+        ((0.01, 2.0), (0.03, 1.5), (0.05, 1.2), (0.3, 1.25), (0.15, 1.0), (0.4, 1.0), (inf, 0.5)),
+    )
+)
 # A case that is too long for its time loses the steps that are rarer than these, in turn.
 _CUTS = (0.002, 0.02, 0.1, 0.25, 0.5, 1.0)
 _GROWTHS = 4
@@ -46,7 +53,10 @@ class Mending:
     budget: Budget
 
     def best(self, cases: Sequence[OpenCase], unplanned: Collection[str]) -> Trial:
-        """It may fall short of the goal. A deadline that cannot be kept is taken off its case."""
+        """It may fall short of the goal. A deadline that cannot be kept is taken off its case.
+
+        Raises `UnreachableError` for a case that cannot keep to the longest stay.
+        """
         rooms = _FIXED_ROOMS if self.model.tolerance is None else _WAIT_ROOMS
         search = Search(len(rooms) if self.overbooks else 1, self.promised, self.budget)
         cases = [self._planned(case, case.request.id in unplanned) for case in cases]

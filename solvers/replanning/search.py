@@ -15,6 +15,7 @@ _LEAST_GAIN = 0.01
 _CHECKS = 3
 # A choice, not a measurement: four minutes for a case that is here weigh as one at the day's end.
 _WAITING_WEIGHT = 0.25
+_LEAST_MOVE = 0.1  # likewise: even a slot that is never needed is a nuisance to move
 
 
 @dataclass(frozen=True)
@@ -125,7 +126,7 @@ class Search:
         is_here = np.array([bool(case.work) for case in board.cases])[board.case_of]
         weight = np.maximum(_WAITING_WEIGHT * is_here, 1 / len(board.cases))
         delay = (weight * need) @ np.abs(timetable.start - since)
-        moves = board.setting.scale * (need @ board.moved(timetable))
+        moves = board.setting.scale * (np.maximum(need, _LEAST_MOVE) @ board.moved(timetable))
         cost = max(verdict.end, self.promised) + delay + moves
         return Trial(judge, timetable, verdict, float(cost), yielding)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import vobject
 
 import overbook as api
 from scenarios.checks import check_schedule
@@ -117,7 +118,8 @@ def test_a_lost_doctor_moves_few_and_the_day_goes_on(method, tmp_path, monkeypat
     for case in first.schedule.cases:
         assert all(slot.start >= now and slot.resource != "Doctor 2" for slot in case.slots)
     lost = {old.case for old in bookings(day) if old.slot.resource == "Doctor 2"}
-    assert 0 < first.moved < first.slots and {move.case for move in first.moves} & lost
+    waiting = {case.id for case in day.cases if case.start >= now} - lost
+    assert first.moved and not {move.case for move in first.moves} & waiting
     assert (first.expected_on_time or first.expected_feasible) >= first.target - 1e-9
     assert overbook("validate 1.json --runs 4000 --json").json["verdict"] == "holds"
     overbook("stress 1.json --stress outage --runs 100")
@@ -229,6 +231,36 @@ def test_a_deadline_cuts_the_plan_back_or_is_given_up_by_name(tmp_path):
     assert "Review" not in slots(tight, "a") and tight.schedule.cases[0].deadline == 82
     late = api.replan(day, now=100)
     assert late.schedule.cases[0].deadline is None and "without it: a." in late.warnings[-1]
+
+
+def test_a_longest_stay_moves_the_arrival_too_or_is_given_up(tmp_path):
+    day = shop(tmp_path, visit("a", 0, "Ann"), max_stay=90)
+    later = api.replan(day, now=0, outage=["Ann@0..200", "Bob@0..200"])
+    assert slots(later, "a")["Blood"][1] >= 137 and later.schedule.max_stay == 90
+    apart = [f"Nurse@5..{10**12}", "Desk@0..200"]
+    assert "limit is given up" in api.replan(day, now=0, outage=apart).warnings[0]
+
+
+def test_bookings_that_could_stay_move_only_for_the_target(tmp_path):
+    day = shop(tmp_path, visit("a", 0, "Ann"), visit("b", 5, "Ann"), visit("c", 10, "Bob"))
+    assert api.replan(day, now=0).moved == 0
+    found = api.replan(day, now=0, target=3)
+    assert found.expected_feasible == pytest.approx(3) and {m.case for m in found.moves} == {"b"}
+
+
+def test_a_moved_booking_updates_its_event(tmp_path):
+    day = shop(tmp_path, clock={"start": "2027-01-11T08:00", "time_zone": "Europe/Vienna"})
+    found = api.replan(day, now="08:40", log=log(*BLOOD), outage="Bob")
+    assert {move.case for move in found.moves} == {"b"}
+
+    def events(schedule, name, who):
+        api.export(schedule, tmp_path / f"{name}.ics")
+        listed = vobject.readOne((tmp_path / name / f"{who}.ics").read_text()).vevent_list
+        return {event.uid.value: event.status.value for event in listed}
+
+    had = events(day, "old", "Bob")
+    assert events(found, "new", "Bob") == dict.fromkeys(had, "CANCELLED")
+    assert set(events(found, "new", "Ann")) == set(events(day, "old", "Ann")) | set(had)
 
 
 @pytest.mark.parametrize(
