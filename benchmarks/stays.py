@@ -4,10 +4,11 @@ The aim on day-clinic with 24 cases is a ratio of 1.5 at most. Only booked slots
 """
 
 from collections.abc import Iterator
-from statistics import fmean
+from math import fsum
 
 import overbook
 from benchmarks.alone import Row
+from solvers.stays.expected import expected_stays
 
 # Scenario, cases, target and `max_stay`.
 _SETTINGS = (
@@ -33,11 +34,10 @@ def measure(quick: bool) -> Iterator[Row]:
                 start="2027-01-11T08:00" if name == "day-clinic" else None,
                 time_limit=2 if quick else 10,
             )
-            served = fmean(
+            served = fsum(
                 sum(need * (s.end - s.start) for need, s in zip(plan.need, case.slots, strict=True))
                 for case, plan in zip(found.schedule.cases, found.schedule.unrolled, strict=True)
-                if case.slots
-            )
+            ) / fsum(expected_stays(found.schedule)[1])
             assert found.stay is not None
             yield {
                 "scenario": name,

@@ -23,7 +23,7 @@ from solvers.parameters import SolveParameters
 from solvers.planning.reach import check_reachable
 from solvers.problem import Problem
 from solvers.solution import Answer, Booking, Solution, SolveSummary, Stay
-from solvers.stays.expected import expected_stays
+from solvers.stays.expected import mean_stay
 
 Solver = Callable[[Model, SolveParameters, Budget, Answer | None], Answer]
 
@@ -168,9 +168,8 @@ def _improvements(
 
 
 def _stay(schedule: Schedule) -> Stay:
-    booked = sum(bool(case.slots) for case in schedule.cases)
     longest = max(case.end - case.start for case in schedule.cases)
-    return Stay(mean=fsum(expected_stays(schedule)) / max(1, booked), max=longest)
+    return Stay(mean=mean_stay(schedule), max=longest)
 
 
 def _warnings(problem: Problem, schedule: Schedule, bound: Bound) -> Iterator[str]:

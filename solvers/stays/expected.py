@@ -32,14 +32,22 @@ def needs_of(trees: Sequence[RegionTree]) -> Needs:
     return Needs(regions, roots, first_slot, region, by_end, missed, decision_missed)
 
 
-def expected_stays(schedule: Schedule) -> Floats:
-    """By case. A run in which a case needs no slot counts as a stay of 0."""
+def expected_stays(schedule: Schedule) -> tuple[Floats, Floats]:
+    """By case, its expected stay, where needing no slot adds nothing, and its chance of one."""
     distinct = {id(plan): plan for plan in schedule.unrolled}
     trees = {key: RegionTree(plan) for key, plan in distinct.items()}
     slots = [slot for case in schedule.cases for slot in case.slots]
     start = np.array([slot.start for slot in slots], np.int64)
     end = np.array([slot.end for slot in slots], np.int64)
-    return all_stays(needs_of([trees[id(plan)] for plan in schedule.unrolled]), start, end)
+    needs = needs_of([trees[id(plan)] for plan in schedule.unrolled])
+    stays = all_stays(needs, start, end)  # takes in every slot, which sets `missed`
+    return stays, 1 - needs.missed[needs.first_region[:-1]]
+
+
+def mean_stay(schedule: Schedule) -> float:
+    """Over the stays that take place, as in a simulation: a case that needs no slot has none."""
+    stays, chances = expected_stays(schedule)
+    return float(stays.sum() / chances.sum()) if chances.any() else 0.0
 
 
 @kernel

@@ -3,6 +3,8 @@ from statistics import fmean
 import pytest
 
 import overbook
+from scenarios.scenario import Scenario
+from tests.support.booking import A, maybe
 from tests.support.paper import case_feasibilities, literal_stays
 
 DAY = {"start": "2027-01-11T08:00", "cases": 8, "time_limit": 1}
@@ -20,6 +22,13 @@ def test_a_clinic_day_keeps_to_the_longest_stay_and_reports_its_stays(method, tm
     }
     assert found.stay.max <= 120
     assert found.case_feasibility == pytest.approx(case_feasibilities(schedule), abs=1e-9)
+
+
+def test_a_case_that_does_not_come_has_no_stay():
+    scenario = Scenario("no-shows", "min", maybe(A, 0.7), {"Ann": {"A": 20}})
+    found = overbook.solve(scenario, cases=2, target=2, method="decomposed", time_limit=0.2)
+    assert found.stay.mean == pytest.approx(20)
+    assert overbook.validate(found.schedule, policy="wait", runs=99).timing.stay.mean == 20
 
 
 def test_a_stay_that_no_working_day_holds_is_refused(tmp_path):

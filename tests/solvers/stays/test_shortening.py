@@ -17,7 +17,7 @@ from solvers.stays.expected import expected_stays
 from solvers.stays.shortening import with_short_stays
 from tests.support.booking import A, B, C, book, exact_bound
 from tests.support.mixed import mixed_schedule
-from tests.support.paper import case_feasibilities, literal_stays
+from tests.support.paper import case_feasibilities, literal_stays, outcomes
 from tests.support.shops import assert_conflict_free, random_request
 
 
@@ -31,7 +31,11 @@ def shortened(schedule):
 def test_expected_stays_equal_those_of_listing_every_outcome():
     for seed in range(150):
         schedule = mixed_schedule(random.Random(seed), leaves=5)
-        assert expected_stays(schedule) == pytest.approx(literal_stays(schedule), abs=1e-9), seed
+        stays, chances = expected_stays(schedule)
+        assert stays == pytest.approx(literal_stays(schedule), abs=1e-9), seed
+        for chance, case, process in zip(chances, schedule.cases, schedule.processes, strict=True):
+            literal = sum(one.tail_p for one in outcomes(process.tree, case.plan) if one.visited)
+            assert chance == pytest.approx(literal, abs=1e-9), seed
 
 
 def test_no_case_loses_feasibility_among_overlaps():
