@@ -63,6 +63,7 @@ def calibrate(
     """A solution that passes. After Ctrl-C it may be one that does not, without a calibration."""
     if METHODS[method].counts_on_time or simulation.policy == "wait":
         simulation = replace(simulation, policy=None)  # only a method's own promise can be raised
+    began = working_time()
     search = _Search(request, method, parameters, real, simulation)
     interrupted = False
     try:
@@ -80,7 +81,7 @@ def calibrate(
         logger.warning(f"{method}: {warning}")
     figures = {
         "target": request.target,
-        "seconds": working_time() - search.began,
+        "seconds": working_time() - began,
         "work_limit": parameters.work_limit,
         "time_limit": parameters.limit,
         "interrupted": interrupted,
@@ -117,7 +118,9 @@ class _Search:
         self.method, self.parameters = method, parameters
         self.real, self.simulation = real, simulation
         self.trials: list[_Trial] = []
-        self.began, self._budget = working_time(), parameters.budget()
+        budget = parameters.budget()
+        self._now = (lambda: budget.now) if budget.counts_work else working_time
+        self._began = self._now()
         self._probe_seconds = _PROBE_SHARE * parameters.limit
         self._backtest_seconds = 0.0  # of the latest one
 
@@ -127,7 +130,7 @@ class _Search:
 
     @property
     def seconds(self) -> float:
-        return self._budget.now - (self._budget.deadline - self._budget.limit)
+        return self._now() - self._began
 
     @property
     def _seconds_to_solve(self) -> float:
@@ -208,10 +211,10 @@ class _Search:
             raised = replace(self.request, target=model_target)
             solution = solve_request(raised, self.method, self.parameters.limited_to(seconds))
             schedule, summary = solution.schedule, solution.summary
-            solved = self._budget.now
+            solved = self._now()
             backtest = backtest_traces(schedule, summary.bound, self.real.traces, self.simulation)
         charge(0.02 + 1e-8 * backtest.runs * step_count(schedule))
-        self._backtest_seconds = self._budget.now - solved
+        self._backtest_seconds = self._now() - solved
         found, least = backtest.simulated, self.request.target - TARGET_TOLERANCE
         logger.info(f"Aiming at {model_target:.4g} gives at least {found.low:.4g} on the log")
         most = len(schedule.cases) * (1 - backtest.unexplained / backtest.traces)

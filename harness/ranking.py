@@ -43,5 +43,8 @@ def _finish(result: MethodResult) -> tuple[bool, bool, int]:
     return found.expected_on_time is None, bool(result.sacrifice_sentences), found.finish or 0
 
 
-def _cases_on_time(result: MethodResult) -> tuple[bool, float]:
-    return result.holds, result.shown.simulated.mean
+def _cases_on_time(result: MethodResult) -> tuple[bool, bool, float]:
+    """Cases that are done only after a horizon do not answer the question."""
+    horizon = result.summary and result.summary.horizon
+    is_in_time = not horizon or (result.shown.finish or 0) <= horizon
+    return result.holds, is_in_time, result.shown.simulated.mean

@@ -42,10 +42,11 @@ def sure_of(summary: SolveSummary) -> str | None:
     if sure is None or asked is None:
         return None
     how = f"simulated in {counted(runs, 'run')}; 99.9% lower limit" if runs else "calculated"
+    places = 3 if round(asked, 3) == asked else 6
     against = "short of the" if sure < asked - TARGET_TOLERANCE else "for"
     return (
         f"at least {counted(whole_cases(summary.target), 'case')} with a probability of "
-        f"{brief(100 * rounded_down(sure, 5))}% ({how}), {against} {brief(100 * asked)}% asked"
+        f"{brief(100 * rounded_down(sure, places))}% ({how}), {against} {brief(100 * asked)}% asked"
     )
 
 
