@@ -80,12 +80,14 @@ def cell_result(folder: SweepFolder, cell: Cell, outcome: Outcome | None) -> Cel
 
 def _outcome(results: Results) -> Outcome:
     summary, validation = results.solution.summary, results.validation
-    chances = summary.case_feasibility
+    chances, probability = summary.case_feasibility, summary.probability
     floors = [case.min_feasibility or 0.0 for case in results.solution.schedule.cases]
     meets_floors = all(a >= b - TARGET_TOLERANCE for a, b in zip(chances, floors, strict=True))
     if validation.policy == "wait":
         chances = tuple(case.mean for case in validation.cases)
         meets_floors = not validation.below_floor
+        if probability is not None and summary.expected_on_time is None:  # it is for fixed times
+            probability = validation.at_least.low if validation.at_least else None
     return Outcome(
         plan=summary.plan,
         makespan=summary.makespan,
@@ -109,7 +111,7 @@ def _outcome(results: Results) -> Outcome:
         tolerance=validation.tolerance,
         finish=validation.finish,
         expected_on_time=validation.expected_on_time,
-        probability=summary.probability,
+        probability=probability,
         probability_asked=summary.probability_asked,
         meets_floors=meets_floors,
         cpu_seconds=summary.cpu_seconds,

@@ -80,6 +80,8 @@ def _lapses(evaluation: Evaluation, method: str) -> str | None:
 
 
 def _gain(evaluation: Evaluation, method: str, first: str) -> str | None:
+    if len({cell.on_time for cell in evaluation.cells if cell.method in (method, first)}) > 1:
+        return None  # a finish is no makespan
     trusted = [(cell, outcome) for cell, outcome in evaluation.done if cell.meets_request]
     savings = []
     for rivals in grouped(trusted, lambda done: done[0].setting).values():

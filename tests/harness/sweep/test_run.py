@@ -127,6 +127,23 @@ def test_one_more_of_a_resource_gets_an_answer_with_an_interval(tmp_path, cluste
     assert str(redraw(tmp_path / "out")).endswith(str(result).partition("\n")[2])
 
 
+def test_a_probability_for_fixed_durations_does_not_count_as_they_vary(tmp_path, cluster):
+    saw = {"resources": {"Saw": {"Cut": 100}}, "spread": {"Saw": {"Cut": {"cv": 1}}}}
+    shop = {"name": "shop", "time_unit": "min", "tree": "Cut", **saw}
+    keys = {
+        "scenarios": shop,
+        "cases": 1,
+        "methods": "decomposed",
+        "probability": 0.9,
+        "runs": 2000,
+    }
+    fixed, varying = (
+        sweep(keys | more, tmp_path / "out").to_frame().iloc[0] for more in ({}, {"tolerance": 1})
+    )
+    assert (fixed.probability, fixed.meets_request) == (1, True)
+    assert (varying.probability, varying.meets_request) == (pytest.approx(0.5, abs=0.06), False)
+
+
 def test_a_search_that_waited_for_the_processor_is_flagged(go, monkeypatch):
     honest, shares = work.solve_request, {0.6: 0.5, 0.8: 0.97}
 

@@ -64,6 +64,7 @@ def test_a_method_that_misses_with_any_seed_is_never_the_best(lapse):
 def test_a_finish_is_not_ranked_against_a_makespan():
     punctual = on_time("punctual", finish=70, slots=20)
     assert [text for text, _ in marked(done(), punctual)] == ["4.30", "100", "30"]
+    assert findings(evaluation(done(), on_time("integrated", finish=70))) == []
     waiting = on_time("decomposed", finish=105, makespan=60)
     assert [text for text, _ in marked(waiting, punctual)] == ["70", "20"]
 
