@@ -99,6 +99,21 @@ def test_a_search_that_was_misled_gives_no_false_promise(monkeypatch):
     assert overbook.validate(solution, policy="hold").at_least.high > solution.probability >= 0.9
 
 
+def test_the_limit_is_three_errors_under_runs_that_the_search_never_saw(monkeypatch):
+    simulate, streams, histograms = chances._histogram, [], []
+
+    def recorded(schedule, runs, seed, stream, workers):
+        streams.append(stream)
+        histograms.append(simulate(schedule, runs, seed, stream, workers))
+        return histograms[-1]
+
+    monkeypatch.setattr(chances, "_histogram", recorded)
+    found = overbook.solve(**SHOP, probability=0.9)
+    assert len(set(streams)) == len(streams) > 1
+    hits = histograms[-1][16:].sum()
+    assert binom.sf(hits - 1, found.probability_runs, found.probability) <= 0.001
+
+
 def test_the_baseline_claims_nothing_that_it_misses_and_certainty_is_out_of_reach():
     solution = overbook.solve(**SHOP, method="baseline", probability=0.9)
     assert solution.probability == pytest.approx(binom.sf(15, 20, 0.56))
