@@ -60,22 +60,22 @@ class Stay(Record):
 
 
 class SolveSummary(Record):
-    """The figures of one solve. `superfluous` is the paper's s, summed over the cases."""
+    """The figures of one solve."""
 
     method: str
     plan: PlanKind
     target: float
     makespan: int
-    makespan_bound: int
-    gap: float  # (makespan - makespan_bound) / makespan
-    optimal: bool
-    expected_feasible: float
+    makespan_bound: int  # no schedule of this method can be shorter
+    gap: float  # the share of the makespan that lies above that
+    optimal: bool  # true only with a proof
+    expected_feasible: float  # the bound, with fixed durations
     expected_feasible_upper: float
     case_feasibility: tuple[float, ...]
     case_feasibility_upper: tuple[float, ...]
     sacrificed: tuple[str, ...]  # ids of the cases under half the average feasibility
     slots: int
-    superfluous: float
+    superfluous: float  # slots expected not to be needed: the paper's s, summed over the cases
     seconds: float
     planning_seconds: float
     time_limit: float
@@ -88,10 +88,10 @@ class SolveSummary(Record):
     # Where the target counts on-time cases. The figures are simulated, in `on_time_runs` runs.
     tolerance: Added[int | None] = None
     finish: Added[int | None] = None
-    expected_on_time: Added[float | None] = None  # a lower confidence limit, once certified
+    expected_on_time: Added[float | None] = None  # a 99.9% lower limit, from fresh runs
     case_on_time: Added[tuple[float, ...] | None] = None
     on_time_runs: Added[int | None] = None
-    probability: Added[float | None] = None  # sure, that at least `target` cases get through
+    probability: Added[float | None] = None  # the sure chance of at least `target` cases
     probability_asked: Added[float | None] = None
     probability_runs: Added[int | None] = None  # behind a 99.9% lower limit; None if it is exact
     horizon: Added[int | None] = None  # `target` is then what was reached, and `optimal` about that

@@ -7,16 +7,21 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import pytest
 
+from docs import reference
+from harness.results.run import Run
+from harness.sweep.result import Sweep
 from tests.support.command_line import overbook
 from tests.support.paths import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 PLAIN_COMMAND = re.compile(r"overbook [^|&;<>$`]*")
-LINK = re.compile(r"\]\(([^):#]+)(?:#[^)]*)?\)")
+LINK = re.compile(r"\]\(([^):#]*)(?:#([^)]*))?\)")
+HEADING = re.compile(r"^#+ (.*)", re.MULTILINE)
 
 
 def blocks(page):
@@ -50,5 +55,27 @@ def test_examples_run_in_order(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = LINK.findall(page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in LINK.findall(page.read_text(encoding="utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+def anchors(page):
+    titles = HEADING.findall(page.read_text(encoding="utf-8"))
+    return [re.sub(r"[^a-z0-9_ -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
+def test_the_reference_is_current():
+    assert reference.PAGE.read_text(encoding="utf-8") == reference.page(), (
+        "run `python -m docs.reference`"
+    )
+
+
+@pytest.mark.parametrize("result", [Run, Sweep])
+def test_the_reference_has_the_keys_that_are_no_fields(result):
+    section = reference.page().partition(f"\n## {result.__name__.lower()}\n")[2]
+    listed = section.partition("\n## ")[0].partition("JSON:")[2]
+    keys = result.to_json(MagicMock())
+    assert keys
+    assert [key for key in keys if f"`{key}`" not in listed] == []

@@ -14,7 +14,7 @@ class Export(Result):
     `calendars` are the people's own files. `sacrifices` names the cases that come off badly.
     """
 
-    content: Literal["slots", "events", "nodes", "resources"]
+    content: Literal["slots", "events", "nodes", "resources"]  # what `count` counts
     count: int
     calendars: tuple[Path, ...] = ()
     sacrifices: tuple[str, ...] = ()

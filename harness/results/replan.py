@@ -36,11 +36,7 @@ class Move(Record):
 
 
 class Replan(Solution):
-    """A `schedule` for what is left. Each of its slots is `kept`, `moved` or `added`.
-
-    `finished` and `dropped` name the cases that are no longer in it, `unexplained` those whose rows
-    the process cannot explain, and `passed` those that let a booking pass and so do not need it.
-    """
+    """A `schedule` for what is left. Each of its slots is `kept`, `moved` or `added`."""
 
     now: int
     kept: int
@@ -50,8 +46,8 @@ class Replan(Solution):
     finished: tuple[str, ...]
     dropped: tuple[str, ...]
     new: tuple[str, ...]
-    unexplained: tuple[str, ...]
-    passed: tuple[str, ...]
+    unexplained: tuple[str, ...]  # cases whose rows do not fit the process
+    passed: tuple[str, ...]  # cases that let a booking pass
 
     def _paragraphs(self) -> Iterator[str]:
         schedule = self.schedule

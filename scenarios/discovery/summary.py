@@ -20,7 +20,7 @@ class Trial(Record):
     name: str
     slots: int
     work: int  # in seconds
-    error: float | None
+    error: float | None  # delivered less promised
 
 
 class Comparison(Record):
@@ -41,12 +41,12 @@ class DiscoverySummary(Record):
     resources: int  # in the scenario
     fitness: float
     fitting_cases: int
-    variants: int
+    variants: int  # distinct traces
     log_resources: int
     day: str | None  # whose resources the scenario has; None for all of the log's
     durations: int
-    thin_durations: int  # those that rest on fewer than FEW_OBSERVATIONS
-    columns: dict[str, str]
+    thin_durations: int  # those that rest on few observations
+    columns: dict[str, str]  # which column was read as what
     notes: tuple[Note, ...]
     stand_ins: int = 0  # those of `resources` that are not in the log
     working_hours: tuple[str, ...] = ()  # as a calendar's `hours`; none if no time off shows

@@ -10,7 +10,7 @@ from simulator.results.validation import TargetVerdict
 class NodeBreak(Record):
     """The share of cases that first leave their plan at one choice or loop."""
 
-    index: int  # in `Forest.nodes`, which for one tree is `walk(tree)`
+    index: int  # among the trees' nodes, depth first
     node: str
     promised: float  # by the model
     observed: Estimate  # in the log
@@ -24,7 +24,7 @@ class Backtest(Record):
     simulated: Estimate  # feasible cases a run, or under `wait` those on time, on real traces
     expected_feasible: float
     promised_fit: float  # what the model says of `plan_fit`
-    promise_kept: bool  # False if all of `simulated` lies below the `promise`
+    promise_kept: bool  # False if all of `simulated` lies below the promise
     target: float | None
     target_verdict: TargetVerdict | None  # by the interval alone
     unexplained: int  # traces that the tree cannot explain; they count as failures

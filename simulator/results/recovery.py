@@ -7,7 +7,7 @@ from simulator.results.estimates import Distribution, Estimate
 class Completion(Record):
     """How one way of working gets all cases done. Times are in the scenario's unit."""
 
-    all_done: Distribution
+    all_done: Distribution  # when the last case is done
     flow_time: Estimate  # from a case's release until it is done, averaged over the cases
     # Cases done by their deadline, or else their booked end. Under `wait`: by it and the finish.
     on_time: Estimate

@@ -30,8 +30,8 @@ class StressResult(Record):
 
     stress: StressName
     level: float
-    simulated: Estimate
-    change: Estimate
+    simulated: Estimate  # feasible cases a run, or those on time
+    change: Estimate  # the difference from the model
     label: str  # the level in words
     spread: float  # standard deviation of the count from run to run
     target_missed: bool | None  # whether the whole interval lies below the target
@@ -41,7 +41,7 @@ class StressResult(Record):
 class NodeRisk(Record):
     """What it costs when the odds of one loop or branch alone grow by `level`."""
 
-    index: int  # of the choice or loop in `Forest.nodes`, which for one tree is `walk(tree)`
+    index: int  # among the trees' nodes, depth first
     node: str
     drift: str  # in words
     level: float
@@ -82,5 +82,6 @@ class Stress(Record):
     seed: int
     confidence: float
     seconds: float
-    tolerance: Added[int | None] = None  # these two under `wait`
+    # These two are for `wait` alone.
+    tolerance: Added[int | None] = None
     finish: Added[int | None] = None

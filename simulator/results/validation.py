@@ -18,7 +18,8 @@ class Failures(Record):
     too_many_iterations: float
     blocked: float
     preempted: float
-    started_late: Added[float] = 0.0  # these two are in place of the last two under `wait`
+    # These two are in place of the last two under `wait`.
+    started_late: Added[float] = 0.0
     done_late: Added[float] = 0.0
 
 
@@ -50,12 +51,12 @@ class Validation(Record):
     runs: int
     expected_feasible: float
     expected_feasible_upper: float
-    simulated: Estimate
-    cases: tuple[CaseValidation, ...]
-    all_feasible: Estimate
+    simulated: Estimate  # feasible cases a run, or under `wait` those on time
+    cases: tuple[CaseValidation, ...]  # each one's share of the runs, beside its bracket
+    all_feasible: Estimate  # share of the runs in which every case gets through
     verdict: Verdict
     target_verdict: TargetVerdict | None
-    simulation_seconds: float
+    simulation_seconds: float  # without reading, certifying or compiling
     refutations: tuple[str, ...]  # a sentence for each contradiction
     target: float | None
     claim: float | None  # the file's own `expected_feasible`
@@ -66,7 +67,7 @@ class Validation(Record):
     engine: EngineName
     seed: int
     confidence: float
-    error_rate: float
+    error_rate: float  # the chance of refuting a right promise, at most
     half_width: float | None
     pilot_runs: int  # made only to learn how many runs `half_width` takes
     cross_check: CrossCheck | None
