@@ -32,7 +32,7 @@ def _compare(setting: Setting, seconds: float) -> dict[str, object]:
         "bound": ours.makespan_bound,
         "gap": "optimal" if ours.optimal else f"{ours.gap:.1%}",
         "seconds": round(ours.seconds, 1),
-        "to reach": setting.decomposed,
+        "best of peers": setting.decomposed,
         "literal model": literal(ours.schedule, Budget.of(seconds, ours.workers)),
     }
 

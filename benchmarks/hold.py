@@ -103,7 +103,7 @@ def _makespan(
 
 
 def _job_shops(quick: bool) -> Row:
-    to_hold, folder = "a mean gap of 0.5%, and 3% for each", SHARED_DATA / "fjsp"
+    to_hold, folder = "a mean excess of 0.5%, and 3% for each", SHARED_DATA / "fjsp"
     if not folder.is_dir():
         return _row(to_hold, f"skipped: {folder} is missing", None)
     solve = partial(overbook.solve, cases=1, target=1, time_limit=1 if quick else 20)

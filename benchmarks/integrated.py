@@ -14,7 +14,7 @@ def measure(quick: bool) -> Iterator[dict[str, object]]:
     many = replace(SETTINGS[-1], cases=500, target=400)
     for setting in (*SETTINGS, NO_CASE_GIVEN_UP, many):
         row = measured_alone(_compare, setting, 1 if quick else 60)
-        yield row | {"to reach": "15% under decomposed"} if setting is many else row
+        yield row | {"best of peers": None} if setting is many else row
 
 
 def _compare(setting: Setting, seconds: float) -> dict[str, object]:
@@ -30,7 +30,7 @@ def _compare(setting: Setting, seconds: float) -> dict[str, object]:
         "target": f"{setting.target:g}" + (f", each {floor:g}" if floor else ""),
         "makespan": ours.makespan,
         "bound": "optimal" if ours.optimal else ours.makespan_bound,
-        "to reach": setting.integrated,
+        "best of peers": setting.integrated,
         "decomposed": decomposed.makespan,
         "certified": f"{ours.expected_feasible:.3f}",
         "simulated": f"{validation.simulated.mean:.2f}, {validation.verdict}",

@@ -23,13 +23,13 @@ def measure(quick: bool) -> Iterator[dict[str, object]]:
         logging.getLogger("overbook").warning(f"Skipping the job shops: {INSTANCES} is missing.")
         return
     seconds = 1 if quick else 20
-    our_gaps, peer_gaps = [], []
+    our_excess, peer_excess = [], []
     for name, best_known in BEST_KNOWN_JOB_SHOPS.items():
         path = INSTANCES / f"{name}.json"
         ours = overbook.solve(path, cases=1, target=1, method="decomposed", time_limit=seconds)
         peer = _peer_makespan(ours.schedule, seconds, ours.workers)
-        our_gaps.append(ours.makespan / best_known - 1)
-        peer_gaps.append(peer / best_known - 1)
+        our_excess.append(ours.makespan / best_known - 1)
+        peer_excess.append(peer / best_known - 1)
         yield {
             "instance": name,
             "best known": best_known,
@@ -39,12 +39,12 @@ def measure(quick: bool) -> Iterator[dict[str, object]]:
             "PyJobShop": f"{peer:.0f}",
         }
     yield {
-        "instance": "mean gap",
+        "instance": "mean excess",
         "best known": "",
-        "makespan": f"{fmean(our_gaps):.2%}",
+        "makespan": f"{fmean(our_excess):.2%}",
         "bound": "",
         "seconds": "",
-        "PyJobShop": f"{fmean(peer_gaps):.2%}",
+        "PyJobShop": f"{fmean(peer_excess):.2%}",
     }
 
 

@@ -1,7 +1,7 @@
 """The paper's results table beside ours
 
 The paper's figures are those that Kunkler and Rinderle-Ma report for 1200 seconds a cell.
-docs/paper-comparison.md says which of them can be compared.
+docs/benchmarks.md says which of them can be compared.
 """
 
 import tempfile

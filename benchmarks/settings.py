@@ -1,4 +1,4 @@
-"""The settings of the paper's results table, with the makespans to reach in 60 s."""
+"""The settings of the paper's results table, with the makespans of simpler solvers."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,10 @@ def numbered_cases(count: int) -> tuple[CaseRequest, ...]:
 
 @dataclass(frozen=True)
 class Setting:
-    """`decomposed` and `integrated` are the makespans that those methods must not exceed."""
+    """`decomposed` and `integrated` are the best known makespans of those methods' peers.
+
+    The peers are a randomised list scheduler and the paper's model.
+    """
 
     scenario: str
     cases: int

@@ -1,6 +1,6 @@
 """Expected stays, beside the time that a case is expected to be served or in a wait
 
-The aim on day-clinic with 24 cases is a ratio of 1.5 at most. Only booked slots count as served.
+Only booked slots count as served.
 """
 
 from collections.abc import Iterator

@@ -50,14 +50,14 @@ def _split(log: EventLog, seed: int, most: float | None, seconds: float) -> dict
         "seed": seed,
         "model": summary.comparison and summary.comparison.chosen,
     }
-    reached = True
+    is_within = True
     for target in (0.6, 0.8):
         problem = Model(scenario, (CaseRequest("case"),), target, "per-iteration")
         (plan,) = plan_cases(problem, Budget.of(seconds)).plans
         promised = feasibility(scenario.tree, plan)
         delivered = share_within(scenario.tree, plan, unseen.variants)
         allowed = 0.01 + 2 * sqrt(promised * (1 - promised) * 2 / len(unseen.traces))
-        reached &= abs(delivered - promised) <= allowed
+        is_within &= abs(delivered - promised) <= allowed
         slots = plan_size(scenario.tree, plan)[1]
         row[f"{target} (slots)"] = f"{promised:.3f} → {delivered:.3f} ± {allowed:.3f} ({slots})"
     row["makespan, and share of inductive"] = ""
@@ -65,8 +65,8 @@ def _split(log: EventLog, seed: int, most: float | None, seconds: float) -> dict
         inductive = discover(learning, DiscoveryOptions(miner="inductive")).scenario
         ours, theirs = (_makespan(each, seconds) for each in (scenario, inductive))
         row["makespan, and share of inductive"] = f"{ours:,} s, {ours / theirs:.2f} of {most}"
-        reached &= ours <= most * theirs
-    return row | {"reached": "yes" if reached else "no"}
+        is_within &= ours <= most * theirs
+    return row | {"within limits": "yes" if is_within else "no"}
 
 
 def _makespan(scenario: Scenario, seconds: float) -> int:
