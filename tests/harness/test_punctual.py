@@ -128,6 +128,13 @@ def test_it_ends_no_later_than_the_schedule_that_it_starts_from(tmp_path):
     assert solved["punctual"]["finish"] <= solved["decomposed"]["makespan"]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_limit_too_short_to_search_still_gives_a_promise(seed):
+    found = overbook.solve("bpic17w-timed", cases=50, method="punctual", work_limit=0.01, seed=seed)
+    assert found.expected_on_time >= 40
+    assert max(case.slots[-1].start for case in found.schedule.cases) < 1.05 * found.finish
+
+
 def test_a_work_limit_repeats_the_schedule():
     asked = {"cases": 6, "method": "punctual", "work_limit": 0.8, "workers": 2}
     first, second = (overbook.solve("bpic17w-timed", **asked).schedule for _ in range(2))

@@ -42,10 +42,11 @@ def _earliest(model: Model, budget: Budget, pool: Executor, start: Answer | None
     search = Search(model, budget, pool)
     if (best := search.best(start.booking.cases if start else ())).finish < NEVER:
         return best
-    cases = best.draft.setting.cases.copy()
-    cases["deadline"] = NEVER
-    sampling = Sampling(best.draft.setting._replace(cases=cases), pool, 1, [budget.seed])
-    undue = sampling.done(best.draft.timetable, len(best.done))
+    cases, undue = best.draft.setting.cases.copy(), best.done
+    if (cases["deadline"] < NEVER).any():
+        cases["deadline"] = NEVER
+        sampling = Sampling(best.draft.setting._replace(cases=cases), pool, 1, [budget.seed])
+        undue = sampling.done(best.draft.timetable, len(best.done))
     is_cut_short = budget.interrupt.is_set()
     raise out_of_reach(model, search.goal, best.draft.plans, best.done, undue, is_cut_short)
 

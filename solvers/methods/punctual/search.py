@@ -83,7 +83,13 @@ class Search:
             trials.append(self._descend(first, draft, working.share(0.2 * is_near)))
             trials.sort(key=lambda trial: trial.rank)
         seen = [*self._finish_off(trials[0], working), *(o for t in trials for o in t.outcomes)]
-        return self._verified(sorted(seen, key=self._rank_of), trials[0])
+        best = self._verified(sorted(seen, key=self._rank_of), trials[0])
+        if best.finish == NEVER:
+            return best
+        # A certification that fails needs a later finish, by more if there are few runs.
+        leeway = max(0.01, 1.5 / self.goal.runs**0.5) * (self.goal.runs > 1)
+        latest = best.finish + round(leeway * trials[0].descent.span)
+        return replace(best, draft=self._drafter.ending_by(best.draft, latest))
 
     def _verified(self, seen: list[Outcome], trial: _Trial) -> Outcome:
         """Check the most promising first, and go on while another promises clearly more."""
@@ -165,10 +171,8 @@ class Search:
     def _checked(self, draft: Draft) -> Outcome:
         """Only what passes a quick sample gets a full one."""
         done = self._sample(draft, self._effort.quick_runs, self._budget.workers)
-        finish = self.goal.earliest_finish(done)
         if self.goal.shortfall(done < NEVER) > _NEARLY:
             return Outcome(draft, done, NEVER)
-        draft = self._drafter.ending_by(draft, finish)
         done = self._sample(draft, self.goal.runs, self._budget.workers)
         return Outcome(draft, done, self.goal.earliest_finish(done))
 
