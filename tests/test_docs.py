@@ -1,5 +1,6 @@
 """The examples in the README and the manual work as they are printed."""
 
+import inspect
 import os
 import re
 import shlex
@@ -11,7 +12,9 @@ from unittest.mock import MagicMock
 
 import pytest
 
+import overbook as package
 from docs import reference
+from harness.cli.commands import COMMANDS
 from harness.results.run import Run
 from harness.sweep.result import Sweep
 from tests.support.command_line import overbook
@@ -79,3 +82,12 @@ def test_the_reference_has_the_keys_that_are_no_fields(result):
     keys = result.to_json(MagicMock())
     assert keys
     assert [key for key in keys if f"`{key}`" not in listed] == []
+
+
+def test_functions_that_are_no_commands_are_told_with_their_parameters():
+    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8").replace("*", "")
+    names = set(package.__all__) - {command.name for command in COMMANDS}
+    functions = list(filter(inspect.isfunction, (getattr(package, name) for name in names)))
+    calls = [f"`{f.__name__}({', '.join(inspect.signature(f).parameters)})`" for f in functions]
+    assert calls
+    assert [call for call in calls if call not in manual] == []

@@ -169,7 +169,7 @@ def test_a_table_of_lists_makes_a_family_and_python_may_give_the_values():
 def test_the_guest_of_the_built_in_study_is_the_one_in_the_manual():
     (file,) = read_study("generated").methods["list_scheduler:first_fit"].code.files.values()
     code = file.path.read_text(encoding="utf-8").partition("\n\n")[2]
-    assert code in (ROOT / "docs" / "own-methods.md").read_text(encoding="utf-8")
+    assert code in (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
 
 
 def test_time_left_starts_from_the_limit_and_learns_from_finished_cells(tmp_path):
