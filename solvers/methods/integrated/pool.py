@@ -11,7 +11,7 @@ from solvers.model.arrays import Floats
 from solvers.model.model import Model
 
 _KEPT = 12  # candidates; picked by hand
-_AIM_ERROR = 0.02  # in standard deviations of the count; picked by hand
+_AIM_ERROR = 0.05  # in standard deviations of the count; picked by hand
 _ROUNDING = 1e-10
 
 
@@ -66,9 +66,9 @@ class CandidatePool:
         error = float(errors.sum())
         # The next candidate's error will differ a little from this one's.
         margin = float(np.sqrt(errors.var() * len(errors))) + 0.1 * abs(error)
-        if model.probability is not None:  # and so will its aim
-            margin += _AIM_ERROR * float(
-                np.sqrt(candidate.estimate @ (1 - candidate.estimate).clip(0))
+        if model.probability is not None:  # then a sample judges it, however loose the certificate
+            margin = (
+                _AIM_ERROR * float(candidate.estimate @ (1 - candidate.estimate).clip(0)) ** 0.5
             )
         self.goal = aim + error + margin - _ROUNDING
         floors = np.array(model.floors)

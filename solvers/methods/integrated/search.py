@@ -99,7 +99,9 @@ class Search:
         arrays = tabulate(Schedule(model.scenario, booking.cases))
         certificate = Certificate(*arrays, budget.workers)
         error = candidate.estimate.sum() - certificate.bound.lower
-        if error > _NEGLIGIBLE_ERROR * len(model.cases):
+        is_sampled = model.probability and model.sample
+        is_enough = is_sampled and model.is_met_by(certificate.bound.case_lower, model.least_mean)
+        if not is_enough and error > _NEGLIGIBLE_ERROR * len(model.cases):
             certificate.refine(budget.share(1, self._refining))
         aim = self._aim(booking, certificate.bound)
         self._certifying = self._budget.now - began
