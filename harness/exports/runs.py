@@ -11,6 +11,7 @@ from scenarios.errors import InputError
 from scenarios.files.atomic import PathLike
 from scenarios.limits import MAX_LOG_ROWS
 from scenarios.logs import Event, write_log
+from scenarios.logs.writing import case_of_run
 from scenarios.schedule import Schedule
 from simulator.event_log import simulated_events
 from simulator.options import SimulationOptions
@@ -50,7 +51,7 @@ def _events(schedule: Schedule, options: SimulationOptions, clock: Clock) -> Ite
             if event.end > clock.last_time:
                 raise InputError("the work lasts millennia, so its events have no dates.")
             yield Event(
-                case=event.case if is_single else f"run-{run + 1}/{event.case}",
+                case=event.case if is_single else case_of_run(run + 1, event.case),
                 activity=event.activity,
                 resource=event.resource or "",
                 start=clock.moment(event.start),

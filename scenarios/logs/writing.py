@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import re
 from collections.abc import Iterable
 from contextlib import nullcontext
 from datetime import UTC, datetime
@@ -18,6 +19,15 @@ from scenarios.logs.formats.xml import attribute
 
 _COLUMNS = ("concept:name", "org:resource", "start_timestamp", "time:timestamp")
 _EXTENSIONS = {"Concept": "concept", "Organizational": "org", "Time": "time"}
+
+
+def case_of_run(run: int, case: str) -> str:
+    """A case's ID in a log of several simulated runs."""
+    return f"run-{run}/{case}"
+
+
+def is_of_a_run(case: object) -> bool:
+    return bool(re.match(r"run-\d+/", str(case)))
 
 
 def write_log(events: Iterable[Event], path: PathLike) -> None:

@@ -25,7 +25,7 @@ def test_keywords_become_flags(python, typed):
 
 
 @pytest.mark.parametrize(
-    "text", ["`overbook solve`", "`q=0.2`", "`log`", "`print('x')`", "`run(()`", "time_limit"]
+    "text", ["`overbook solve`", "`q=0.2`", "`scenario`", "`print('x')`", "`run(()`", "time_limit"]
 )
 def test_other_text_stays(text):
     assert for_command_line(text) == text

@@ -8,6 +8,7 @@ from scenarios.logs.attendance import Attendance
 from scenarios.logs.notes import Notes
 from scenarios.logs.repairs.sharing import share_time
 from scenarios.logs.repairs.waits import unstaffed
+from scenarios.logs.writing import is_of_a_run
 
 
 def time_worked(events: pd.DataFrame, attendance: Attendance, notes: Notes) -> pd.DataFrame:
@@ -17,6 +18,10 @@ def time_worked(events: pd.DataFrame, attendance: Attendance, notes: Notes) -> p
     """
     chosen = (events["began"].notna() & (events["seconds"] > 0) & ~unstaffed(events)).to_numpy()
     if not chosen.any():
+        return events
+    if all(is_of_a_run(case) for case in events["case"].unique()):
+        message = "Events of simulated runs that share one clock, with durations taken as they are"
+        notes.add_rows("simulated_runs", message, events[chosen])
         return events
     elapsed = events["seconds"].to_numpy()[chosen]
     began = micros(events["began"])[chosen]

@@ -9,6 +9,7 @@ from scenarios.calendars.windows import expand
 from scenarios.clock import Clock, parse_moment
 from scenarios.errors import InputError, UnreachableError
 from scenarios.files.scenario_file import scenario_from_json
+from scenarios.schedule import CaseRequest
 from tests.support.documents import scenario_document
 
 OFFICE = {"hours": "Mon-Fri 08:00-17:00", "breaks": "12:00-12:30"}
@@ -92,12 +93,12 @@ def test_a_shift_that_starts_in_the_skipped_hour_starts_at_the_change():
 def test_an_activity_longer_than_any_shift_is_named():
     scenario, clock = setting({"hours": "Mon-Fri 08:00-10:30", "breaks": "09:00-09:10"})
     with pytest.raises(UnreachableError, match=r"'Repair' is longer.*90 min.*at most 80 min"):
-        first_horizon(scenario, clock, cases=1, latest_release=0)
+        first_horizon(scenario, clock, [CaseRequest("a")])
 
 
 def test_shifts_that_touch_make_one():
     scenario, clock = setting({"hours": ["Mon 23:00-24:00", "Tue 00:00-00:30", "Sun 08:00-08:30"]})
-    assert first_horizon(scenario, clock, cases=10, latest_release=0) > 10 * 7 * DAY
+    assert first_horizon(scenario, clock, [CaseRequest("a")] * 10) > 10 * 7 * DAY
 
 
 def test_centuries_of_working_hours_are_refused():

@@ -79,7 +79,9 @@ def test_each_new_key_of_a_scenario_needs_version_2_and_is_kept(tmp_path, keys):
         schedule_document(overtime=0),
         schedule_document(expected_on_time=0.5),
         schedule_document(max_stay=120),
-        schedule_document(revision={"number": 1, "now": 0, "keys": {}, "cancelled": []}),
+        schedule_document(
+            revision={"number": 1, "now": 0, "keys": {}, "cancelled": [], "seen": {}}
+        ),
         schedule_document(case={"tree": "Inspect", "plan": INSPECT}),
         schedule_document({"types": {"new": {"share": 1.0}}}, {"type": "new"}),
         drying(None, 130),
