@@ -3,6 +3,8 @@
 import io
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import matplotlib
 from markupsafe import Markup
@@ -52,7 +54,8 @@ def inline_svg(figure: Figure, label: str) -> Markup:
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         no_metadata = dict.fromkeys(["Creator", "Date", "Format", "Type"])
-        figure.savefig(buffer, format="svg", metadata=no_metadata, transparent=True)
+        with _laid_out(figure):
+            figure.savefig(buffer, format="svg", metadata=no_metadata, transparent=True)
     box, body = re.split(r'<svg [^>]*viewBox="([^"]*)"[^>]*>', buffer.getvalue(), maxsplit=1)[1:]
     body = re.sub(r'<g id="[^"]*"', "<g", body)
     body = re.sub(r">\s*\n\s*<", "><", body)
@@ -62,3 +65,19 @@ def inline_svg(figure: Figure, label: str) -> Markup:
         'style="max-width:{:.0f}px;min-width:{:.0f}px">'
     ).format(label, box, pixels, pixels * _LEAST_SCALE)
     return opening + Markup(body)
+
+
+@contextmanager
+def _laid_out(figure: Figure) -> Iterator[None]:
+    """While a figure has a layout engine, saving draws it twice."""
+    engine = figure.get_layout_engine()
+    if engine:
+        engine.execute(figure)
+    with matplotlib.rc_context(
+        {"figure.autolayout": False, "figure.constrained_layout.use": False}
+    ):
+        figure.set_layout_engine(None)
+    try:
+        yield
+    finally:
+        figure.set_layout_engine(engine)

@@ -1,7 +1,6 @@
 """The bound against the simulated interval, case by case."""
 
 import numpy as np
-import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -33,9 +32,7 @@ def cases_chart(validation: Validation) -> Figure:
     axes.vlines(places, low, high, colours, lw=1.2, rasterized=many, zorder=1)
     for chosen, colour in ((~refuted, ACCENT), (refuted, ALARM)):
         size = 3 if many and colour == ACCENT else 22
-        sns.scatterplot(
-            x=places[chosen], y=mean[chosen], color=colour, s=size, lw=0, rasterized=many, ax=axes
-        )
+        axes.scatter(places[chosen], mean[chosen], size, color=colour, lw=0, rasterized=many)
     if waits:
         bound = mean
     else:

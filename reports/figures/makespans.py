@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -21,7 +20,9 @@ def makespans_chart(summaries: Sequence[SolveSummary], unit: TimeUnit) -> Figure
     names = [summary.method for summary in summaries]
     makespans = [summary.makespan for summary in summaries]
     palette = [method_colour(name) for name in names]
-    sns.barplot(x=makespans, y=names, hue=names, palette=palette, saturation=1, width=0.6, ax=axes)
+    axes.barh(names, makespans, 0.6, color=palette)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.grid(visible=False, axis="y")
     for row, summary in enumerate(summaries):
         axes.vlines(summary.makespan_bound, row - 0.38, row + 0.38, INK, lw=1.5)
         words = duration(summary.makespan, unit)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -29,15 +28,8 @@ def outcomes_chart(validations: Mapping[str, Validation]) -> Figure:
         colour = method_colour(name)
         step = 1 + len(runs) // _MOST_BARS
         edges = np.arange(counts[0], counts[-1] + step + 1, step) - 0.5
-        sns.histplot(
-            x=counts,
-            weights=runs[counts] / runs.sum(),
-            bins=edges.tolist(),
-            element="step",
-            color=colour,
-            alpha=0.25,
-            ax=axes,
-        )
+        shares, _ = np.histogram(counts, edges, weights=runs[counts] / runs.sum())
+        axes.stairs(shares, edges, fill=True, facecolor=(colour, 0.25), edgecolor=colour, lw=1)
         if len(validations) > 1:
             handles.append(Patch(color=colour, label=figure_text(name, 16)))
     targets = [v.target for v in validations.values() if v.target is not None]

@@ -1,7 +1,6 @@
 """When all cases are done, with the schedule and without one."""
 
 import numpy as np
-import seaborn as sns
 from matplotlib.figure import Figure
 
 from reports.figures.canvas import new_axes
@@ -23,9 +22,7 @@ def recovery_chart(recovery: Recovery, unit: TimeUnit, finish: int | None = None
         # The slowest run can lie far out, and would squeeze all the others into a corner.
         times = completion.all_done.percentiles[:100]
         shares = np.arange(len(times)) / 100
-        sns.lineplot(
-            x=times, y=shares, estimator=None, color=colour, label=label, legend=False, ax=axes
-        )
+        axes.plot(times, shares, color=colour, label=label)
     axes.axvline(recovery.makespan, color=MUTED, ls=":", label="booked makespan")
     if finish is not None:
         axes.axvline(finish, **FINISH_LINE)

@@ -1,6 +1,5 @@
 """Feasible cases as the world drifts away from the model."""
 
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -59,7 +58,7 @@ def _draw(axes: Axes, name: str, results: list[StressResult]) -> None:
         *((r.simulated.mean, r.simulated.low, r.simulated.high) for r in results), strict=True
     )
     axes.fill_between(levels, lows, highs, color=ACCENT, alpha=0.2, lw=0)
-    sns.lineplot(x=levels, y=means, color=ACCENT, marker="o", errorbar=None, ax=axes)
+    axes.plot(levels, means, color=ACCENT, marker="o", mec="white", mew=0.75)
     title, scale = _SCALES[name]
     axes.set(title=title, xlabel=scale)
     percent_axis(axes.xaxis, 4)

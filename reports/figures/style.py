@@ -6,7 +6,6 @@ from functools import cache
 from typing import Any
 
 import matplotlib
-import seaborn as sns
 from matplotlib.font_manager import fontManager
 
 from reports.methods import from_cycle
@@ -78,7 +77,10 @@ def styled() -> Iterator[None]:
 def _settings() -> Any:
     installed = {font.name for font in fontManager.ttflist}
     return {
-        **sns.axes_style("whitegrid"),
+        **dict.fromkeys(["figure.facecolor", "axes.facecolor", "patch.edgecolor"], "white"),
+        **dict.fromkeys(["axes.grid", "axes.axisbelow", "axes.spines.bottom"], True),
+        **dict.fromkeys(["xtick.bottom", "xtick.top", "ytick.left", "ytick.right"], False),
+        **dict.fromkeys(["xtick.direction", "ytick.direction"], "out"),
         **dict.fromkeys(["axes.spines.top", "axes.spines.right", "axes.spines.left"], False),
         **dict.fromkeys(["axes.labelcolor", "xtick.color", "ytick.color"], MUTED),
         **dict.fromkeys(["font.size", "axes.labelsize", "legend.fontsize"], 9),
@@ -92,6 +94,9 @@ def _settings() -> Any:
         "axes.titlelocation": "left",
         "axes.formatter.useoffset": False,
         "grid.color": GRID,
+        "grid.linestyle": "-",
+        "lines.solid_capstyle": "round",
+        "patch.force_edgecolor": True,
         "legend.frameon": False,
         "pdf.fonttype": 42,
     }

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-import seaborn as sns
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from reports.figures.canvas import new_axes
@@ -33,7 +33,7 @@ def threats_chart(schedule: Schedule, overlaps: Sequence[Overlap]) -> Figure:
     figure, axes = new_axes(HALF, 3.9)
     image = axes.imshow(
         np.ma.masked_equal(prices, 0),
-        cmap=sns.blend_palette(["#fdebd7", OVERLAP, "#5c2400"], as_cmap=True),
+        cmap=LinearSegmentedColormap.from_list("price", ["#fdebd7", OVERLAP, "#5c2400"]),
         vmin=0,
         aspect="auto",
         interpolation="none",
