@@ -5,18 +5,20 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import stats
+from scipy import special  # not scipy.stats, which takes over half a second to load
 
 from simulator.results.estimates import Distribution, Estimate
 
 Floats = NDArray[np.float64]
 
+_LEAST_SKEW = 1.6e-5  # where SciPy, too, goes over to the normal distribution
+
 
 def share_limits(hits: ArrayLike, trials: float, confidence: float) -> tuple[Floats, Floats]:
     """Clopper and Pearson's exact limits for the chance of a hit."""
     count, tail = np.asarray(hits, float), (1 - confidence) / 2
-    low = np.where(count > 0, stats.beta.ppf(tail, count, trials - count + 1), 0.0)
-    high = np.where(count < trials, stats.beta.isf(tail, count + 1, trials - count), 1.0)
+    low = np.where(count > 0, special.betaincinv(count, trials - count + 1, tail), 0.0)
+    high = np.where(count < trials, special.betainccinv(count + 1, trials - count, tail), 1.0)
     return low, high
 
 
@@ -57,7 +59,15 @@ def _weighted_mean_quantile(values: Floats, counts: Floats, tail: float) -> floa
     mean = values @ counts / size
     variance = (values - mean) ** 2 @ counts / size / (size + 1)
     third = 2 * (values - mean) ** 3 @ counts / size / (size + 1) / (size + 2)
-    return float(stats.pearson3.ppf(tail, third / variance**1.5, mean, sqrt(variance)))
+    return float(mean + sqrt(variance) * _pearson_quantile(tail, third / variance**1.5))
+
+
+def _pearson_quantile(tail: float, skew: float) -> float:
+    """Of Pearson's type III, a gamma distribution that is moved to mean 0 and variance 1."""
+    if abs(skew) < _LEAST_SKEW:
+        return float(special.ndtri(tail))
+    rate = 2 / skew
+    return float(special.gammaincinv(rate**2, tail if skew > 0 else 1 - tail) / rate - rate)
 
 
 def count_mean(histogram: NDArray[Any], span: tuple[int, int], confidence: float) -> Estimate:
@@ -75,7 +85,7 @@ def time_mean(times: Floats, confidence: float) -> Estimate:
 
 def student_reach(error: float, runs: int, confidence: float) -> float:
     """Half the width of the interval around a mean with this standard `error`."""
-    return float(stats.t.isf((1 - confidence) / 2, runs - 1)) * error
+    return -float(special.stdtrit(runs - 1, (1 - confidence) / 2)) * error
 
 
 def time_distribution(times: Floats, confidence: float) -> Distribution:

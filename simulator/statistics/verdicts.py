@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from math import ceil, log, log2, sqrt
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from scenarios.bound import Bound
 from scenarios.schedule import TARGET_TOLERANCE, Schedule, whole_cases
@@ -16,7 +16,7 @@ from simulator.engines.outcomes import Integers
 from simulator.options import Policy
 from simulator.results.estimates import Estimate
 from simulator.results.validation import TargetVerdict
-from simulator.statistics.intervals import share_limits
+from simulator.statistics.intervals import Floats, share_limits
 from simulator.statistics.tally import Tally
 
 _CASES_NAMED = 5  # more would bury the verdict
@@ -84,7 +84,7 @@ def claimed_chance(schedule: Schedule, policy: Policy) -> float | None:
 def _of_chance_claim(schedule: Schedule, tally: Tally, level: float) -> tuple[str, ...]:
     least, claim = whole_cases(schedule.target or 0), schedule.probability or 0.0
     hits = int(tally.histogram[least:].sum())
-    if stats.binom.cdf(hits, tally.runs, max(0.0, claim - TARGET_TOLERANCE)) > level:
+    if _chance_of_at_most(hits, tally.runs, max(0.0, claim - TARGET_TOLERANCE)) > level:
         return ()
     return (
         f"The file claims at least {least} cases with a probability of {claim:.6g}, but that "
@@ -102,10 +102,15 @@ def _of_on_time_claim(schedule: Schedule, tally: Tally, level: float) -> tuple[s
 def _refuted_cases(bound: Bound, tally: Tally, policy: Policy, level: float) -> list[int]:
     lower = np.clip(np.array(bound.case_lower) - TARGET_TOLERANCE, 0, 1)
     upper = np.clip(np.array(bound.case_upper) + TARGET_TOLERANCE, 0, 1)
-    refuted = stats.binom.cdf(tally.feasible, tally.runs, lower) <= level
+    refuted = _chance_of_at_most(tally.feasible, tally.runs, lower) <= level
     if policy == "hold":
-        refuted |= stats.binom.sf(tally.feasible - 1, tally.runs, upper) <= level
+        refuted |= _chance_of_at_most(tally.runs - tally.feasible, tally.runs, 1 - upper) <= level
     return [int(case) for case in np.flatnonzero(refuted)]
+
+
+def _chance_of_at_most(hits: Integers | int, runs: int, chance: Floats | float) -> Floats:
+    """The binomial distribution."""
+    return np.where(hits < runs, special.betaincc(hits + 1, runs - hits, chance), 1.0)
 
 
 def mean_is_below(histogram: Integers, promise: float, level: float) -> bool:

@@ -4,10 +4,10 @@ Searches raise the expected number. How much of it the constraint needs depends 
 count, which overlaps change, so each candidate is sampled.
 """
 
-from math import sqrt
+from math import exp, sqrt, tau
 
 import numpy as np
-from scipy.stats import beta, norm
+from scipy.special import betaincinv, ndtr, ndtri
 
 from scenarios.bound import Bound
 from scenarios.schedule import TARGET_TOLERANCE, Case, Schedule
@@ -34,9 +34,9 @@ def surplus(model: Model, cases: tuple[Case, ...], bound: Bound) -> float:
         histogram = model.sample(Schedule(model.scenario, cases))
         hits, runs = int(histogram[model.at_least :].sum()), int(histogram.sum())
         if hits:
-            chance = max(chance, beta.ppf(norm.sf(_ERRORS_TO_SPARE), hits, runs - hits + 1))
+            chance = max(chance, betaincinv(hits, runs - hits + 1, ndtr(-_ERRORS_TO_SPARE)))
         spread = _spread_at(histogram, model.at_least)
-    reached, asked = norm.ppf(np.clip([chance, model.probability], 1e-4, _SUREST))
+    reached, asked = ndtri(np.clip([chance, model.probability], 1e-4, _SUREST))
     distance = float(abs(reached - asked)) * max(spread, 0.05)
     return distance if chance >= model.probability - TARGET_TOLERANCE else -distance - 1e-6
 
@@ -49,5 +49,5 @@ def _spread_at(histogram: Ints, least: int) -> float:
     if not shares[least] or not shares[:least].any():
         return deviation
     slope = least * shares[least] / mean  # if every case's chance changes by one factor
-    spread = norm.pdf(norm.ppf(shares[:least].sum())) / slope
+    spread = exp(-(ndtri(shares[:least].sum()) ** 2) / 2) / sqrt(tau) / slope
     return float(np.clip(spread, 0.2 * deviation, 2 * deviation))

@@ -6,13 +6,15 @@ from math import fsum
 from typing import Any
 
 import numpy as np
-from scipy import signal, special, stats
+from scipy import special
 
 from scenarios.schedule import Case
 
 
 def if_independent(chances: Iterable[float], least: int) -> float:
     """The upper tail of the Poisson-binomial distribution."""
+    from scipy import signal, stats  # a second to load, and only a `probability` needs them
+
     counts = Counter(min(1.0, max(0.0, chance)) for chance in chances)
     least -= counts.pop(1.0, 0)
     if least <= 0:
