@@ -4,7 +4,7 @@ BIN := .venv/bin
 VERSIONS := $(if $(filter Darwin,$(shell uname)),--prefer-binary,-c constraints.txt)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(VERSIONS)
 
-.PHONY: install demo test lint wheel-check bench clean
+.PHONY: install demo test lint wheel-check bench kernels clean
 
 install: .venv/installed
 
@@ -27,6 +27,10 @@ wheel-check: .venv/installed-dev
 # It fails if a figure of `hold` is lost. `ONLY="--rows speed --rows bpic17w"` picks rows of that.
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)
+
+# After a change to a kernel's arguments, so that a first run can compile it ahead.
+kernels: .venv/installed
+	$(BIN)/python .ci/list_kernels.py
 
 clean:
 	find . -name .venv -prune -o -name __pycache__ -prune -exec rm -rf {} +

@@ -11,9 +11,8 @@ from difflib import get_close_matches
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, get_type_hints
 
-from pandas import DataFrame
-
 from harness.coercion import coerced
+from scenarios.garbage import collecting_seldom
 from scenarios.schedule import CaseRequest
 
 _Call = ParamSpec("_Call")
@@ -39,6 +38,7 @@ def checked(function: Callable[_Call, _Result]) -> Callable[_Call, _Result]:
     signature, hints = inspect.signature(function), get_type_hints(function)
 
     @wraps(function)
+    @collecting_seldom()
     def call(*args: Any, **keywords: Any) -> _Result:
         return function(**_values(function.__name__, signature, hints, args, keywords))  # type: ignore[call-arg]
 
@@ -51,6 +51,8 @@ def taking(
     """Like `checked`, for a function of one `Arguments` value. Its callers pass the fields."""
 
     def decorate(function: Callable[[_Arguments], _Result]) -> Callable[_Call, _Result]:
+        from pandas import DataFrame  # slow to load, and `checked` does without
+
         hints = get_type_hints(kind, localns={"DataFrame": DataFrame, "CaseRequest": CaseRequest})
         parameters = inspect.signature(kind).parameters.values()
         signature = inspect.Signature(
@@ -59,6 +61,7 @@ def taking(
         )
 
         @wraps(function)
+        @collecting_seldom()
         def call(*args: Any, **keywords: Any) -> _Result:
             values = _values(function.__name__, signature, hints, args, keywords)
             arguments = kind(**values)  # type: ignore[call-arg]

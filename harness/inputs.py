@@ -13,18 +13,18 @@ from harness.options import options_from
 from harness.results.discovery import Discovery
 from harness.results.generation import Generation
 from harness.results.solution import Solution
+from harness.schedule_input import ScheduleSource, as_schedule, given_path
 from scenarios import logs
 from scenarios.errors import InputError, located
 from scenarios.files.atomic import PathLike
 from scenarios.files.documents import kind_of, read_json
-from scenarios.files.scenario_file import BUILT_IN, read_scenario
-from scenarios.files.schedule_file import read_schedule, schedule_from_json
-from scenarios.files.values import checked_scenario, checked_schedule
+from scenarios.files.scenario_file import read_scenario
+from scenarios.files.schedule_file import schedule_from_json
+from scenarios.files.values import checked_scenario
 from scenarios.scenario import Scenario
 from scenarios.schedule import Schedule
 
 ScenarioSource: TypeAlias = PathLike | Scenario | Discovery | Generation
-ScheduleSource: TypeAlias = PathLike | Schedule | Solution
 LogSource: TypeAlias = PathLike | DataFrame
 
 
@@ -59,7 +59,7 @@ def as_scenario(source: ScenarioSource | LogSource) -> Scenario:
     if isinstance(source, Scenario | Discovery | Generation):
         with located("the scenario"):
             return checked_scenario(source if isinstance(source, Scenario) else source.scenario)
-    path = _path(source, "a scenario")
+    path = given_path(source, "a scenario")
     try:
         return read_scenario(path)
     except InputError:
@@ -78,20 +78,6 @@ def staffed(scenario: Scenario, staff: PathLike | None) -> Scenario:
     from scenarios.staff import with_staff  # loads openpyxl
 
     return with_staff(scenario, staff)
-
-
-def as_schedule(source: ScheduleSource | ScenarioSource) -> Schedule:
-    if isinstance(source, Solution) and source.is_as_solved:
-        return source.schedule
-    if isinstance(source, Schedule | Solution):
-        with located("the schedule"):
-            return checked_schedule(source if isinstance(source, Schedule) else source.schedule)
-    path = _path(source, "a schedule")
-    if str(path) in BUILT_IN and not Path(path).exists():
-        raise InputError(f"{path}: is a scenario. Make a schedule for it with `overbook solve`.")
-    if stored := max(Path(path).glob("*/schedule.json"), default=None):
-        raise InputError(f"{path}: is a folder. Give one of its schedules, such as {stored}.")
-    return read_schedule(path)
 
 
 def as_either(source: ScenarioSource | ScheduleSource) -> Scenario | Schedule:
@@ -123,7 +109,7 @@ def as_log(source: LogSource | ScenarioSource, flags: LogFlags) -> logs.EventLog
         until=_day("`until`", flags.until),
     )
     return logs.read_log(
-        source if isinstance(source, DataFrame) else _path(source, "a log"), options
+        source if isinstance(source, DataFrame) else given_path(source, "a log"), options
     )
 
 
@@ -140,12 +126,6 @@ def several(given: object) -> tuple[Any, ...]:
     if isinstance(given, Iterable) and not isinstance(given, str):
         return tuple(given)
     return (given,)
-
-
-def _path(source: object, wanted: str) -> PathLike:
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"found a {type(source).__name__} where {wanted} or its path is needed.")
-    return source
 
 
 def _day(flag: str, day: date | str | None) -> date | None:

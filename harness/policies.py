@@ -1,6 +1,5 @@
 """The policy that a command's keywords ask for."""
 
-from harness.inputs import refuse_unused
 from simulator.options import Policy
 
 
@@ -9,5 +8,7 @@ def implied_policy(policy: Policy | None, tolerance: int | str | None) -> Policy
     if tolerance is None:
         return policy
     if policy in ("release", "hold"):
+        from harness.inputs import refuse_unused  # loads pandas
+
         refuse_unused(["tolerance"], f"no slot starts late under `policy={policy!r}`")
     return policy or "wait"

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
 
 logger = logging.getLogger("overbook")
 
@@ -20,8 +21,8 @@ def stage(title: str) -> AbstractContextManager[None]:
 
 
 def silence() -> AbstractContextManager[None]:
-    """Let nothing through but the notice that explains a long wait for the compiler."""
-    return _filtered(lambda record: record.module == "compiled")
+    """Let nothing through but what explains a long wait for the compiler."""
+    return _filtered(lambda record: Path(record.pathname).parent.name == "compiled")
 
 
 @contextmanager

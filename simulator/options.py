@@ -110,6 +110,7 @@ class StressOptions(SimulationOptions):
     cv: tuple[float, ...] = ()
     outages: tuple[Outage, ...] = ()
     world: Scenario | None = None
+    most_world_runs: int = MAX_STRESS_RUNS  # unless `runs` is given
     most_recovery_runs: int = MAX_STRESS_RUNS  # they are in SimPy, and take most of the time
 
     _RUNS: ClassVar = (2, MAX_STRESS_RUNS)  # the interval of a time needs two

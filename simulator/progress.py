@@ -7,7 +7,7 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 
-_SECONDS_BETWEEN_LINES = 5  # quick work stays silent, and long work does not look stuck
+_SECONDS_BETWEEN_LINES = 2  # quick work stays silent, and long work does not look stuck
 
 
 def with_progress(items: Iterable[Item], line: Callable[[int], str]) -> Iterator[Item]:

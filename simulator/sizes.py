@@ -34,7 +34,7 @@ class WaitBudget(RunBudget):
 # steps a second in the fast engine and 10⁶ in SimPy, so these take from 0.02 s to some 10 s.
 FAST_VALIDATION = RunBudget(2e10, 10_000, 100_000)  # 100,000 runs give a share to ±0.003
 SIMPY_VALIDATION = RunBudget(1e7, 20, 10_000)
-CROSS_CHECK = RunBudget(7e5, 2, 500)  # in SimPy, on top of a validation
+CROSS_CHECK = RunBudget(2e5, 2, 500)  # in SimPy, on top of a validation
 STRESS_WORLD = RunBudget(2e8, 1000, 20_000)  # a stress test has a world for each node and resource
 BACKTEST = RunBudget(2e8, 1000, 500_000)  # picking traces is far slower than drawing
 RECOVERY = RunBudget(450_000, 10, 1000)  # in SimPy, three times over

@@ -1,7 +1,7 @@
 """A schedule in worlds that differ from its model."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import get_args
 
 from scenarios.compiled import working_time
@@ -10,8 +10,7 @@ from scenarios.schedule import Schedule
 from scenarios.tree import Loop
 from simulator.forest import Forest
 from simulator.options import StressKind, StressOptions
-from simulator.recovery.cost import cost_of_failure, recovery_steps
-from simulator.results.recovery import Recovery
+from simulator.recovery.cost import Row, cost_of_failure, recovery_steps
 from simulator.results.stress import Stress, StressResult
 from simulator.sizes import RECOVERY
 from simulator.worlds import drift, outage, posterior
@@ -32,8 +31,13 @@ _STANDARD_RECOVERY_STEPS, _MOST_RECOVERY_STEPS = 200_000, 10**7
 _log = logging.getLogger("overbook")
 
 
-def stress(schedule: Schedule, options: StressOptions) -> Stress:
-    """Apply the stresses that `options` asks for, all on the same random numbers."""
+def stress(
+    schedule: Schedule, options: StressOptions, recovered: Mapping[int, Row] | None = None
+) -> Stress:
+    """Apply the stresses that `options` asks for, all on the same random numbers.
+
+    `recovered` has runs of recovery that are being made elsewhere.
+    """
     began = working_time()
     kinds, notes = _select(schedule, options)
     runner = StressRunner(schedule, options)
@@ -53,7 +57,11 @@ def stress(schedule: Schedule, options: StressOptions) -> Stress:
     resources = outage.rank_resources(runner) if "outage" in kinds else ()
     if resources and not options.outages:
         results += outage.growing_outage(runner, resources[0].resource, _OUTAGE_SHARES)
-    recovery = _recovery(schedule, options) if "recovery" in kinds else None
+    recovery = None
+    if "recovery" in kinds:
+        runs = recovery_runs(schedule, options)
+        _log.info(f"Simulating the cost of failure in {runs:,} runs")
+        recovery = cost_of_failure(schedule, runs, options, {} if recovered is None else recovered)
     return Stress(
         results=tuple(results),
         breaking_point=points[0],
@@ -109,7 +117,7 @@ def _obstacles(schedule: Schedule, is_standard: bool) -> Iterator[tuple[StressKi
     steps = recovery_steps(schedule)
     if steps > _MOST_RECOVERY_STEPS:
         yield "recovery", "finishing every case would take too long. Use fewer cases or a lower q."
-    elif is_standard and steps > _STANDARD_RECOVERY_STEPS:
+    elif is_standard and not is_recovery_standard(schedule):
         yield "recovery", "it is slow at this size. Ask for it with `stress='recovery'`."
 
 
@@ -169,11 +177,12 @@ def _from_zero(levels: tuple[float, ...]) -> list[float]:
     return sorted({0.0, *levels})
 
 
-def _recovery(schedule: Schedule, options: StressOptions) -> Recovery:
+def is_recovery_standard(schedule: Schedule) -> bool:
+    return recovery_steps(schedule) <= _STANDARD_RECOVERY_STEPS
+
+
+def recovery_runs(schedule: Schedule, options: StressOptions) -> int:
     """SimPy is slow, so it makes all the runs that were asked for only if it was named."""
     usual = RECOVERY.runs(recovery_steps(schedule))
     runs = min(options.runs or usual, options.most_recovery_runs)
-    if "recovery" not in options.stresses:
-        runs = min(runs, usual)
-    _log.info(f"Simulating the cost of failure in {runs:,} runs")
-    return cost_of_failure(schedule, runs, options)
+    return runs if "recovery" in options.stresses else min(runs, usual)

@@ -1,5 +1,7 @@
 """The `overbook` program."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -10,6 +12,7 @@ from harness.cli.commands import COMMANDS
 from harness.cli.signals import ending_like_ctrl_c
 from harness.cli.streams import forgiving_streams
 from harness.cli.terminal import Status, print_failure
+from scenarios.garbage import collecting_seldom
 
 
 class _Program(click.Group):
@@ -34,7 +37,9 @@ PROGRAM = click.version_option(package_name="overbook", message="overbook %(vers
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run one command and exit with its status."""
     words = sys.argv[1:] if arguments is None else list(arguments)
-    with forgiving_streams() as lost, ending_like_ctrl_c():
+    if arguments is None:  # the process is ours
+        atexit.register(gc.freeze)  # ending would search every library's objects for cycles
+    with forgiving_streams() as lost, ending_like_ctrl_c(), collecting_seldom():
         status = _status_of(words)
         if lost:
             message = (

@@ -6,11 +6,12 @@ from pandas import DataFrame
 
 from harness.arguments import Arguments, taking
 from harness.bounds import bound_for
-from harness.inputs import LogFlags, LogSource, ScheduleSource, as_log, as_schedule
+from harness.inputs import LogFlags, LogSource, as_log
 from harness.options import options_from
 from harness.policies import implied_policy
 from harness.results.backtest import Backtest
 from harness.saving import saver_for
+from harness.schedule_input import ScheduleSource, as_schedule
 from scenarios.discovery.real_cases import for_backtest
 from scenarios.files.atomic import PathLike
 from simulator.backtest import backtest as drive_with_traces

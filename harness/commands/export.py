@@ -7,10 +7,11 @@ from harness.exports.calendars import write_calendars
 from harness.exports.runs import write_runs
 from harness.exports.tables import write_csv
 from harness.exports.workbook import write_xlsx
-from harness.inputs import ScenarioSource, ScheduleSource, as_either, as_schedule, refuse_unused
+from harness.inputs import ScenarioSource, as_either, refuse_unused
 from harness.outputs import check_output
 from harness.policies import implied_policy
 from harness.results.export import Export
+from harness.schedule_input import ScheduleSource, as_schedule
 from harness.unused import warn_unused
 from scenarios.errors import InputError
 from scenarios.files.atomic import PathLike

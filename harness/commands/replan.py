@@ -10,14 +10,7 @@ from typing import Any
 from pandas import DataFrame
 
 from harness.arguments import Arguments, taking
-from harness.inputs import (
-    ColumnFlags,
-    LogSource,
-    ScheduleSource,
-    as_schedule,
-    refuse_unused,
-    several,
-)
+from harness.inputs import ColumnFlags, LogSource, refuse_unused, several
 from harness.options import RequestOptions, options_from
 from harness.outputs import check_output
 from harness.progress import logger, stage
@@ -27,6 +20,7 @@ from harness.replanning.booking import Rebooking
 from harness.replanning.promise import Promise
 from harness.request import clock_for, parse_target
 from harness.results.replan import Replan, changes
+from harness.schedule_input import ScheduleSource, as_schedule
 from scenarios.compiled import working_time
 from scenarios.errors import InputError
 from scenarios.files.atomic import PathLike

@@ -7,7 +7,7 @@ from harness.job.reporting import draw_report
 from harness.locking import locked
 from harness.outputs import check_output
 from harness.results.run import Run
-from harness.sweep.folder import is_sweep_folder
+from harness.sweep.grid_file import is_sweep_folder
 from harness.sweep.result import Sweep
 from scenarios.errors import InputError
 from scenarios.files.atomic import PathLike

@@ -2,7 +2,7 @@
 
 from harness.arguments import taking
 from harness.guests.guest import find_methods
-from harness.inputs import refuse_unused
+from harness.inputs import is_log, refuse_unused
 from harness.job.arguments import RunArguments
 from harness.job.folder import RunFolder
 from harness.job.inputs import read_inputs
@@ -11,6 +11,7 @@ from harness.methods import ON_TIME_METHODS
 from harness.options import options_from
 from harness.outputs import check_output, is_same_file
 from harness.plan_sizes import warn_of_large_plans
+from harness.precompiling import precompiling, stages_of
 from harness.progress import logger
 from harness.results.run import Run
 from harness.unused import refuse_rivals, warn_unused_in_discovery, warn_unused_in_solving
@@ -45,9 +46,11 @@ def run(arguments: RunArguments) -> Run:
     keeps_scenario = is_same_file(folder.scenario_file, source)
     if not keeps_scenario:
         check_output(folder.scenario_file, sources)
-    inputs = read_inputs(arguments)
-    if not arguments.method and inputs.request.varies:
-        methods = find_methods((*methods, *ON_TIME_METHODS))
+    timed = methods if arguments.method else find_methods((*methods, *ON_TIME_METHODS))
+    with precompiling(stages_of(timed) if is_log(source) else (), arguments.workers):
+        inputs = read_inputs(arguments)
+    if inputs.request.varies:
+        methods = timed
         folder.check(methods, sources)
     warn_unused_in_solving(arguments.given, inputs.request, methods)
     if inputs.discovery:
@@ -55,4 +58,6 @@ def run(arguments: RunArguments) -> Run:
     if any(method.aims_at_target for method in methods.values()):
         warn_of_large_plans(inputs.request)
     job = Job(inputs, methods, parameters, validation, arguments.stress, folder, keeps_scenario)
-    return job.carry_out()
+    policies = ["release", "wait"] if inputs.request.varies else ["release"]
+    with precompiling(stages_of(methods, *policies), arguments.workers):
+        return job.carry_out()

@@ -3,15 +3,9 @@
 from collections.abc import Sequence
 
 from harness.arguments import checked
-from harness.inputs import (
-    ScenarioSource,
-    ScheduleSource,
-    as_either,
-    refuse_unused,
-    several,
-    staffed,
-)
+from harness.inputs import ScenarioSource, as_either, refuse_unused, several, staffed
 from harness.results.description import Description
+from harness.schedule_input import ScheduleSource
 from scenarios.errors import InputError, suggest
 from scenarios.files.atomic import PathLike
 from scenarios.schedule import Schedule

@@ -17,6 +17,7 @@ from harness.methods import check_method
 from harness.options import RequestOptions, options_from
 from harness.outputs import check_output
 from harness.plan_sizes import warn_of_large_plans
+from harness.precompiling import precompiling, stages_of
 from harness.progress import stage
 from harness.request import make_request
 from harness.results.solution import Solution
@@ -73,7 +74,7 @@ def solve(arguments: SolveArguments) -> Solution:
         warn_of_large_plans(request)
     title = solving_title(parameters, method)
     if log is None:
-        with stage(title):
+        with stage(title), precompiling(stages_of([method]), parameters.workers):
             solution, calibration = solve_request(request, method, parameters), None
     else:
         from harness.calibrating import RealCases, calibrate  # loads the simulator

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from harness.arguments import checked
-from harness.inputs import ScenarioSource, ScheduleSource, as_scenario, as_schedule, several
+from harness.inputs import ScenarioSource, as_scenario, several
 from harness.outages import read_outage
 from harness.results.stress import Stress
 from harness.saving import saver_for
+from harness.schedule_input import ScheduleSource, as_schedule
 from harness.unused import warn_unused_in_stress
 from scenarios.files.atomic import PathLike
 from simulator.options import Policy, StressKind, StressOptions

@@ -2,11 +2,11 @@
 
 from harness.arguments import checked
 from harness.bounds import bound_for
-from harness.inputs import ScheduleSource, as_schedule
 from harness.policies import implied_policy
 from harness.progress import logger
 from harness.results.validation import Validation
 from harness.saving import saver_for
+from harness.schedule_input import ScheduleSource, as_schedule
 from scenarios.files.atomic import PathLike
 from simulator import validation
 from simulator.options import EngineName, Policy, ValidationOptions

@@ -17,7 +17,7 @@ from pydantic import AfterValidator
 
 from harness.methods import GUEST_NAME, MethodName
 from harness.outputs import check_output
-from harness.sweep.folder import is_sweep_folder
+from harness.sweep.grid_file import is_sweep_folder
 from reports.run import MethodResult
 from scenarios.calibration import Calibration
 from scenarios.discovery import DiscoverySummary

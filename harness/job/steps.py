@@ -17,6 +17,7 @@ from harness.results.run import Run
 from harness.results.text import length
 from harness.solving import solve_request, solving_title
 from scenarios.calibration import Calibration
+from scenarios.cores import worker_count
 from scenarios.errors import InputError, NoScheduleFoundError, OverbookError, UnreachableError
 from scenarios.files.scenario_file import write_scenario
 from scenarios.schedule import Schedule
@@ -24,8 +25,9 @@ from scenarios.tolerance import default_tolerance
 from simulator.backtest import backtest_traces, explain
 from simulator.comparison import compare
 from simulator.options import SimulationOptions, StressOptions, ValidationOptions
+from simulator.recovery.ahead import RecoveryAhead
 from simulator.sizes import WAIT_WORLD
-from simulator.stress import stress
+from simulator.stress import is_recovery_standard, recovery_runs, stress
 from simulator.validation import validate
 from solvers.feasibility.overlaps import price_overlaps
 from solvers.methods import METHODS, Method
@@ -34,6 +36,7 @@ from solvers.solution import Solution
 
 # On day-clinic, 1,000 runs for each of four schedules took half of the job's time.
 _SIDE_RECOVERY_RUNS = 200
+_WORLD_RUNS = 5000  # gives the mean of 50 cases to about 0.1, finer than a chart shows
 
 
 @dataclass(frozen=True)
@@ -47,11 +50,14 @@ class Job:
     stress: bool
     folder: RunFolder
     keeps_scenario: bool
-    _lock: ExitStack = field(default_factory=ExitStack, init=False)  # held from the first write
+    _held: ExitStack = field(default_factory=ExitStack, init=False)  # the lock, the other process
+    _ahead: RecoveryAhead = field(default_factory=RecoveryAhead, init=False)
 
     def carry_out(self) -> Run:
         """After Ctrl-C, the run is as much as has been stored."""
         try:
+            if self.stress and worker_count(self.validation.workers) > 1:
+                self._ahead.start(self._held)
             solutions = self._solve_all()
             if any(solution.summary.interrupted for solution in solutions.values()):
                 return stored_run(self.folder, interrupted=True)
@@ -66,7 +72,7 @@ class Job:
                 raise
             return stored_run(self.folder, interrupted=True)
         finally:
-            self._lock.close()
+            self._held.close()
 
     @cached_property
     def _simulation(self) -> SimulationOptions:
@@ -83,6 +89,12 @@ class Job:
         if request.tolerance is None and is_timed:
             return default_tolerance(request.scenario, request.cases)
         return request.tolerance
+
+    @cached_property
+    def _standard(self) -> StressOptions:
+        options = options_from(StressOptions, self._simulation, most_world_runs=_WORLD_RUNS)
+        few = replace(options, most_recovery_runs=_SIDE_RECOVERY_RUNS)
+        return few if self._books_on_time else options
 
     @property
     def _books_on_time(self) -> bool:
@@ -117,6 +129,7 @@ class Job:
             self.folder.add(method, summary=solution.summary, calibration=calibration)
             if solution.summary.interrupted:
                 break
+            self._order_recovery(method, solutions)
             self._validate(method, solution)
         if not solutions:
             raise list(failures.values())[-1]  # that of the method with the most freedom
@@ -137,9 +150,17 @@ class Job:
             start = earlier.get(row.starts_from) if row.starts_from else None
             return solve_request(request, row, self.parameters, start), None
 
+    def _order_recovery(self, method: str, solutions: dict[str, Solution]) -> None:
+        """As many runs as `_stress_all` will want. If it is slow at this size, it wants none."""
+        schedule = solutions[method].schedule
+        if self.stress and is_recovery_standard(schedule):
+            alike = [method] if self.methods[method].aims_at_target else solutions
+            runs = min(recovery_runs(solutions[name].schedule, self._standard) for name in alike)
+            self._ahead.order(method, schedule, runs, self._simulation)
+
     def _begin(self) -> None:
         """Only now that there is a new schedule do an earlier run's results go."""
-        self._lock.enter_context(locked(self.folder.path))
+        self._held.enter_context(locked(self.folder.path))
         self.folder.check(self.methods, [])  # another command may have written meanwhile
         self.folder.begin(self.inputs.discovery, self._tolerance if self._books_on_time else None)
         if not self.keeps_scenario:
@@ -188,9 +209,7 @@ class Job:
 
     def _stress_all(self, solutions: dict[str, Solution]) -> None:
         """Beside others, a method that has no target to lose gets only the cost of failure."""
-        standard = options_from(StressOptions, self._simulation)
-        if self._books_on_time:
-            standard = replace(standard, most_recovery_runs=_SIDE_RECOVERY_RUNS)
+        standard = self._standard
         aiming = [method for method in solutions if self.methods[method].aims_at_target]
         for method in aiming or solutions:
             self._stress(method, standard)
@@ -205,7 +224,9 @@ class Job:
             _optional(f"The stress test of {method}"),
             stage(f"Stressing the {method} schedule (`stress=False` skips this)"),
         ):
-            self.folder.add(method, stress=stress(self.folder.results[method].schedule, options))
+            found = stress(self.folder.results[method].schedule, options, self._ahead.rows(method))
+            self.folder.add(method, stress=found)
+        self._ahead.cancel(method)
 
 
 @contextmanager

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
-from pandas import DataFrame
 from pydantic import Field, GetPydanticSchema
 from pydantic_core import core_schema
 
 from scenarios.files.fields import Record
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _Value = TypeVar("_Value")
 # A field that comes along with a result's figures but is not stored with them.
@@ -37,6 +39,8 @@ class Result(Record):
         return self.model_dump(mode="json") | ({"output": str(self.output)} if self.output else {})
 
 
-def frame(rows: Iterable[Mapping[str, Any]], index: str | None = None) -> DataFrame:
+def frame(rows: Iterable[Mapping[str, Any]], index: str | None = None) -> "DataFrame":
+    from pandas import DataFrame  # slow to load, and some commands do without
+
     table = DataFrame(list(rows))
     return table.set_index(index) if index and len(table) else table

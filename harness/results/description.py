@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from pandas import DataFrame
-
 from harness.exports.slots import slot_rows
 from harness.results.base import Attached, Result, frame
 from harness.results.scenario_text import scenario_paragraphs
@@ -23,6 +21,7 @@ from scenarios.schedule import Schedule
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 _MOST_ROWS = 60
 

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from pandas import DataFrame
-
 from harness.results.base import Attached, Result
 from harness.results.description import Description
 from harness.results.text import bracket, facts, length, moment
@@ -24,6 +22,7 @@ from solvers.solution import SolveSummary, Stay
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 class Solution(Result, SolveSummary):

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from pandas import DataFrame
-
 from harness.results.base import Attached, Result, frame
 from harness.results.text import bracket, facts, interval, share_interval, table
 from harness.results.times import on_time_means, times_table, trade_table
@@ -19,6 +17,7 @@ from simulator.results.times import Stays
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 _MOST_CASES = 10
 _REASONS = {

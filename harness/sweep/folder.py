@@ -16,20 +16,15 @@ from harness.locking import locked
 from harness.progress import logger
 from harness.sweep.cell import Cell, solve_key
 from harness.sweep.grid import Grid
+from harness.sweep.grid_file import GRID_FILE, is_sweep_folder
 from harness.sweep.work import Failure, Finished, Origin, Results
 from reports.evaluation.documents import FILES, PAGE
 from scenarios.errors import InputError
-from scenarios.files.atomic import PathLike, move_into_place, write_text
+from scenarios.files.atomic import move_into_place, write_text
 from scenarios.files.documents import read_record, write_record
 from scenarios.files.schedule_file import read_schedule, write_schedule
 from simulator.results.validation import Validation
 from solvers.solution import Solution, SolveSummary
-
-_GRID = "sweep.json"
-
-
-def is_sweep_folder(folder: PathLike) -> bool:
-    return (Path(folder) / _GRID).is_file()
 
 
 @dataclass(frozen=True)
@@ -66,12 +61,12 @@ class SweepFolder:
 
     def read_grid(self) -> Grid:
         try:
-            return read_record(self.path / _GRID, "sweep", Grid)
+            return read_record(self.path / GRID_FILE, "sweep", Grid)
         except InputError as error:
             raise InputError(f"{error} Or remove the file and sweep again.") from None
 
     def write_grid(self, grid: Grid) -> None:
-        write_record(self.path / _GRID, "sweep", grid)
+        write_record(self.path / GRID_FILE, "sweep", grid)
 
     def report_files(self) -> set[Path]:
         """The files here that drawing the report replaces."""

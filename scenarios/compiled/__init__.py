@@ -9,8 +9,13 @@ import numba
 from numba.core import event
 
 from scenarios.compiled.cache import KernelCache
+from scenarios.compiled.pipeline import LeanCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SECONDS_BETWEEN_LINES = 2
+
+_log = logging.getLogger("overbook")
 
 
 def kernel(function: Function) -> Function:
@@ -18,17 +23,22 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def in_place_kernel(function: Function) -> Function:
+    """A kernel that creates no arrays. Without reference counting it compiles much sooner."""
+    return _compile(function, _nrt=False, pipeline_class=LeanCompiler)
+
+
 def inner_kernel(function: Function) -> Function:
     """A kernel that only other kernels call, and that creates no arrays.
 
-    It skips reference counting, which would cost more than small functions do, and the wrappers
-    for calls from Python, which take long to compile.
+    It skips reference counting, which would cost more than small functions do, and has no
+    machine code but that within its callers.
     """
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, pipeline_class=LeanCompiler)
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled = numba.njit(**options)(function)
     if compiled is not function:  # it is under NUMBA_DISABLE_JIT
         compiled._cache = KernelCache(compiled)
@@ -40,18 +50,24 @@ class _CompileWatch(event.Listener):  # type: ignore[misc]
 
     def __init__(self) -> None:
         self.depth = 0
-        self.announced = False
+        self.functions = 0
+        self.told = 0.0  # when the last line was logged
         # Seconds spent so far, and since when a compilation runs: one value, read by any thread.
         self.state: tuple[float, float | None] = (0.0, None)
 
     def on_start(self, _: object) -> None:
-        if not self.announced:
-            self.announced = True
-            logging.getLogger("overbook").warning(
+        now = time.perf_counter()
+        if not self.functions:
+            self.told = now
+            _log.warning(
                 "Compiling for this machine. This happens once and is not taken from time limits."
             )
+        elif now > self.told + _SECONDS_BETWEEN_LINES:
+            self.told = now
+            _log.info(f"Compiling function {self.functions + 1}")
+        self.functions += 1
         if self.depth == 0:
-            self.state = (self.state[0], time.perf_counter())
+            self.state = (self.state[0], now)
         self.depth += 1
 
     def on_end(self, _: object) -> None:
@@ -63,6 +79,10 @@ class _CompileWatch(event.Listener):  # type: ignore[misc]
 
 _watch = _CompileWatch()
 event.register("numba:compile", _watch)
+
+
+def is_compiling() -> bool:
+    return _watch.depth > 0
 
 
 def working_time() -> float:

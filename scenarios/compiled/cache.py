@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from scenarios.compiled.fingerprint import describe_type, digest, fingerprint
@@ -39,12 +40,12 @@ class KernelCache(NullCache):  # type: ignore[misc]
         return CompileResultCacheImpl(self._kernel.py_func)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         try:
             entry = self._entry(signature, context.codegen())
             stored = entry.read_bytes()
             checksum, packed = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
             if checksum == _checksum(entry, packed):  # damaged machine code would crash
+                rtsys.initialize(context)  # a whole `refresh` would load the compiler, too
                 return self._numba.rebuild(context, pickle.loads(packed))
         except Exception as error:  # whatever went wrong, compiling mends it
             logging.getLogger("overbook").debug("%s is not cached: %r", self._kernel, error)
@@ -62,9 +63,19 @@ class KernelCache(NullCache):  # type: ignore[misc]
         except (OSError, RuntimeError):
             _warn_once()
 
+    def awaits_entry(self) -> bool:
+        """Whether there is a folder to write to, and no entry in it for any signature."""
+        try:
+            pattern = self._file("*", self._kernel.targetctx.codegen())
+            return not any(pattern.parent.glob(pattern.name))
+        except (OSError, RuntimeError):
+            return False
+
     def _entry(self, signature: Any, codegen: Any) -> Path:
+        return self._file(digest([describe_type(kind) for kind in signature]), codegen)
+
+    def _file(self, arguments: str, codegen: Any) -> Path:
         machine = digest((sys.implementation.cache_tag, codegen.magic_tuple()))[:8]
-        arguments = digest([describe_type(kind) for kind in signature])
         name = self._source.stem, self._kernel.py_func.__name__, machine
         file = ".".join((*name, fingerprint(self._kernel), arguments, "kernel"))
         return Path(self._numba.locator.get_cache_path(), file)

@@ -13,7 +13,7 @@ from scenarios.limits import MAX_TIME
 class Record(BaseModel):
     """An immutable value with a JSON form. Unknown keys are errors, so misspellings show."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
 Model = TypeVar("Model", bound=BaseModel)

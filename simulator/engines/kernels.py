@@ -5,7 +5,7 @@ The innermost loops all go along one row, which lets the compiler use vector ins
 
 import numpy as np
 
-from scenarios.compiled import kernel
+from scenarios.compiled import in_place_kernel, inner_kernel, kernel
 from simulator.draws import GAMMA, MULTIPLIERS, WORD, Bits
 from simulator.engines.outcomes import Integers, Reason
 from simulator.engines.program import LEAVE, OUTAGE, Events, Exits, Slots
@@ -115,7 +115,10 @@ def execute(
     holding = _NONE if release else ~_NONE  # the runs in which a failed case keeps its slots
     exit_rows, leaving = time_exits(slots, exits, wires)
     # For each resource, a linked list of the slots whose time has come and may not be over.
-    newest = np.full(slots.resource.max() + 1 if len(slots.case) else 0, -1)
+    resources = 0
+    for resource in slots.resource:  # `max` of an array takes a second to compile
+        resources = max(resources, resource + 1)
+    newest = np.full(resources, -1)
     older = np.empty(len(slots.case), np.int64)
 
     def fail(case: int, reason: int) -> None:
@@ -171,7 +174,7 @@ def execute(
     return alive, failed
 
 
-@kernel
+@in_place_kernel
 def count_needed(slots: Slots, wires: Bits) -> int:
     """How many slots are needed, in all runs together."""
     count = _NONE
@@ -187,7 +190,7 @@ def lowest_bit(word: np.uint64) -> int:
     return int(np.int64(_count_bits(~word & (word - _ONE))))
 
 
-@kernel
+@inner_kernel
 def _count_bits(word: np.uint64) -> np.uint64:
     # Adds up pairs, then nibbles, then bytes. The compiler makes one instruction of it.
     pairs, nibbles = np.uint64(0x3333333333333333), np.uint64(0x0F0F0F0F0F0F0F0F)

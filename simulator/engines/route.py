@@ -50,9 +50,10 @@ class Route:
         step = self._steps[part]
         node, parts = step.node, step.parts
         if isinstance(node, Activity):
-            self.needed.append(Visit(step.slots.start, place, now, self._last, self._astray))
-            self._last = (step.slots.start,)
-            return self._slots[step.slots.start].end
+            number = step.slots.start
+            self.needed.append(Visit(number, place, now, self._last, self._astray))
+            self._last = (number,)
+            return self._slots[number].end
         if not parts:
             return now
         if isinstance(node, Choice):

@@ -1,12 +1,15 @@
 """When all cases are done: with the schedule and recovery in idle time, or by dispatching alone."""
 
 from collections import Counter
+from collections.abc import Callable, Hashable, Mapping
+from functools import lru_cache
 
 import numpy as np
 
 from scenarios.schedule import Schedule
 from scenarios.tree import Choice, Loop, Node
 from simulator.draws import Draws, draw_runs
+from simulator.engines.outcomes import Integers
 from simulator.engines.reference import Run
 from simulator.options import SimulationOptions
 from simulator.plans import promised_end
@@ -15,34 +18,26 @@ from simulator.progress import with_progress
 from simulator.recovery.dispatcher import Dispatcher, Remainder
 from simulator.recovery.unfinished import Unfinished, after_release, after_wait
 from simulator.results.recovery import Completion, Recovery
-from simulator.sizes import step_count
+from simulator.sizes import RECOVERY, step_count
 from simulator.statistics.intervals import Floats, count_mean, time_distribution, time_mean
 from simulator.waiting.reference import WaitRun
 from simulator.waiting.rules import Rules
+
+Row = tuple[float, ...]
 
 # What it costs a visit, in steps, to look past one other case in the queues. It is a rough figure
 # that only sets the default number of runs.
 _QUEUE_STEPS = 1 / 150
 
 
-def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -> Recovery:
-    """Both ways of working on the same draws. `hold` is taken as `release`."""
-    schedule, policy = as_simulated(schedule, options)
-    rules, waits = Rules(schedule), policy == "wait"
-    cases, confidence = len(schedule.cases), options.confidence
-    releases = np.array([case.release for case in schedule.cases])
-    promised = rules.due[:, 0] if waits else np.array(list(map(promised_end, schedule.cases)))
+def cost_of_failure(
+    schedule: Schedule, runs: int, options: SimulationOptions, made: Mapping[int, Row]
+) -> Recovery:
+    """Both ways of working on the same draws. `hold` is taken as `release`.
 
-    def figures(finished: list[int]) -> tuple[float, ...]:
-        return max(finished), np.mean(finished - releases), int(np.sum(finished <= promised))
-
-    def row(draws: list[Draws]) -> tuple[float, ...]:
-        if waits:
-            run = after_wait(schedule, WaitRun(rules, draws, recovering=True), draws)
-        else:
-            run = after_release(schedule, Run(schedule, draws, "release"), draws)
-        scheduled, dispatched = finish_run(schedule, run), dispatch(schedule, draws, waits).finished
-        return len(run.failed), *figures(scheduled), *figures(dispatched)
+    The runs that are `made` elsewhere, by the time of their turn, are taken from there.
+    """
+    cases, confidence, make = len(schedule.cases), options.confidence, row_maker(schedule, options)
 
     def completion(all_done: Floats, flow_time: Floats, on_time: Floats) -> Completion:
         return Completion(
@@ -55,7 +50,8 @@ def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -
         draw_runs(schedule.processes, options.seed, range(runs)),
         lambda done: f"Finished all cases in {done:,} of {runs:,} runs",
     )
-    failed, *columns = np.array([row(draws) for draws in drawn]).T
+    rows = [made.get(run) or make(run, draws) for run, draws in enumerate(drawn)]
+    failed, *columns = np.array(rows).T
     scheduled, dispatched = columns[:3], columns[3:]
     return Recovery(
         runs=runs,
@@ -65,6 +61,41 @@ def cost_of_failure(schedule: Schedule, runs: int, options: SimulationOptions) -
         dispatched=completion(*dispatched),
         difference=time_mean(scheduled[0] - dispatched[0], confidence),
     )
+
+
+def row_maker(schedule: Schedule, options: SimulationOptions) -> Callable[[int, list[Draws]], Row]:
+    """From a run's number and draws: the failed cases, and three figures for each way."""
+    schedule, policy = as_simulated(schedule, options)
+    rules, waits = Rules(schedule), policy == "wait"
+    releases = np.array([case.release for case in schedule.cases])
+    promised = rules.due[:, 0] if waits else np.array(list(map(promised_end, schedule.cases)))
+    closed = tuple(schedule.scenario.unavailable.items())
+    known = _dispatched_runs(
+        tuple(schedule.processes), tuple(releases), closed, options.seed, waits
+    )
+
+    def figures(finished: Integers) -> Row:
+        return finished.max(), np.mean(finished - releases), int(np.sum(finished <= promised))
+
+    def row(number: int, draws: list[Draws]) -> Row:
+        if waits:
+            run = after_wait(schedule, WaitRun(rules, draws, recovering=True), draws)
+        else:
+            run = after_release(schedule, Run(schedule, draws, "release"), draws)
+        dispatched = known.get(number)
+        if dispatched is None:
+            dispatched = np.array(dispatch(schedule, draws, waits).finished)
+            if number < RECOVERY.most:  # all that a job makes, and little memory
+                known[number] = dispatched
+        return len(run.failed), *figures(np.array(finish_run(schedule, run))), *figures(dispatched)
+
+    return row
+
+
+@lru_cache(maxsize=1)
+def _dispatched_runs(*_: Hashable) -> dict[int, Integers]:
+    """By run. Dispatching ignores the bookings, so a job's schedules share what it gave."""
+    return {}
 
 
 def dispatch(schedule: Schedule, draws: list[Draws], varies: bool = False) -> Dispatcher:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.compiled import kernel
+from scenarios.compiled import in_place_kernel, kernel
 from scenarios.spread import Floats
 from simulator.draws import GAMMA, RANK_BITS, WORD, Bits
 from simulator.engines.kernels import lowest_bit, random_word
@@ -33,7 +33,7 @@ def list_needed(wire_of: Integers, wires: Bits, runs: int) -> Needed:
     return Needed(first[: runs + 1], booking)
 
 
-@kernel
+@in_place_kernel
 def _count_by_run(words: Bits, counts: Integers) -> None:
     for w in range(len(words)):
         for lane in range(WORD):
@@ -43,7 +43,7 @@ def _count_by_run(words: Bits, counts: Integers) -> None:
             counts[w * WORD + lane] = count
 
 
-@kernel
+@in_place_kernel
 def _list_by_run(words: Bits, row: Integers, booking: NDArray[np.int32]) -> None:
     for w in range(len(words)):
         for position in range(words.shape[1]):

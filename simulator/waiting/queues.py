@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.compiled import inner_kernel, kernel
+from scenarios.compiled import in_place_kernel, inner_kernel
 from simulator.engines.outcomes import Integers
 from simulator.waiting.needed import Needed
 from simulator.waiting.rules import END_OF_TIME
@@ -41,7 +41,7 @@ def real_starts(
     return starts
 
 
-@kernel
+@in_place_kernel
 def _run_all(
     bookings: NDArray[Any],
     closed: Windows,

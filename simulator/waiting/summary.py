@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.compiled import inner_kernel, kernel
+from scenarios.compiled import in_place_kernel, inner_kernel
 from simulator.engines.outcomes import Integers, Times
 from simulator.waiting.needed import Needed
 from simulator.waiting.tables import Windows, window_after
@@ -37,7 +37,7 @@ def summarise(
     return Times(done, longest_wait, occupied, overtime.T, waits[: first_wait[-1]], first_wait)
 
 
-@kernel
+@in_place_kernel
 def _add_up(
     bookings: NDArray[Any],
     needed: Needed,
@@ -85,7 +85,7 @@ def _occupied(starts: Integers, ends: Integers, earlier: Integers, row: int, row
     return occupied
 
 
-@kernel
+@in_place_kernel
 def _add_overtime(
     bookings: NDArray[Any],
     away: Windows,

@@ -10,7 +10,7 @@ from simulator.engines.batches import in_batches
 from simulator.engines.flow import Chances, drawn_flow
 from simulator.engines.outcomes import Engine, Integers
 from simulator.forest import Forest
-from simulator.options import SimulationOptions
+from simulator.options import StressOptions
 from simulator.policies import as_simulated, fast_engine
 from simulator.results.estimates import Estimate
 from simulator.results.stress import StressName, StressResult, Timing
@@ -23,11 +23,11 @@ from simulator.statistics.verdicts import judge_target
 class StressRunner:
     """Makes the runs of a world, and sets them against those of the model."""
 
-    def __init__(self, schedule: Schedule, options: SimulationOptions) -> None:
+    def __init__(self, schedule: Schedule, options: StressOptions) -> None:
         schedule, self.policy = as_simulated(schedule, options)
         self.schedule, self.options, self.forest = schedule, options, Forest(schedule)
         budget = WAIT_WORLD if self.policy == "wait" else STRESS_WORLD
-        self.runs = options.runs or budget.runs_of(schedule)
+        self.runs = options.runs or min(budget.runs_of(schedule), options.most_world_runs)
         self.engine = fast_engine(schedule, self.policy, options.seed)
         self._cases = len(schedule.cases)
         self._model_span = find_certainty(schedule, self.policy).span

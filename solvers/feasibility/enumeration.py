@@ -129,10 +129,11 @@ def _enumerate(
             decision = undecided[place]
             waiting -= 1
             undecided[place] = undecided[waiting]
-            levels[depth] = decision, place, 0, waiting, trail
+            for column, figure in enumerate((decision, place, 0, waiting, trail)):
+                levels[depth, column] = figure  # setting a whole row takes seconds to compile
             mass /= case.decision_stays[decision]
             risk = max(0.0, risk - case.decision_risk[decision])
-            figures[depth] = mass, survival, risk
+            figures[depth, 0], figures[depth, 1], figures[depth, 2] = mass, survival, risk
             depth += 1
             mass, entering = mass * max(0.0, case.quiet[decision]), -1
             continue

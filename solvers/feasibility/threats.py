@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import kernel
+from scenarios.compiled import in_place_kernel, inner_kernel, kernel
 from scenarios.schedule import Schedule
 from solvers.model.arrays import Floats, Ints
 from solvers.model.model import Model
@@ -52,7 +52,7 @@ def slot_table(region: Ints, resource: Ints, start: Ints, end: Ints, first: Ints
     return SlotTable(region, resource, start, end, first, order, rank, latest_end.astype(float))
 
 
-@kernel
+@in_place_kernel
 def find_threats(regions: Regions, slots: SlotTable, case: int, pairs: Ints, looks: int) -> int:
     """Fill `pairs` with rows (slot, threat) for one case, and return their number.
 
@@ -101,7 +101,7 @@ def threatened_regions(
     keys = np.empty(count, dtype=np.int64)
     for row in range(count):
         keys[row] = slots.region[pairs[row, 0]] * size + slots.region[pairs[row, 1]]
-    keys.sort()
+    _sort(keys)
     kept = 0
     for key in keys:
         own, rival = int(key // size), int(key % size)
@@ -114,6 +114,22 @@ def threatened_regions(
     for row in range(kept):
         marks[pairs[row, 1]] = -1
     return kept
+
+
+@inner_kernel
+def _sort(keys: Ints) -> None:
+    """Shell's, with Knuth's gaps. Numba's own takes two seconds to compile."""
+    gap = 1
+    while gap < len(keys) // 9:
+        gap = 3 * gap + 1
+    while gap:
+        for last in range(gap, len(keys)):
+            key, place = keys[last], last
+            while place >= gap and keys[place - gap] > key:
+                keys[place] = keys[place - gap]
+                place -= gap
+            keys[place] = key
+        gap //= 3
 
 
 @kernel

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from scenarios.compiled import kernel
+from scenarios.compiled import in_place_kernel
 from solvers.model.arrays import NEVER, Ints, Table
 from solvers.model.shop import Shop
 from solvers.model.staffing import earliest_start, latest_start
 
 
-@kernel
+@in_place_kernel
 def _earliest_times(shop: Shop, ready: Ints, end: Ints) -> None:
     """Fill in when each slot is `ready` and can `end` if it never waits for a resource."""
     for number in range(len(shop.slots)):
@@ -24,7 +24,7 @@ def _earliest_times(shop: Shop, ready: Ints, end: Ints) -> None:
             end[number] = min(end[number], start + option.duration)
 
 
-@kernel
+@in_place_kernel
 def _latest_times(shop: Shop, makespan: int, due: Ints, start: Ints) -> None:
     """Fill in when each slot is `due` and must `start` for `makespan` and the deadlines to hold."""
     for number in range(len(shop.slots) - 1, -1, -1):
@@ -40,7 +40,7 @@ def _latest_times(shop: Shop, makespan: int, due: Ints, start: Ints) -> None:
                 start[number] = max(start[number], latest_start(shop.openings, option, due[number]))
 
 
-@kernel
+@in_place_kernel
 def delay_to_fit(openings: Ints, options: Table, starts: Ints) -> None:
     """Move each of `starts` to the earliest start of the option in its row."""
     for row in range(len(options)):

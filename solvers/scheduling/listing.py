@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import inner_kernel, kernel
+from scenarios.compiled import in_place_kernel, inner_kernel
 from solvers.model.arrays import NEVER, NONE, Flags, Floats, Ints
 from solvers.model.shop import Shop, exclusive
 from solvers.model.staffing import earliest_start
@@ -73,7 +73,7 @@ class Listing:
         return begins, ends
 
 
-@kernel
+@in_place_kernel
 def _book_all(shop: Shop, partial: _Partial, order: Ints, cost: Floats) -> None:
     for number in order:
         slot = shop.slots[number]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import inner_kernel, kernel
+from scenarios.compiled import in_place_kernel, inner_kernel
 from solvers.budget import Budget
 from solvers.model.arrays import NEVER, Floats, Ints
 from solvers.model.model import Model
@@ -96,7 +96,7 @@ class StaySearch:
         return _anneal(*state, limits, temperature, moves, seed)
 
 
-@kernel
+@in_place_kernel
 def _anneal(
     shop: Shop,
     line: Timeline,

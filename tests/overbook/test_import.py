@@ -47,3 +47,11 @@ def test_folders_of_data_with_those_names_do_no_harm(tmp_path):
         (tmp_path / name).mkdir()
     done = start(sys.executable, "-c", "from overbook import InputError", cwd=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_validating_loads_no_library_of_logs_or_charts():
+    schedule = Path(__file__).parents[1] / "fixtures/examples/shared-second-repair.json"
+    done = start(sys.executable, "-Ximporttime", "-m", "overbook", "validate", schedule)
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "The bound holds" in done.stdout
+    assert loaded.isdisjoint({"pm4py", "ortools", "matplotlib", "pandas", "scipy.stats"})

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.compiled import inner_kernel, kernel
+from scenarios.compiled import in_place_kernel, inner_kernel
 from solvers.model.arrays import Floats, Ints, Table, columns
 from solvers.model.shop import Shop, waits
 from solvers.model.timing import dues, heads
@@ -159,7 +159,7 @@ def _soft_minimum(cost: float, rival: float, softness: float) -> tuple[float, fl
     return min(cost, rival) - softness * fewer * fewer, part
 
 
-@kernel
+@in_place_kernel
 def _price_backwards(shop: Shop, network: _Network, tables: _Pass, softness: float) -> None:
     after = tables.after[0]
     for row in range(len(network.nodes) - 1, -1, -1):
@@ -188,7 +188,7 @@ def _price_backwards(shop: Shop, network: _Network, tables: _Pass, softness: flo
             rest[time] = waiting
 
 
-@kernel
+@in_place_kernel
 def _send_forwards(shop: Shop, network: _Network, tables: _Pass) -> None:
     ending = tables.after[0]
     for row in range(len(network.nodes)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import inner_kernel, kernel
+from scenarios.compiled import in_place_kernel, inner_kernel
 from solvers.methods.integrated.evaluation import enter, refresh, withdraw
 from solvers.methods.integrated.grid import Grid
 from solvers.methods.integrated.layout import UNBOOKED, Evaluation, Layout
@@ -28,7 +28,7 @@ class AnnealingParameters(NamedTuple):
     perturbation_chance: float  # see `propose`
 
 
-@kernel
+@in_place_kernel
 def anneal(
     state: ThreadState,
     horizon: int,

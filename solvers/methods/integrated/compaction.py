@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scenarios.compiled import kernel
+from scenarios.compiled import inner_kernel, kernel
 from solvers.methods.integrated.grid import Grid
 from solvers.methods.integrated.layout import UNBOOKED, Layout
 from solvers.methods.integrated.program import Program
@@ -53,7 +53,7 @@ def _shift(
         done[case, slot] = new.end[case, slot] = start + grid.options[option].duration
 
 
-@kernel
+@inner_kernel
 def _ready(program: Program, done: Ints, slot: int, stack: Ints) -> int:
     """When a slot's predecessors are done. An unbooked one is done when its own are."""
     stack[0], height, latest = slot, 1, 0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scenarios.compiled import kernel
+from scenarios.compiled import in_place_kernel
 from solvers.methods.punctual.projection import find_limits
 from solvers.methods.punctual.setting import Setting, Timetable
 from solvers.model.arrays import Floats, Ints, Table
@@ -56,7 +56,7 @@ def _slots_of(setting: Setting, case: int) -> slice:
     return slice(int(setting.cases["slots"][case]), int(setting.cases["slots_end"][case]))
 
 
-@kernel
+@in_place_kernel
 def _shift(
     setting: Setting, timetable: Timetable, limits: Table, case: int, shifts: Ints, onward: bool
 ) -> bool:

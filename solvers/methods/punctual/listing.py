@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import inner_kernel, kernel
+from scenarios.compiled import in_place_kernel, inner_kernel
 from solvers.methods.punctual.projection import LIMITS, find_limits
 from solvers.methods.punctual.setting import Setting, Timetable
 from solvers.model.arrays import NEVER, NONE, Floats, Ints, Table
@@ -49,7 +49,7 @@ def list_schedule(setting: Setting, stretch: float) -> Timetable:
     return timetable
 
 
-@kernel
+@in_place_kernel
 def _book_all(
     setting: Setting, timetable: Timetable, load: _Load, limits: Table, order: Ints, stretch: float
 ) -> None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import inner_kernel, kernel
+from scenarios.compiled import in_place_kernel, inner_kernel, kernel
 from solvers.methods.punctual.setting import Setting, Timetable
 from solvers.model.arrays import NEVER, NONE, Floats, Ints, Table, columns
 from solvers.model.staffing import next_opening
@@ -88,7 +88,7 @@ class Blocks(NamedTuple):
         return cls(parent, offset, weight, first, last, owners.copy(), owners)
 
 
-@kernel
+@in_place_kernel
 def project(
     setting: Setting,
     limits: Table,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import inner_kernel, kernel
+from scenarios.compiled import in_place_kernel, inner_kernel
 from solvers.model.arrays import NEVER, NONE, Floats, Ints, columns
 from solvers.model.shop import Shop, exclusive
 from solvers.scheduling.tabu.graph import (
@@ -85,7 +85,7 @@ class Walk:
         return Timetable.of(self._shop, memory.best_option.copy(), memory.best_start.copy())
 
 
-@kernel
+@in_place_kernel
 def _advance(shop: Shop, graph: Graph, memory: _Memory, steps: int) -> None:
     progress, pick = memory.progress[0], memory.pick[0]
     for _ in range(steps):

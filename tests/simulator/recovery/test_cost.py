@@ -97,3 +97,14 @@ def test_each_case_is_finished_along_its_own_tree():
     run, draws = first_run(schedule)
     assert finish_run(schedule, run) == [4, 37]
     assert dispatch(schedule, draws).finished == [3, 30]
+
+
+def test_schedules_share_dispatching_only_if_their_cases_and_draws_are_the_same():
+    first = book(maybe(A, 0.5), {"Ann": {"A": 3}}, *[[("Ann", 20)]] * 2)
+    released = replace(first, cases=tuple(replace(case, release=2) for case in first.cases))
+    closed = replace(first, scenario=replace(first.scenario, unavailable={"Ann": ((0, 9),)}))
+    for schedule, seed in [(first, 0), (first, 0), (first, 1), (released, 1), (closed, 1)]:
+        found = stress(schedule, StressOptions(stresses=("recovery",), runs=20, seed=seed))
+        runs = draw_runs(schedule.processes, seed, range(20))
+        ends = [max(dispatch(schedule, draws).finished) for draws in runs]
+        assert found.recovery.dispatched.all_done.mean == pytest.approx(sum(ends) / 20)

@@ -1,0 +1,38 @@
+"""A second interpreter that uses the cores which the first leaves idle."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import IO
+
+_LOWEST_PRIORITY = 19  # a search against the clock must not have to share its cores
+_ON_WINDOWS = ("IDLE_PRIORITY_CLASS", "CREATE_NO_WINDOW")
+
+
+@contextmanager
+def idle_process(
+    module: str, stdin: IO[bytes] | int, stdout: int = subprocess.DEVNULL, **variables: str
+) -> Iterator[subprocess.Popen[bytes]]:
+    """Run `module` until the block ends. It never loads the user's script.
+
+    It may get no time at all, so nothing should wait for it.
+    """
+    variables["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
+    process = subprocess.Popen(
+        [sys.executable or "", "-Pm", module],
+        stdin=stdin,
+        stdout=stdout,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | variables,
+        creationflags=sum(getattr(subprocess, flag, 0) for flag in _ON_WINDOWS),
+    )
+    try:
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, process.pid, _LOWEST_PRIORITY)
+        yield process
+    finally:
+        process.kill()
+        process.wait()
