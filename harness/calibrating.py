@@ -4,6 +4,7 @@ Short solves show how much the model has to promise, and a long one books that. 
 that has itself passed the backtest is given back, so the time limit yields until one has.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -119,7 +120,9 @@ class _Search:
         self.real, self.simulation = real, simulation
         self.trials: list[_Trial] = []
         budget = parameters.budget()
-        self._now = (lambda: budget.now) if budget.counts_work else working_time
+        self._now: Callable[[], float] = (
+            (lambda: budget.now) if budget.counts_work else working_time
+        )
         self._began = self._now()
         self._probe_seconds = _PROBE_SHARE * parameters.limit
         self._backtest_seconds = 0.0  # of the latest one
