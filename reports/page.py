@@ -7,7 +7,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from reports import quantities, text
-from reports.figures.canvas import inline_svg
+from reports.figures.deferred import svg
 from reports.figures.style import method_colour
 from reports.methods import ignores_target
 from solvers.methods import METHODS
@@ -43,7 +43,7 @@ def _environment() -> Environment:
         listing=text.listing,
         shorten=text.shorten,
         rounded_down=quantities.rounded_down,
-        svg=inline_svg,
+        svg=svg,
     )
     return environment
 

@@ -16,6 +16,7 @@ from harness.progress import logger, stage
 from harness.results.run import Run
 from harness.results.text import length
 from harness.solving import solve_request, solving_title
+from scenarios.aside import Aside
 from scenarios.calibration import Calibration
 from scenarios.cores import worker_count
 from scenarios.errors import InputError, NoScheduleFoundError, OverbookError, UnreachableError
@@ -25,7 +26,7 @@ from scenarios.tolerance import default_tolerance
 from simulator.backtest import backtest_traces, explain
 from simulator.comparison import compare
 from simulator.options import SimulationOptions, StressOptions, ValidationOptions
-from simulator.recovery.ahead import RecoveryAhead
+from simulator.recovery.cost import rows_from_last
 from simulator.sizes import WAIT_WORLD
 from simulator.stress import is_recovery_standard, recovery_runs, stress
 from simulator.validation import validate
@@ -51,13 +52,13 @@ class Job:
     folder: RunFolder
     keeps_scenario: bool
     _held: ExitStack = field(default_factory=ExitStack, init=False)  # the lock, the other process
-    _ahead: RecoveryAhead = field(default_factory=RecoveryAhead, init=False)
+    _aside: Aside = field(default_factory=Aside, init=False)
 
     def carry_out(self) -> Run:
         """After Ctrl-C, the run is as much as has been stored."""
         try:
-            if self.stress and worker_count(self.validation.workers) > 1:
-                self._ahead.start(self._held)
+            if worker_count(self.validation.workers) > 1:
+                self._aside.start(self._held)
             solutions = self._solve_all()
             if any(solution.summary.interrupted for solution in solutions.values()):
                 return stored_run(self.folder, interrupted=True)
@@ -66,7 +67,7 @@ class Job:
                 self._backtest(solutions)
             if self.stress:
                 self._stress_all(solutions)
-            return draw_report(self.folder)
+            return draw_report(self.folder, self._aside)
         except KeyboardInterrupt:
             if not any(found.summary for found in self.folder.results.values()):
                 raise
@@ -156,7 +157,7 @@ class Job:
         if self.stress and is_recovery_standard(schedule):
             alike = [method] if self.methods[method].aims_at_target else solutions
             runs = min(recovery_runs(solutions[name].schedule, self._standard) for name in alike)
-            self._ahead.order(method, schedule, runs, self._simulation)
+            self._aside.order(method, rows_from_last, schedule, runs, self._simulation)
 
     def _begin(self) -> None:
         """Only now that there is a new schedule do an earlier run's results go."""
@@ -224,9 +225,11 @@ class Job:
             _optional(f"The stress test of {method}"),
             stage(f"Stressing the {method} schedule (`stress=False` skips this)"),
         ):
-            found = stress(self.folder.results[method].schedule, options, self._ahead.rows(method))
+            found = stress(
+                self.folder.results[method].schedule, options, self._aside.results(method)
+            )
             self.folder.add(method, stress=found)
-        self._ahead.cancel(method)
+        self._aside.cancel(method)
 
 
 @contextmanager

@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from matplotlib.figure import Figure
+
 from reports.figures import style
 from reports.figures.backtest import backtest_chart
 from reports.figures.bound import bound_chart
 from reports.figures.cases import cases_chart
+from reports.figures.deferred import Charts
 from reports.figures.failures import failures_chart
 from reports.figures.gantt import gantt_chart
 from reports.figures.makespans import makespans_chart
@@ -21,10 +24,11 @@ from reports.run import headline, readings
 from reports.run.results import RunResults
 from reports.run.timeline import Timeline
 from reports.times import Times
+from scenarios.aside import Aside
 from scenarios.tree import Loop, walk
 
 _MOST_LIT_CASES = 100  # for which pointing at a slot lights up the rest of its case
-_CHARTS = {
+_CHARTS: dict[str, Callable[..., Figure]] = {
     "backtest": backtest_chart,
     "bound": bound_chart,
     "cases": cases_chart,
@@ -45,11 +49,12 @@ def render(
     *,
     spell: Callable[[str], str] = str,
     back_link: tuple[str, str] | None = None,
+    aside: Aside | None = None,
 ) -> str:
     """The HTML on those of `results` that are validated. The same results give the same text.
 
     `spell` words the options in a message as the reader types them. `back_link` is an address and
-    its text.
+    its text. A process `aside` helps with the charts.
     """
     report = replace(results, methods=tuple(each for each in results.methods if each.validation))
     chosen = report.chosen
@@ -58,7 +63,8 @@ def render(
     named = {r.name if several or r.summary else "schedule": r for r in report.methods}
     scenario = chosen.schedule.scenario
     trees = {scenario.tree, *(scenario.process_of(case).tree for case in chosen.schedule.cases)}
-    return render_page(
+    charts = Charts(aside or Aside())
+    page = render_page(
         "run/templates/page.html",
         report=report,
         chosen=chosen,
@@ -76,7 +82,7 @@ def render(
         varies=chosen.schedule.varies,
         backtests=[result.backtest for result in report.methods if result.backtest],
         most_lit_cases=_MOST_LIT_CASES,
-        charts=_CHARTS,
+        charts={name: charts.deferring(chart) for name, chart in _CHARTS.items()},
         curves=curves,
         headline=headline,
         read=readings,
@@ -84,3 +90,4 @@ def render(
         Timeline=Timeline,
         Times=Times,
     )
+    return charts.put_into(page)

@@ -41,8 +41,19 @@ def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled = numba.njit(**options)(function)
     if compiled is not function:  # it is under NUMBA_DISABLE_JIT
-        compiled._cache = KernelCache(compiled)
+        compiled._cache = _CacheOffTheClock(compiled)
     return cast(Function, compiled)
+
+
+class _CacheOffTheClock(KernelCache):
+    """Storing is part of compiling, though numba does not report it as such."""
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        _watch.stop_clock()
+        try:
+            super().save_overload(signature, compiled)
+        finally:
+            _watch.on_end(None)
 
 
 class _CompileWatch(event.Listener):  # type: ignore[misc]
@@ -66,8 +77,11 @@ class _CompileWatch(event.Listener):  # type: ignore[misc]
             self.told = now
             _log.info(f"Compiling function {self.functions + 1}")
         self.functions += 1
+        self.stop_clock()
+
+    def stop_clock(self) -> None:
         if self.depth == 0:
-            self.state = (self.state[0], now)
+            self.state = (self.state[0], time.perf_counter())
         self.depth += 1
 
     def on_end(self, _: object) -> None:

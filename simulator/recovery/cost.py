@@ -1,7 +1,7 @@
 """When all cases are done: with the schedule and recovery in idle time, or by dispatching alone."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -37,7 +37,7 @@ def cost_of_failure(
 
     The runs that are `made` elsewhere, by the time of their turn, are taken from there.
     """
-    cases, confidence, make = len(schedule.cases), options.confidence, row_maker(schedule, options)
+    cases, confidence, make = len(schedule.cases), options.confidence, _row_maker(schedule, options)
 
     def completion(all_done: Floats, flow_time: Floats, on_time: Floats) -> Completion:
         return Completion(
@@ -63,7 +63,16 @@ def cost_of_failure(
     )
 
 
-def row_maker(schedule: Schedule, options: SimulationOptions) -> Callable[[int, list[Draws]], Row]:
+def rows_from_last(
+    schedule: Schedule, runs: int, options: SimulationOptions
+) -> Iterator[tuple[int, Row]]:
+    """For another process, which so meets `cost_of_failure` half-way."""
+    make = _row_maker(schedule, options)
+    drawn = list(draw_runs(schedule.processes, options.seed, range(runs)))
+    return ((run, make(run, drawn[run])) for run in reversed(range(runs)))
+
+
+def _row_maker(schedule: Schedule, options: SimulationOptions) -> Callable[[int, list[Draws]], Row]:
     """From a run's number and draws: the failed cases, and three figures for each way."""
     schedule, policy = as_simulated(schedule, options)
     rules, waits = Rules(schedule), policy == "wait"

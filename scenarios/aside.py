@@ -1,12 +1,13 @@
-"""Making the slow runs of recovery in another process, while a job is busy with other things.
+"""Work done in another process, while a job is busy with other things.
 
-A run depends only on its number, so it is the same wherever it is made. The other process starts
-from the last. Nobody waits for it: what has not arrived is made where it is needed.
+It is for work that gives the same wherever it is done. Nobody waits for the other process: what
+has not arrived in time is made where it is needed.
 """
 
 import os
 import pickle
 import sys
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from io import BytesIO
@@ -17,19 +18,15 @@ from typing import IO, Any
 
 from scenarios.garbage import collecting_seldom
 from scenarios.idle_process import idle_process
-from scenarios.schedule import Schedule
-from simulator.draws import draw_runs
-from simulator.options import SimulationOptions
-from simulator.recovery.cost import Row, row_maker
 
 
-class RecoveryAhead:
+class Aside:
     """Its process lives from `start` until the given stack is closed."""
 
     def __init__(self) -> None:
-        self._rows: dict[str, dict[int, Row]] = {}
+        self._results: dict[str, dict[Any, Any]] = {}
         self._orders: IO[bytes] | None = None
-        # One pickler for all orders, so that their schedules still share `Process` objects.
+        # One pickler for all orders, so that what they share is sent once and stays one object.
         self._pickled = BytesIO()
         self._pickler = pickle.Pickler(self._pickled)
 
@@ -44,20 +41,27 @@ class RecoveryAhead:
             reading.submit(self._receive, process.stdout)
             self._orders = process.stdin
 
-    def order(self, name: str, schedule: Schedule, runs: int, options: SimulationOptions) -> None:
-        self._rows[name] = {}
-        self._send(name, (schedule, runs, options))
+    def order(
+        self, name: str, work: Callable[..., Iterator[tuple[Any, Any]]], *arguments: Any
+    ) -> None:
+        """`work` yields keys with their values. Orders are done in turn."""
+        self._results[name] = {}
+        self._send(name, (work, arguments))
 
-    def rows(self, name: str) -> dict[int, Row]:
-        """By run. It goes on filling until it is cancelled."""
-        return self._rows.get(name, {})
+    def results(self, name: str) -> dict[Any, Any]:
+        """It goes on filling until it is cancelled."""
+        return self._results.get(name, {})
 
     def cancel(self, name: str) -> None:
         self._send(name, None)
 
     def _send(self, *message: Any) -> None:
         if self._orders:
-            self._pickler.dump(message)
+            try:
+                self._pickler.dump(message)
+            except (pickle.PicklingError, AttributeError, TypeError, RecursionError):
+                self._orders = None  # the two sides no longer agree on what has been sent
+                return
             self._writing.submit(self._orders.write, self._pickled.getvalue())
             self._writing.submit(self._orders.flush)
             self._pickled.seek(0)
@@ -66,8 +70,8 @@ class RecoveryAhead:
     def _receive(self, answers: IO[bytes]) -> None:
         with suppress(EOFError):
             while True:
-                name, run, row = pickle.load(answers)
-                self._rows[name][run] = row
+                name, key, value = pickle.load(answers)
+                self._results[name][key] = value
 
 
 def _close(*pipes: IO[bytes]) -> None:
@@ -93,14 +97,14 @@ def _serve() -> None:
             os._exit(0)  # the job is gone
 
     Thread(target=listen, daemon=True).start()
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr
     while True:
-        name, (schedule, runs, options) = orders.get()
-        make = row_maker(schedule, options)
-        drawn = list(draw_runs(schedule.processes, options.seed, range(runs)))
-        while drawn and name not in cancelled:
-            run = len(drawn) - 1
-            pickle.dump((name, run, make(run, drawn.pop())), sys.stdout.buffer)
-            sys.stdout.buffer.flush()
+        name, (work, arguments) = orders.get()
+        with suppress(Exception):  # the job will meet the same fault, and can tell of it
+            found = work(*arguments)
+            while name not in cancelled and (pair := next(found, None)):
+                answers.write(pickle.dumps((name, *pair)))
+                answers.flush()
 
 
 if __name__ == "__main__":
