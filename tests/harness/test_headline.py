@@ -21,7 +21,7 @@ LOG = ROOT / "examples" / "repair-log.csv"
 @pytest.fixture(scope="module", autouse=True)
 def unrendered():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(reporting, "render", lambda run, spell: run.recommended)
+        patch.setattr(reporting, "render", lambda run, spell, aside: run.recommended)
         yield
 
 
