@@ -57,5 +57,5 @@ class Effort:
 
     def time_to_search(self, budget: Budget, seconds_a_run: float) -> Budget:
         """Leaves time for both final samples, and to build, bound and check the schedule."""
-        rest = 0.1 + 3 * self.final_runs * seconds_a_run / self.workers + 4e-4 * self.jobs
+        rest = 0.1 + 3.6 * self.final_runs * seconds_a_run / self.workers + 1e-3 * self.jobs
         return budget.less(min(rest, budget.seconds_left - _LEAST_SECONDS))
