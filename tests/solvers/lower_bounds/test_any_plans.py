@@ -83,8 +83,7 @@ def test_only_feasible_cases_load_the_resources():
 
 
 def test_a_spent_budget_still_gives_the_bound(monkeypatch):
-    for module in ("solvers.budget", "solvers.lower_bounds.any_plans"):
-        monkeypatch.setattr(f"{module}.working_time", lambda: 0.0)
+    monkeypatch.setattr("solvers.budget.working_time", lambda: 0.0)
     scenario = Scenario("test", "s", Loop(A, Silent(), 0.5), {"R": {"A": 10}})
     for count, least in ((1, 40), (100, 1400)):
         cases = tuple(CaseRequest(str(number)) for number in range(count))
