@@ -14,6 +14,8 @@ from scenarios.errors import InputError
 DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 DAY_MINUTES = 24 * 60
 
+Stretch = tuple[datetime, datetime]
+
 _PERIOD = re.compile(r"(\D*?)\s*(\d\d?):([0-5]\d)\s*-\s*(\d\d?):([0-5]\d)")
 
 
@@ -88,7 +90,7 @@ class Calendar:
 
     common: WorkingTime = field(default_factory=WorkingTime)
     resources: Mapping[str, WorkingTime] = field(default_factory=dict)
-    absences: Mapping[str, tuple[tuple[datetime, datetime], ...]] = field(default_factory=dict)
+    absences: Mapping[str, tuple[Stretch, ...]] = field(default_factory=dict)
     time_zone: str | None = None
 
     def __post_init__(self) -> None:

@@ -5,13 +5,11 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from itertools import chain
 
-from scenarios.calendars.calendar import ALWAYS, Period, WorkingTime
+from scenarios.calendars.calendar import ALWAYS, Period, Stretch, WorkingTime
 from scenarios.clock import Clock
 from scenarios.errors import InputError, located
 from scenarios.limits import MAX_CALENDAR_DAYS, MAX_TIME
 from scenarios.scenario import Scenario, Window, merge_windows
-
-_Stretch = tuple[datetime, datetime]
 
 
 def last_calendar_time(clock: Clock) -> int:
@@ -54,7 +52,7 @@ def closed_windows(working: WorkingTime, clock: Clock, until: int) -> tuple[Wind
     return merge_windows(_covering(chain(off_duty, breaks), clock, until))
 
 
-def _occurrences(periods: Iterable[Period], days: list[date], clock: Clock) -> Iterator[_Stretch]:
+def _occurrences(periods: Iterable[Period], days: list[date], clock: Clock) -> Iterator[Stretch]:
     for period in periods:
         for day in days:
             if day.weekday() in period.days:
@@ -65,7 +63,7 @@ def _occurrences(periods: Iterable[Period], days: list[date], clock: Clock) -> I
                 )
 
 
-def _between(shifts: list[_Stretch], since: datetime, until: datetime) -> Iterator[_Stretch]:
+def _between(shifts: list[Stretch], since: datetime, until: datetime) -> Iterator[Stretch]:
     for start, end in shifts:
         if since < start:
             yield since, start
@@ -74,7 +72,7 @@ def _between(shifts: list[_Stretch], since: datetime, until: datetime) -> Iterat
         yield since, until
 
 
-def _covering(stretches: Iterable[_Stretch], clock: Clock, until: int) -> list[Window]:
+def _covering(stretches: Iterable[Stretch], clock: Clock, until: int) -> list[Window]:
     """Windows of whole time units that cover `stretches`, so no slot reaches into one."""
     windows = (
         (max(0, clock.floor(start)), min(until, clock.ceiling(end)))

@@ -60,12 +60,7 @@ def _entries(source: PathLike | DataFrame, notes: Notes) -> list[tuple[int, dict
     """Each row's number, and its text in each known column."""
     if isinstance(source, DataFrame) and _key(str(source.index.name)) == "id":
         source = source.reset_index()
-    try:
-        table = read_table(source, TableOptions(_known_columns), notes)
-    except InputError as error:
-        # The flags that such a remedy names are for logs.
-        problem, flag, _ = str(error).partition(" Name its code page with `encoding`")
-        raise InputError(problem + " Save it as CSV UTF-8 or as xlsx." * bool(flag)) from None
+    table = read_table(source, TableOptions(_known_columns), notes)
     positions = _positions(table.header, notes)
     rows = DataFrame({key: tidy(table.cells[at], table.guarded) for key, at in positions.items()})
     strays = _strays(rows["id"], notes)
@@ -114,7 +109,9 @@ def _key(name: str) -> str:
 
 
 def _known_columns(cells: list[str]) -> int:
-    return len({_key(cell) for cell in cells if len(cell) < 100}.intersection(_COLUMNS))
+    """How many columns a row names, were it the header; 0 if it lacks the id."""
+    known = {_key(cell) for cell in cells if len(cell) < 100}.intersection(_COLUMNS)
+    return len(known) if "id" in known else 0
 
 
 def _positions(header: Sequence[str], notes: Notes) -> dict[str, int]:

@@ -14,6 +14,9 @@ PathLike = str | os.PathLike[str]
 # Windows moves no file that is open, and virus scanners open each new one for a moment.
 _PAUSES_FOR_READERS = (0.05, 0.2, 0.75) if os.name == "nt" else ()
 
+# Unlike Path's, these answer False for a name that is too long or in a folder that is barred.
+exists, is_file = os.path.exists, os.path.isfile
+
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
@@ -65,9 +68,7 @@ def check_path(path: object) -> None:
 def refuse_special(path: PathLike) -> None:
     """Only a plain file can be replaced."""
     check_path(path)
-    # Unlike Path's, these answer False for a name that is too long.
-    special = os.path.exists(path) and not os.path.isfile(path)  # noqa: PTH110, PTH113
-    if special or os.fspath(path)[-1:] in ("", "/", os.sep):
+    if (exists(path) and not is_file(path)) or os.fspath(path)[-1:] in ("", "/", os.sep):
         raise InputError(f"{path}: is a folder or a device. Give the name of a file to write.")
 
 

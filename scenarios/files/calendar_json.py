@@ -1,12 +1,12 @@
 """The JSON form of a scenario's `calendar` and `unavailable`."""
 
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from scenarios.calendars.calendar import Calendar, Period, WorkingTime
+from scenarios.calendars.calendar import Calendar, Period, Stretch, WorkingTime
 from scenarios.clock import parse_moment, zone
 from scenarios.errors import InputError, located
 from scenarios.files.fields import Name, Record, Time, parse
@@ -15,7 +15,6 @@ from scenarios.scenario import Scenario, Window
 _Texts = Annotated[
     list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 ]
-_Absence = tuple[datetime, datetime]
 
 
 class _WorkingEntry(Record):
@@ -39,7 +38,7 @@ def availability_from_json(
 ) -> tuple[dict[str, tuple[Window, ...]], Calendar | None]:
     """The windows given in whole time units, and all that is given in clock time."""
     windows: dict[str, tuple[Window, ...]] = {}
-    absences: dict[str, tuple[_Absence, ...]] = {}
+    absences: dict[str, tuple[Stretch, ...]] = {}
     for resource, pairs in unavailable.items():
         counted, dated = [], []
         for position, pair in enumerate(pairs):
@@ -66,7 +65,7 @@ def _window(start: Any, end: Any) -> Window:
     return entry.start, entry.end
 
 
-def _absence(start: str, end: str) -> _Absence:
+def _absence(start: str, end: str) -> Stretch:
     since, until = parse_moment(start), parse_moment(end)
     if (since.tzinfo is None) != (until.tzinfo is None):
         raise InputError("only one of the two times has an offset. Give both one, or neither.")
@@ -81,7 +80,7 @@ def _empty(start: object, end: object) -> InputError:
     )
 
 
-def _calendar(data: Any, absences: dict[str, tuple[_Absence, ...]]) -> Calendar:
+def _calendar(data: Any, absences: dict[str, tuple[Stretch, ...]]) -> Calendar:
     entry = parse(_CalendarEntry, data, "calendar")
     if entry.time_zone is not None:
         with located("calendar.time_zone"):

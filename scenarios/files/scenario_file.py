@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, TypeAdapter
 
 from scenarios.errors import InputError, located, suggest
-from scenarios.files.atomic import PathLike, check_path
+from scenarios.files.atomic import PathLike, check_path, exists, is_file
 from scenarios.files.calendar_json import (
     availability_from_json,
     calendar_to_json,
@@ -75,10 +75,10 @@ def read_scenario(source: PathLike) -> Scenario:
     """Read a scenario file, or a built-in scenario by its name."""
     check_path(source)
     path = Path(source)
-    if not path.is_file() and str(source) in BUILT_IN:
+    if not is_file(path) and str(source) in BUILT_IN:
         path = BUILT_IN[str(source)]
     with located(source):
-        if not path.exists():
+        if not exists(path):
             raise InputError(
                 f"is neither a file nor a built-in scenario. {suggest(str(source), BUILT_IN)}"
             )

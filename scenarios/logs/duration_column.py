@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from scenarios.errors import InputError
 from scenarios.logs.formats.table import Table
 from scenarios.logs.notes import Notes
 
@@ -26,7 +27,8 @@ def stated_seconds(table: Table, cases: pd.Series, notes: Notes) -> tuple[str, p
     """The name of the column of durations, and its seconds for the rows of `cases`."""
     for at, name in enumerate(table.header):
         if match := _NAME.fullmatch(re.sub(r"[\W_]+", "", name.lower())):
-            seconds = _seconds(table.cells[at].loc[cases.index], _SECONDS.get(match[1]))
+            cells = table.cells[at].loc[cases.index].str.strip()
+            seconds = _seconds(cells, _SECONDS.get(match[1]))
             if seconds.notna().mean() < 1 / 2:
                 message = (
                     "Unused columns of durations (write them like 0:12:30, "
@@ -37,12 +39,23 @@ def stated_seconds(table: Table, cases: pd.Series, notes: Notes) -> tuple[str, p
                 message = "Unused columns of durations, which are the same throughout each case"
                 notes.add_names("case_durations", message, [name])
             else:
+                _check_commas(cells[seconds.notna()], name, notes)
                 return name, seconds
     return None
 
 
+def _check_commas(cells: pd.Series, name: str, notes: Notes) -> None:
+    """Refuse 1,200 unless another cell, such as 12,5, shows that the comma is a decimal one."""
+    marked = cells[cells.str.fullmatch(r"\d+,\d*")]
+    if len(marked) and marked.str.fullmatch(r"[1-9]\d{0,2},\d{3}").all():
+        raise InputError(
+            f"column {name!r}: {notes.quote(marked)} can be read in two ways. Write durations "
+            "with a decimal point, and with nothing between the thousands."
+        )
+
+
 def _seconds(cells: pd.Series, unit: float | None) -> pd.Series:
-    codes, texts = pd.factorize(cells.str.strip())
+    codes, texts = pd.factorize(cells)
     seconds = texts.to_series().str.extract(_CLOCK).astype("float64") * [86_400, 3600, 60, 1]
     total = seconds.sum(axis=1, min_count=1)
     if unit is not None:

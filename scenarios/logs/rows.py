@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from scenarios.errors import InputError
+from scenarios.logs.bpaf import states_as_transitions
 from scenarios.logs.cells import check_ids, tidy
 from scenarios.logs.columns import WITHOUT_TIMES, date_column_of, find_columns, plain
 from scenarios.logs.date_fields import split_dates
 from scenarios.logs.dates import read_dates, with_blanks
 from scenarios.logs.duration_column import stated_seconds
-from scenarios.logs.formats.bpaf import states_as_transitions
 from scenarios.logs.formats.table import Table
 from scenarios.logs.notes import Notes
 from scenarios.logs.options import LogOptions
@@ -19,7 +19,8 @@ from scenarios.logs.resources import read_resources, says_nobody
 from scenarios.logs.transitions import holds_statuses, looks_like_lifecycle, split_transitions
 
 _TIMES = ("start", "end")
-_TIME_OF_DAY = r"\s*\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([AaPp][Mm])?\s*"
+_COMPACT_TIME = r"[0-2]\d[0-5]\d[0-5]\d"
+_TIME_OF_DAY = r"\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([AaPp][Mm])?\s*(Z|[+-][\d:]+)?|" + _COMPACT_TIME
 _MIDNIGHT = r"[T ]00:00:00(\.0+)?$"
 
 
@@ -170,9 +171,14 @@ def _named_rows(rows: pd.DataFrame, names: dict[str, str], notes: Notes) -> pd.D
 def _time_text(table: Table, column: int) -> tuple[str, pd.Series]:
     """A time column's name and text. Times of day are joined with their column of dates."""
     name, text = table.header[column], table.cells[column]
-    sample = text[text != ""].head(100)
-    dates = date_column_of(table.header, column)
-    if dates is None or sample.empty or not sample.str.fullmatch(_TIME_OF_DAY).all():
+    if (dates := date_column_of(table.header, column)) is None:
         return name, text
+    text = text.str.strip()
+    if text.str.fullmatch(_COMPACT_TIME).any():  # a column of numbers has 073000 as 73000
+        text = text.mask(text.str.isdigit(), text.str.pad(6, fillchar="0"))
+    bare = text.str.fullmatch(_TIME_OF_DAY)
+    if not bare.any():
+        return name, text
+    table.check_saved([dates])
     days = table.cells[dates].str.strip().str.replace(_MIDNIGHT, "", regex=True)
-    return f"{table.header[dates]} + {name}", (days + " " + text.str.strip()).where(text != "", "")
+    return f"{table.header[dates]} + {name}", text.mask(bare, days + " " + text)

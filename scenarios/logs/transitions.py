@@ -5,7 +5,7 @@ from enum import IntEnum
 import pandas as pd
 
 from scenarios.errors import InputError
-from scenarios.logs.formats.bpaf import as_transitions
+from scenarios.logs.bpaf import as_transitions
 from scenarios.logs.notes import Notes
 
 

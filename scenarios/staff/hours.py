@@ -3,17 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from typing import Any
 
-from scenarios.calendars.calendar import DAY_MINUTES, Calendar, Period, WorkingTime
+from scenarios.calendars.calendar import DAY_MINUTES, Calendar, Period, Stretch, WorkingTime
 from scenarios.errors import located
 from scenarios.limits import MAX_CALENDAR_DAYS
 from scenarios.scenario import Scenario, TimeUnit, Window
 from scenarios.staff import layout, values
 from scenarios.staff.sheets import Book, Cell, Line, Names, plain
 
-_Stretch = tuple[datetime, datetime]
 _Who = str | None  # None is everyone
 _EVERYONE = (layout.EVERYONE, f"({layout.EVERYONE})", "everybody", "all")
 _LONGEST_LIKELY_NIGHT = 14 * 60  # a longer one is rather 08:00 to "5:00" in the afternoon
@@ -110,10 +109,10 @@ def _day(cell: Cell) -> date:
 
 def _absences(
     lines: Iterable[Line], people: Names, unit: TimeUnit
-) -> tuple[dict[str, tuple[Window, ...]], dict[str, tuple[_Stretch, ...]]]:
+) -> tuple[dict[str, tuple[Window, ...]], dict[str, tuple[Stretch, ...]]]:
     """Those counted from time 0, such as "600 s", and those in clock time."""
     windows: dict[str, tuple[Window, ...]] = defaultdict(tuple)
-    dated: dict[str, tuple[_Stretch, ...]] = defaultdict(tuple)
+    dated: dict[str, tuple[Stretch, ...]] = defaultdict(tuple)
     for name, since, until in (line.cells for line in lines):
         who = _who(name, people)
         start, end = _counted(since, unit), _counted(until, unit)
@@ -135,7 +134,7 @@ def _counted(cell: Cell, unit: TimeUnit) -> int | None:
         return None if exact is None else values.whole_units(exact, unit, least=0)
 
 
-def _stretch(since: Cell, until: Cell) -> _Stretch:
+def _stretch(since: Cell, until: Cell) -> Stretch:
     """An end that is only a date includes that day. One that is only a time is on the first."""
     start, _ = since.read(values.moment)
     if ":" in until.text[:3]:

@@ -12,7 +12,16 @@ from scenarios.pools import with_pools_expanded
 from scenarios.scenario import CaseType, Scenario
 from scenarios.staff import layout, rules, values
 from scenarios.staff.hours import read_availability
-from scenarios.staff.sheets import Book, Cell, Line, Names, open_sheets, plain, read_book
+from scenarios.staff.sheets import (
+    Book,
+    Cell,
+    Line,
+    Names,
+    open_sheets,
+    plain,
+    read_book,
+    warn_of_sheet,
+)
 from scenarios.staff.spreads import Durations, edited_spreads, edited_type
 from scenarios.staff.writing import skill_names
 
@@ -181,9 +190,8 @@ class _Reader:
             found[name] = before[name] if isclose(share, before.get(name, -1)) else share
         total = fsum(found.values())
         if found != before and not any(isclose(total, x, rel_tol=0.02) for x in (0, 1, 100)):
-            Cell("", f"sheet {layout.TYPES.title!r}").warn(
-                f"the shares add up to {total:.0%}, and are taken in proportion."
-            )
+            message = f"the shares add up to {total:.0%}, and are taken in proportion."
+            warn_of_sheet(layout.TYPES.title, message)
         return {name: found[name] for name in (*before, *found) if name in found}
 
     def _read_by_type(

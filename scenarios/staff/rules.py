@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from scenarios.errors import InputError
 from scenarios.scenario import CaseType, Scenario
 from scenarios.staff import layout
-from scenarios.staff.sheets import Book, Cell, Names
+from scenarios.staff.sheets import Book, Names, warn_of_sheet
 from scenarios.staff.spreads import Durations
 from scenarios.tree import activities
 
@@ -63,7 +63,7 @@ def read_groups(work: Work, book: Book) -> tuple[tuple[str, ...], ...]:
 def warn_of_oversights(work: Work, book: Book) -> None:
     """What is easily forgotten when somebody or something is added or renamed."""
     for form, warning in (*_untyped(work), *_renamed(work, book)):
-        Cell("", f"sheet {form.title!r}").warn(warning)
+        warn_of_sheet(form.title, warning)
 
 
 def _untyped(work: Work) -> Iterator[tuple[layout.Layout, str]]:

@@ -17,7 +17,7 @@ from scenarios.files.atomic import PathLike
 from scenarios.files.workbooks import storable
 from scenarios.logs.cells import BLANKS
 from scenarios.logs.formats.packing import is_workbook, unpacked
-from scenarios.logs.formats.table import Row, UnsavedFormula
+from scenarios.logs.formats.table import UNSAVED, Row, UnsavedFormula
 from scenarios.logs.formats.workbook import read_sheets
 from scenarios.staff.layout import LAYOUTS, READ_ME, Layout
 
@@ -59,6 +59,10 @@ class Line:
 
 
 Book = dict[Layout, list[Line]]
+
+
+def warn_of_sheet(title: str, message: str) -> None:
+    Cell("", f"sheet {title!r}").warn(message)
 
 
 def plain(name: str) -> str:
@@ -128,7 +132,7 @@ def read_book(path: PathLike) -> Book:
             raise InputError(
                 f"the sheet {title!r} is unknown. Did you mean {layouts[close[0]].title!r}?"
             )
-        Cell("", f"sheet {title!r}").warn("is not one of Overbook's, and is ignored.")
+        warn_of_sheet(title, "is not one of Overbook's, and is ignored.")
     return book
 
 
@@ -141,10 +145,7 @@ def _lines(title: str, form: Layout, rows: list[Row], unsaved: list[UnsavedFormu
         return Cell(texts[column] if column < len(texts) else "", place)
 
     for formula in unsaved:
-        raise cell((formula.row, []), formula.column).error(
-            "holds a formula whose value was never saved. Open the file in a spreadsheet and "
-            "save it, or type the value."
-        )
+        raise cell((formula.row, []), formula.column).error(UNSAVED)
     if not rows:
         return []
     top = max(range(len(rows)), key=lambda at: len({*form.headings} & {*map(plain, rows[at][1])}))

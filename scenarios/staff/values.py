@@ -19,6 +19,8 @@ _NUMBER = r"\d{1,20}(?:[.,]\d*)?(?:e[+-]?\d\d?)?|[.,]\d+"
 _AMOUNT = re.compile(rf"({_NUMBER}) ?([a-z]+)\.? ?")
 _ELAPSED = re.compile(r"(?:(\d{1,6}) days?, )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _TIME_OF_DAY = re.compile(r"(\d\d?)(?:[:.h]([0-5]\d)(?::00)?)? ?(?:([ap])\.?m\.?|h)?")
+# 0.30 is half past midnight and not 07:12, but 0.25 and 0.50 are a quarter and half of a day.
+_AFTER_MIDNIGHT = re.compile(r"0\.(?!25|50)[0-5]\d")
 _MIDNIGHTS = ("1 day, 0:00:00", "1900-01-01 00:00:00", "1899-12-31 00:00:00")  # cells of 24:00
 _SERIAL_DAYS = (36_526, 73_051)  # the years 2000 to 2099
 _UNITS: dict[str, TimeUnit] = {
@@ -82,7 +84,7 @@ def time_of_day(text: str) -> str:
     minutes = None
     if text in _MIDNIGHTS:
         minutes = DAY_MINUTES
-    elif re.fullmatch(r"0[.,]\d+", text):
+    elif re.fullmatch(r"0[.,]\d+", text) and not _AFTER_MIDNIGHT.fullmatch(text):
         exact = _decimal(text) * DAY_MINUTES
         minutes = round(exact) if abs(exact - round(exact)) < 0.1 else None
     elif match := _TIME_OF_DAY.fullmatch(text.lower()):

@@ -13,6 +13,10 @@ from scenarios.logs.formats.packing import peek
 from scenarios.logs.notes import Notes
 
 _BLOCK = 1 << 20
+_REMEDY = (
+    "Save it as UTF-8 or, for a log, name its code page (such as cp1251 or shift_jis) "
+    "with `encoding`."
+)
 
 
 def first_character(head: bytes) -> str:
@@ -29,10 +33,7 @@ def decoded(file: IO[bytes], encoding: str | None, notes: Notes) -> Iterator[IO[
     try:
         yield text
     except UnicodeError:
-        raise InputError(
-            f"is not readable as {encoding} text. Name its code page with `encoding`, "
-            "or export it again as CSV in UTF-8."
-        ) from None
+        raise InputError(f"is not readable as {encoding} text. {_REMEDY}") from None
     finally:
         text.detach()
 
@@ -47,10 +48,7 @@ def _unmarked_encoding(file: IO[bytes], notes: Notes) -> str:
     shown = sample.decode("cp1252" if western else "utf-8", errors="replace")
     example = f"line {line}: {shown.strip()!r}"
     if not western:
-        raise InputError(
-            f"{example} is neither UTF-8 nor Western text throughout. Name its code page with "
-            "`encoding` (such as cp1251 or shift_jis), or export it again as CSV in UTF-8."
-        )
+        raise InputError(f"{example} is neither UTF-8 nor Western text throughout. {_REMEDY}")
     message = "Files not in UTF-8, read as Windows-1252 (see `encoding` if names look wrong)"
     notes.add("legacy_encoding", message, 1, example)
     return "cp1252"

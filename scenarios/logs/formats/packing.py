@@ -11,7 +11,7 @@ from typing import IO, cast
 
 from scenarios import limits
 from scenarios.errors import InputError
-from scenarios.files.atomic import PathLike
+from scenarios.files.atomic import PathLike, exists, is_file
 
 LOG_SUFFIXES = (".csv", ".tsv", ".tab", ".xes", ".xlsx", ".xlsm", ".xls", ".parquet", ".gz", ".zip")
 
@@ -23,9 +23,9 @@ _BEST_GZIP_RATIO = 1032
 @contextmanager
 def opened(path: PathLike) -> Iterator[IO[bytes]]:
     """A local file. Libraries get this handle and never the path, which some would fetch."""
-    if "://" in str(path) and not Path(path).exists():
+    if "://" in str(path) and not exists(path):
         raise InputError("is a web address, and Overbook fetches nothing. Download the file first.")
-    if Path(path).exists() and not Path(path).is_file():
+    if exists(path) and not is_file(path):
         raise InputError("is a folder, a pipe or a device. Give the name of a file.")
     try:
         with Path(path).open("rb") as file:
@@ -93,6 +93,8 @@ def _most_unpacked(file: IO[bytes], packed_bytes: int) -> int:
 
 
 def _only_log(archive: zipfile.ZipFile) -> tuple[IO[bytes], int]:
+    if {"mimetype", "content.xml"} <= set(archive.namelist()):
+        raise InputError("is an OpenDocument file. Save it as .xlsx.")
     files = [
         member
         for member in archive.infolist()

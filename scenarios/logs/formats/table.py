@@ -15,6 +15,10 @@ Row = tuple[int, list[str]]  # with its place in the file
 
 TOP_ROWS = 50  # the header is among these
 CHUNK_ROWS = 20_000  # Python's strings take far more room than a frame's
+UNSAVED = (
+    "holds a formula whose value was never saved. Open the file in a spreadsheet and save it, "
+    "or type the value."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,10 +57,7 @@ class Table:
         for formula in self.unsaved:
             in_table = formula.row > self.header_place and formula.row not in skipped_rows
             if in_table and formula.column in columns:
-                raise InputError(
-                    f"cell {formula.cell} holds a formula whose value was never saved. Open the "
-                    "file in a spreadsheet and save it, or type the value."
-                )
+                raise InputError(f"cell {formula.cell} {UNSAVED}")
 
 
 def check_rows(count: int) -> None:

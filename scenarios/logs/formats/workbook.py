@@ -87,7 +87,7 @@ def _chosen_sheet(sheets: dict[str, Any], options: TableOptions) -> str:
     if len(likely) > 1:
         raise InputError(
             f"any of the sheets {', '.join(map(repr, likely))} could be meant. "
-            "Name one with `sheet`."
+            "Keep only one or, for a log, name it with `sheet`."
         )
     return likely[0]
 

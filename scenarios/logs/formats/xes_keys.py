@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from scenarios.logs.bpaf import as_transitions
 from scenarios.logs.formats.table import Table
 from scenarios.logs.notes import Notes
+from scenarios.logs.transitions import Step, step_of
 
 CASE = "case:concept:name"
 _NAME, _TIME = "concept:name", "time:timestamp"
 _LIFECYCLE = ("lifecycle:transition", "lifecycle:state")
 # What writers put in a global attribute when they have no default.
 _PLACEHOLDERS = {"", "__invalid__", "unknown", "default", "string", "none", "null", "not_set"}
-_STARTS = r"(?i)start|begin|open[._ ]running|in[_ ]?progress|running"
-_TRANSITIONS = rf"{_STARTS}|complete|end$|done|finish|schedule|unknown|closed[._]"
 _NAMES_ACTIVITIES = re.compile(r"(?i)activit|task|step|event|action|default")
 _LIKE_AN_END = re.compile(r"(?i)end|complet|finish|stop")
 
@@ -74,7 +74,7 @@ def _other_times(events: pd.DataFrame) -> list[str]:
         return []
     sample = events.drop(columns=_TIME).head(10_000)
     dates = [key for key in sample if sample[key].str.match(r"\d{4}-\d\d-\d\d").any()]
-    if any(_holds(events, key, _STARTS) for key in _LIFECYCLE):
+    if any(Step.START in _steps(events[key]) for key in _LIFECYCLE if key in events):
         return list(map(str, dates))
     ends = [key for key in dates if _LIKE_AN_END.search(str(key))]
     starts = [key for key in dates if key not in ends]
@@ -83,8 +83,9 @@ def _other_times(events: pd.DataFrame) -> list[str]:
     return [str(key) for key in dates if key in ends or _belongs_to_cases(events, str(key))]
 
 
-def _holds(events: pd.DataFrame, key: str, pattern: str) -> bool:
-    return key in events and any(re.match(pattern, value) for value in events[key].unique())
+def _steps(lifecycle: pd.Series) -> set[Step | None]:
+    """The steps that a lifecycle attribute names, with None for any other word."""
+    return set(map(step_of, as_transitions(lifecycle[lifecycle != ""].drop_duplicates())))
 
 
 def _belongs_to_cases(events: pd.DataFrame, key: str) -> bool:
@@ -136,7 +137,8 @@ def _keys(classifier: Classifier, events: pd.DataFrame) -> list[str]:
 def _is_part_of_name(events: pd.DataFrame, key: str) -> bool:
     """Who and when have columns of their own. So has the lifecycle, unless it holds statuses."""
     if key in _LIFECYCLE:
-        return not _holds(events, key, _TRANSITIONS)
+        steps = _steps(events[key])  # a status may read like a start, as "In Progress" does
+        return None in steps and Step.COMPLETE not in steps
     return key not in ("org:resource", "concept:instance", _TIME)
 
 

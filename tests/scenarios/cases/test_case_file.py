@@ -109,7 +109,7 @@ def test_bad_files_are_refused_with_the_row(read, text, message):
 
 
 def test_another_code_page_is_refused_with_a_remedy_that_works(read):
-    with pytest.raises(InputError, match=r"line 2: .* Save it as CSV UTF-8"):
+    with pytest.raises(InputError, match=r"line 2: .* Save it as UTF-8 or, for a log,"):
         read("id,release\nЗаказ один,0", encoding="cp1251")
 
 

@@ -3,6 +3,7 @@
 from datetime import date, datetime
 
 import pytest
+from openpyxl import load_workbook
 
 from scenarios.cases.case_file import read_cases
 from scenarios.errors import InputError
@@ -73,3 +74,10 @@ def test_formulas_that_do_not_matter_are_only_noted(read, caplog):
     rows = ["id", "release", "days"], ["a", 5, "=B2/60"], ["Total", "=SUM(B2:B2)"]
     assert [case.release for case in read(*rows)] == [5]
     assert "2 (such as cell C2)" in caplog.text
+
+
+def test_a_sheet_without_ids_is_not_the_cases(tmp_path):
+    book = load_workbook(path := save_workbook(tmp_path / "cases.xlsx", ["id"], ["a"]))
+    book.create_sheet("Legend").append(["type", "meaning"])
+    book.save(path)
+    assert [case.id for case in read_cases(path, CLOCK)] == ["a"]

@@ -132,6 +132,7 @@ def test_western_code_page_is_noted_and_others_are_asked_for(read):
         (CLEAN.encode() + b"8,Pr\xfcfen", "line 5.*`encoding`"),
         (gzip.compress(CLEAN.encode())[:-20], "cut short"),
         (zipped(**{"a.csv": CLEAN, "b.csv": CLEAN}), "holds 'a.csv', 'b.csv'"),
+        (zipped(**{"mimetype": "", "content.xml": ""}), "OpenDocument file. Save it as .xlsx"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "old or encrypted Excel"),
         ('{"format": "overbook-scenario"}', "is JSON"),
         ("<ptml/>", "`model`"),
@@ -219,3 +220,9 @@ def test_a_stray_byte_before_unicode_names_is_refused(read):
 def test_other_formats_are_named(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize("reader", [read_log, read_scenario])
+def test_content_in_place_of_a_path_is_refused(reader):
+    with pytest.raises(InputError, match=r"Check the path|neither a file"):
+        reader(CLEAN * 3)

@@ -245,3 +245,26 @@ def test_a_split_holds_out_the_latest_cases():
     assert (list(earlier.traces), dict(latest.traces)) == (["c0", "c1", "c2"], {"c3": ("C",)})
     with pytest.raises(InputError, match="leaves one side empty"):
         log_of("A", "B").split(0.1)
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ("07:30", "07:40", "10:00", "NULL"),
+        ("07:30:00Z", "08:40:00+01:00", "10:00:00Z", ""),
+        ("073000", "074000", "100000", "-"),
+        ("73000", "104000", "110000", ""),
+    ],
+)
+def test_times_of_day_join_their_column_of_dates(read, times):
+    text = "case,activity,date,start,end\n1,A,2024-01-31,{},{}\n1,B,2024-01-31,{},{}"
+    events = read(text.format(*times)).events
+    assert str(events["start"][0]) == "2024-01-31 07:30:00+00:00"
+    assert events["end"][0].minute == 40 and events["seconds"].isna().tolist() == [False, True]
+
+
+def test_a_comma_in_a_stated_duration_is_not_guessed(read):
+    text = "case;activity;time;duration (s)\n1;A;2024-01-31 09:00;{}\n1;B;2024-01-31 10:00;1,200"
+    assert read(text.format("12,5")).events["seconds"].tolist() == [12.5, 1.2]
+    with pytest.raises(InputError, match="line 3: '1,200' can be read in two ways"):
+        read(text.format("900"))

@@ -109,3 +109,10 @@ def test_a_global_attribute_fills_gaps(read, value, resource):
     head = f'<global scope="event"><string key="org:resource" value="{value}"/></global>'
     text = xes(VISITS, paired, head).replace('<string key="org:resource" value="Ines"/>', "")
     assert set(read(text).events["resource"]) == {resource, "Omar", "Dr. Wu"}
+
+
+def test_statuses_in_a_classifier_name_activities_though_one_reads_like_a_start(read):
+    head = '<classifier name="Activity" keys="concept:name lifecycle:transition"/>'
+    log = read(xes(VISITS, lambda row: paired(row, words=("In Progress", "Resolved")), head))
+    expected = {f"{name}+{status}" for name in MINUTES for status in ("In Progress", "Resolved")}
+    assert set(log.events["activity"]) == expected

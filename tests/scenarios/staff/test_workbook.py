@@ -211,3 +211,9 @@ def test_a_mistake_is_named_by_file_sheet_and_cell(edited, changes, message):
 def test_another_kind_of_file_is_refused_with_the_way_to_get_one():
     with pytest.raises(InputError, match=r"is not an \.xlsx workbook\. `overbook export"):
         with_staff(CLINIC, ROOT / "examples" / "clinic-cases.csv")
+
+
+@pytest.mark.parametrize(("until", "shown"), [("0.30", "00:30"), (0.25, "06:00")])
+def test_a_night_shift_ends_at_a_dotted_time_or_a_part_of_a_day(edited, until, shown):
+    calendar = edited({"Hours": ["Doctor", "22.00", until, "Mon"]}).calendar
+    assert f"Mon 22:00-{shown}" in map(str, calendar.of("Doctor").hours)
