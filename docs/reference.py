@@ -7,16 +7,16 @@ import inspect
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_args, get_origin
+from typing import Any, TypeGuard, get_args, get_origin
 
 from pydantic import BaseModel
 
 import overbook
 from harness.cli.commands import COMMANDS, Command
 from harness.cli.flags import Flag
-from scenarios.calibration import Calibration
+from harness.results.run import RunJson
+from harness.sweep.result import SweepJson
 from simulator.results.estimates import Distribution, Estimate
-from simulator.results.validation import Comparison
 
 PAGE = Path(__file__).with_name("commands.md")
 MARKER = "<!-- `python -m docs.reference` writes the rest. -->\n"
@@ -24,22 +24,11 @@ MARKER = "<!-- `python -m docs.reference` writes the rest. -->\n"
 # These take the flags and give the results of other commands, so they come after them.
 _LAST = ("run", "sweep", "report")
 _MARKS: dict[type, str] = {Estimate: "±", Distribution: "±%"}
-# Keys that are no field of a record: a sentence, or the record that they hold.
-_OTHER_KEYS: dict[str, dict[str, str | type[BaseModel]]] = {
-    "solve": {"calibration": Calibration},
-    "run": {
-        "recommended best": "the [methods to use](reports.md#which-schedule-to-hand-out)",
-        "methods": "for each, its `solve`, `validate`, `stress` and `backtest`, and as `on_time` "
-        "its validation with real durations",
-        "unsolved": "the reason for each method without a schedule",
-        "comparison": Comparison,
-        "discover report interrupted": "",
-    },
-    "sweep": {
-        "cells": "the sum of `solved` (this time), `reused`, `failed` and `pending`",
-        "refuted starved": "so many [cells](sweeps.md#what-you-get)",
-        "report interrupted": "",
-    },
+# The records that the other results print. `show` prints a file.
+_JSON_OF: dict[type, type[BaseModel] | None] = {
+    overbook.Run: RunJson,
+    overbook.Sweep: SweepJson,
+    overbook.Description: None,
 }
 _COMMENT = re.compile(r"^    (\w+): .*  # (.*)$", re.MULTILINE)
 
@@ -59,10 +48,10 @@ class _Reference:
         takes = " and ".join(f"`{word}`" for word in inputs)
         yield f"{command.help} Input: {takes}." if takes else str(command.help)
         yield "\n".join(self._flags(command))
-        keys = [*self._result(name, signature.return_annotation), *self._other_keys(name)]
-        if keys:
+        result = signature.return_annotation
+        if _is_record(record := _JSON_OF.get(result, result)):
             yield "JSON:"
-            yield "\n".join(keys)
+            yield "\n".join(self._keys(record, name, ""))
 
     def _flags(self, command: Command) -> Iterator[str]:
         shared = []
@@ -74,19 +63,6 @@ class _Reference:
                 yield f"- `{_usage(flag)}`{' (required)' * flag.required}: {flag.help}"
         if shared:
             yield f"- As above: {_named(command, shared)}."
-
-    def _result(self, name: str, result: Any) -> Iterator[str]:
-        if _is_record(result) and result is not overbook.Description:
-            yield from self._keys(result, name, "")
-
-    def _other_keys(self, name: str) -> Iterator[str]:
-        for keys, held in _OTHER_KEYS.get(name, {}).items():
-            listed = ", ".join(f"`{key}`" for key in keys.split())
-            if isinstance(held, str):
-                yield f"- {listed}: {held}" if held else f"- {listed}"
-            else:
-                yield f"- {listed}:"
-                yield from self._keys(held, f"{name}.{keys}", "  ")
 
     def _keys(self, record: type[BaseModel], path: str, indent: str) -> Iterator[str]:
         told = next((base for base in record.__mro__ if base in self.records), None)
@@ -120,7 +96,7 @@ def _usage(flag: Flag) -> str:
 
 
 def _named(command: Command, flags: list[Flag]) -> str:
-    """A whole group of flags for a log goes by that name."""
+    """A whole group of flags for a log goes by its first and its last."""
     for title, group in command.groups.items():
         if "log" in title.split() and set(group) <= set(flags):
             rest = [flag for flag in flags if flag not in group]
@@ -135,7 +111,7 @@ def _comments(record: type[BaseModel]) -> dict[str, str]:
     return {key: text.replace("None", "null").replace("False", "false") for key, text in pairs}
 
 
-def _is_record(kind: Any) -> bool:
+def _is_record(kind: Any) -> TypeGuard[type[BaseModel]]:
     return get_origin(kind) is None and isinstance(kind, type) and issubclass(kind, BaseModel)
 
 

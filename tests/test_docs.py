@@ -8,15 +8,12 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
-from unittest.mock import MagicMock
 
 import pytest
 
 import overbook as package
 from docs import reference
 from harness.cli.commands import COMMANDS
-from harness.results.run import Run
-from harness.sweep.result import Sweep
 from tests.support.command_line import overbook
 from tests.support.paths import ROOT
 
@@ -73,15 +70,6 @@ def test_the_reference_is_current():
     assert reference.PAGE.read_text(encoding="utf-8") == reference.page(), (
         "run `python -m docs.reference`"
     )
-
-
-@pytest.mark.parametrize("result", [Run, Sweep])
-def test_the_reference_has_the_keys_that_are_no_fields(result):
-    section = reference.page().partition(f"\n## {result.__name__.lower()}\n")[2]
-    listed = section.partition("\n## ")[0].partition("JSON:")[2]
-    keys = result.to_json(MagicMock())
-    assert keys
-    assert [key for key in keys if f"`{key}`" not in listed] == []
 
 
 def test_functions_that_are_no_commands_are_told_with_their_parameters():

@@ -253,7 +253,7 @@ SEED = Flag(
 )
 # For commands that draw no random numbers, so that a script can pass one seed to every command.
 UNUSED_SEED = Flag("--seed", ("N", int), "", hidden=True)
-WORKERS = Flag("--workers", ("K", int), "How many cores to use (default all).")
+WORKERS = Flag("--workers", ("K", int), "How many cores to use (default all; discovery uses one).")
 
 STORE = Flag(
     "-o --output",

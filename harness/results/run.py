@@ -21,11 +21,26 @@ from harness.results.validation import Validation
 from reports.run import MethodResult, RunResults
 from reports.text import listing, printable
 from scenarios.files.fields import Record
+from simulator.results.validation import Comparison
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _Result = TypeVar("_Result", bound=Result)
+_ByMethod = dict[str, dict[str, Any]]
+
+
+class RunJson(Record):
+    """The keys of `Run.to_json`."""
+
+    report: Path | None
+    recommended: str | None  # the method [to hand out](reports.md#which-schedule-to-hand-out)
+    best: str | None
+    methods: _ByMethod  # each one's `solve`, `validate`, `on_time`, `stress` and `backtest`
+    unsolved: dict[str, str]  # the reason for each method without a schedule
+    discover: dict[str, Any] | None
+    comparison: Comparison | None
+    interrupted: bool
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -84,19 +99,19 @@ class Run(RunResults):
             "stress": self.stresses,
             "backtest": self.backtests,
         }
-        return {
-            "report": self.report and str(self.report),
-            "recommended": self.recommended,
-            "best": self.best,
-            "methods": {
+        return RunJson(
+            report=self.report,
+            recommended=self.recommended,
+            best=self.best,
+            methods={
                 name: {key: part[name].to_json() for key, part in parts.items() if name in part}
                 for name in {**self.solutions, **self.validations}
             },
-            "unsolved": dict(self.unsolved),
-            "discover": self.discovery and self.discovery.model_dump(mode="json"),
-            "comparison": self.comparison and self.comparison.model_dump(mode="json"),
-            "interrupted": self.interrupted,
-        }
+            unsolved=dict(self.unsolved),
+            discover=self.discovery.model_dump(mode="json") if self.discovery else None,
+            comparison=self.comparison,
+            interrupted=self.interrupted,
+        ).model_dump(mode="json")
 
     def to_frame(self) -> DataFrame:
         """One row for each validated method."""

@@ -29,7 +29,7 @@ class Solution(Result, SolveSummary):
     """A `schedule` with its figures. It stands for its schedule in any command."""
 
     schedule: Attached[Schedule]
-    calibration: Attached[Calibration | None] = None
+    calibration: Calibration | None = None  # absent without `calibrate`
     _solved: Schedule
 
     def model_post_init(self, _: Any, /) -> None:
@@ -53,8 +53,11 @@ class Solution(Result, SolveSummary):
         return Description(subject=self.schedule).plot()
 
     def to_json(self) -> dict[str, Any]:
-        extra = {"calibration": self.calibration.model_dump()} if self.calibration else {}
-        return super().to_json() | extra
+        """The object that the command line prints as JSON."""
+        figures = super().to_json()
+        if self.calibration is None:
+            del figures["calibration"]
+        return figures
 
     def _paragraphs(self) -> Iterator[str]:
         schedule = self.schedule

@@ -14,6 +14,7 @@ from reports.evaluation.frame import pairs_frame, results_frame, staffing_frame
 from reports.quantities import counted
 from reports.text import printable
 from scenarios.errors import InputError
+from scenarios.files.fields import Record
 
 _MOST_LISTED = 5
 _INCHES = (3, 20)  # in less, no axis has room for its labels
@@ -22,6 +23,20 @@ _INCHES = (3, 20)  # in less, no axis has room for its labels
 def check_width(keyword: str, width: float | None) -> None:
     if width is not None and not _INCHES[0] <= width <= _INCHES[1]:
         raise InputError(f"`{keyword}` is {width:g}. Use {_INCHES[0]} to {_INCHES[1]} inches.")
+
+
+class SweepJson(Record):
+    """The keys of `Sweep.to_json`, which are its attributes."""
+
+    cells: int  # the sum of `solved` (this time), `reused`, `failed` and `pending`
+    solved: int
+    reused: int
+    failed: int
+    pending: int
+    refuted: int
+    interrupted: bool
+    starved: int
+    report: Path
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,9 +92,8 @@ class Sweep:
         return figures(replace(self.evaluation, figure_width=width or self.evaluation.figure_width))
 
     def to_json(self) -> dict[str, Any]:
-        keys = ("cells", "solved", "reused", "failed", "pending", "refuted", "interrupted")
-        figures = {key: getattr(self, key) for key in (*keys, "starved")}
-        return figures | {"report": str(self.report)}
+        """The object that the command line prints as JSON."""
+        return SweepJson.model_validate(self, from_attributes=True).model_dump(mode="json")
 
     def __repr__(self) -> str:
         cells = self.evaluation.cells
