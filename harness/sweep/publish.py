@@ -85,8 +85,10 @@ def _outcome(results: Results) -> Outcome:
     meets_floors = all(a >= b - TARGET_TOLERANCE for a, b in zip(chances, floors, strict=True))
     if validation.policy == "wait":
         chances = tuple(case.mean for case in validation.cases)
-        meets_floors = not validation.below_floor
-        if probability is not None and summary.expected_on_time is None:  # it is for fixed times
+        is_certified = summary.expected_on_time is not None  # else its figures are for fixed times
+        unsure = ("missed",) if is_certified else ("missed", "undecided")
+        meets_floors = validation.floors_verdict not in unsure
+        if probability is not None and not is_certified:
             probability = validation.at_least.low if validation.at_least else None
     return Outcome(
         plan=summary.plan,

@@ -96,12 +96,11 @@ class Sweep:
         return SweepJson.model_validate(self, from_attributes=True).model_dump(mode="json")
 
     def __repr__(self) -> str:
-        cells = self.evaluation.cells
+        cells, all_hold = self.evaluation.cells, bool(self.evaluation.done) and not self.refuted
         lines = [
             *_some([f"REFUTED: {cell}" for cell in cells if cell.refuted]),
             f"{counted(self.cells, 'cell')}: {self.solved} solved, {self.reused} reused, "
-            f"{self.failed} failed."
-            + (" Every bound holds." if self.evaluation.done and not self.refuted else ""),
+            f"{self.failed} failed." + f" Every {self.evaluation.tested} holds." * all_hold,
             *_some([f"Failed: {cell}: {cell.error}" for cell in cells if cell.error]),
             *filter(None, [starvation(self.evaluation)]),
             *_some(staffing_answers(self.evaluation)),

@@ -104,7 +104,7 @@ def _warn_of_other_versions(done: DoneCells) -> None:
 
 def _warn_of_trouble(result: CellResult) -> None:
     if result.refuted:
-        logger.warning(f"The simulation refuted the bound of {result}.")
+        logger.warning(f"The simulation refuted the promise of {result}.")
     elif result.error:
         logger.warning(f"Failed: {result}: {result.error}")
 

@@ -131,14 +131,24 @@ class Evaluation:
     def label(self, method: str) -> str:
         """A user's method goes by its function alone, unless that is another's name too."""
         short = method.rpartition(":")[2]
-        namesakes = [name for name in self.methods if name.rpartition(":")[2] == short]
-        return short if len(namesakes) == 1 else method
+        names = [name.rpartition(":")[2].lower() for name in self.methods]
+        return short if names.count(short.lower()) == 1 else method
 
     @property
     def improvements(self) -> list[tuple[str, str]]:
         """Each method that starts from another of the sweep's, with that one."""
         pairs = ((method, starts_from(method)) for method in self.methods)
         return [(method, first) for method, first in pairs if first and first in self.methods]
+
+    @property
+    def has_finishes(self) -> bool:
+        """Whether any cell is judged under `wait`."""
+        return any(cell.on_time for cell in self.cells)
+
+    @property
+    def tested(self) -> str:
+        """What the verdicts are on. A figure for cases on time is simulated, and so no bound."""
+        return "promise" if self.has_finishes else "bound"
 
     @property
     def has_several_seeds(self) -> bool:

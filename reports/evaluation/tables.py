@@ -28,6 +28,7 @@ _RANKED: Mapping[str, Callable[[Outcome], float]] = {
     "Finish": lambda outcome: outcome.length,
     "SA": lambda outcome: outcome.slots,
 }
+_SETTING = "Setting"
 _VALIDATED = (BOUND, "Simulated", "Interval", "Verdict", "Target", "Worst case")
 _FINISH = (
     " Finish: by when E cases are to be on time as real durations vary. It is compared with other "
@@ -60,8 +61,8 @@ def comparison_table(evaluation: Evaluation) -> Table:
         f"methods that meet it ({BOUND} closest to E, least MS, fewest SA). Underlined: a method "
         "that ignores the target matches or beats that best."
         + averaged * (seeds > 1)
-        + f"{_FINISH} On time: the simulated mean." * _any_on_time(evaluation),
-        {"Setting": ["N", "E"]}
+        + f"{_FINISH} On time: the simulated mean." * evaluation.has_finishes,
+        {_SETTING: ["N", "E"]}
         | {_heading(evaluation, method): names for method, names in columns.items()},
         _sections(evaluation, rows, each_seed=False),
     )
@@ -69,7 +70,7 @@ def comparison_table(evaluation: Evaluation) -> Table:
 
 def validation_table(evaluation: Evaluation) -> Table:
     """A row for each cell, with what the simulation made of its promise."""
-    seeds, on_time = evaluation.has_several_seeds, _any_on_time(evaluation)
+    seeds, on_time = evaluation.has_several_seeds, evaluation.has_finishes
     solved = ("MS", *["Finish"] * on_time, "Gap", "SA", "Planning", "Time", "Opt")
 
     def rows(rivals: Rivals) -> list[Row]:
@@ -100,12 +101,9 @@ def validation_table(evaluation: Evaluation) -> Table:
     )
 
 
-def _any_on_time(evaluation: Evaluation) -> bool:
-    return any(cell.on_time for cell in evaluation.cells)
-
-
 def _heading(evaluation: Evaluation, method: str) -> str:
-    return evaluation.label(method) if ":" in method else method.capitalize()
+    label = evaluation.label(method) if ":" in method else method.capitalize()
+    return method if label == _SETTING else label
 
 
 def _sections(

@@ -282,3 +282,15 @@ def test_a_folder_of_format_version_1_is_redrawn_and_reused(tmp_path, monkeypatc
     monkeypatch.setattr(documents, "figures", lambda evaluation: {})
     experiment = write_experiment(folder, scenarios=["shop.json"], targets=["80%"])
     assert counts(sweep(experiment, folder)) == (0, 1, 0, 0)
+
+
+@pytest.mark.parametrize(("runs", "is_sure"), [(3, False), (2000, True)])
+def test_floors_under_wait_are_met_only_if_the_runs_show_it(go, runs, is_sure):
+    keys = {"targets": ["80%"], "tolerance": 60, "min_case_feasibility": 0.9, "runs": runs}
+    assert go(**keys).to_frame()["meets_floors"].tolist() == [is_sure]
+
+
+def test_what_is_simulated_under_wait_is_not_called_a_bound(go, tmp_path):
+    assert "Every promise holds." in str(go(tolerance=60))
+    assert "every promise holds" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "Every bound holds." in str(go())

@@ -116,3 +116,11 @@ def test_latex_compiles_whatever_the_names_and_loses_no_row(tmp_path):
         assert text.count("77777") == 2 * len(names)
         for legible in (*AWKWARD_NAMES[::2][:2], r"$x$ 100% a_b #1 & {c}", "Remont XiuLi Café"):
             assert legible in text
+
+
+@pytest.mark.parametrize("name", ["mine:Baseline", "mine:Setting"])
+def test_a_guest_that_is_named_like_a_heading_keeps_columns_of_its_own(name):
+    table = comparison_table(evaluation(done("baseline"), done(name)))
+    (row,) = table.sections[0].rows
+    assert len(table.groups) == 3
+    assert sum(map(len, table.groups.values())) == len(row)
