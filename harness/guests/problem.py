@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
-from harness.options import RequestOptions
 from scenarios.calendars.horizon import first_horizon
 from scenarios.calendars.windows import expand
 from scenarios.errors import InputError, suggest
@@ -77,10 +76,9 @@ class Problem(solver_problem.Problem):
     @classmethod
     def of(cls, scenario: ScenarioSource, **keywords: Any) -> Problem:
         """One to try a method on by hand. Takes the keywords of `solve` that say what to book."""
-        from harness.inputs import as_scenario  # loads pandas, which a guest's process does without
-        from harness.request import make_request
+        from harness.guests import by_hand  # loads pandas, which a guest's process does without
 
-        request = make_request(as_scenario(scenario), RequestOptions(**keywords))
+        request = by_hand.of(scenario, **keywords)
         staffed, clock = request.scenario, request.clock
         if clock is not None and staffed.calendar is not None:
             staffed = expand(staffed, clock, first_horizon(staffed, clock, request.cases))

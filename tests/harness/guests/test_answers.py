@@ -4,6 +4,7 @@ import runpy
 from dataclasses import replace
 from math import fsum
 
+import numpy as np
 import pytest
 
 import overbook
@@ -141,3 +142,16 @@ def test_a_finish_counts_only_where_the_problem_has_a_tolerance(solve):
 
     assert solve(promising).schedule.finish is None
     assert solve(promising, tolerance=60).schedule.finish == 5000
+
+
+def test_a_problem_made_by_hand_takes_its_keywords_as_solve_does(tmp_path):
+    shop = overbook.read_scenario("repair-shop")
+    more = shop.with_more(min(shop.resources))
+    overbook.export(more, tmp_path / "staff.xlsx")
+    problem = overbook.Problem.of(shop, cases=np.int64(3), staff=tmp_path / "staff.xlsx")
+    assert len(problem.cases) == 3
+    assert len(problem.scenario.resources) == len(shop.resources) + 1
+    with pytest.raises(TypeError, match="Did you mean 'cases'"):
+        overbook.Problem.of(shop, case=3)
+    with pytest.raises(overbook.InputError, match="`horizon` and `target`"):
+        overbook.Problem.of(shop, horizon=900, target=2)
