@@ -31,6 +31,7 @@ def main(names: tuple[str, ...], quick: bool, rows: tuple[str, ...]) -> None:
         module = importlib.import_module(f"benchmarks.{name}")
         print(f"\n## {(module.__doc__ or name).splitlines()[0].rstrip('.')}\n")
         picks_rows = "rows" in inspect.signature(module.measure).parameters
+        number = None
         for number, row in enumerate(module.measure(quick, *[rows] * picks_rows)):
             if number == 0:
                 _print_row(row)
@@ -38,6 +39,8 @@ def main(names: tuple[str, ...], quick: bool, rows: tuple[str, ...]) -> None:
             _print_row(row.values())
             if row.get("verdict") == "LOST":
                 lost.append(str(next(iter(row.values()))))
+        if number is None:
+            print("Skipped: it needs a full run with the public data (see docs/benchmarks.md).")
     if lost:
         raise click.ClickException(f"Lost: {'; '.join(lost)}.")
 

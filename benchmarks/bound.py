@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 
 from benchmarks.alone import measured_alone
-from benchmarks.simulation import EXAMPLES
+from benchmarks.settings import EXAMPLES
 from scenarios.files.schedule_file import read_schedule
 from simulator.options import ValidationOptions
 from simulator.validation import validate

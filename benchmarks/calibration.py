@@ -1,16 +1,14 @@
 """Calibration: what it gains on a later log, and what drift still takes.
 
-The scenario is discovered and calibrated on the train log. The figures are feasible cases. The
-logs are read from `../shared/data/logs`; without them there are no rows.
+The scenario is discovered and calibrated on the train log. The figures are feasible cases.
 """
 
 from collections.abc import Iterator
 from itertools import product
 
 import overbook
-from benchmarks.release import SHARED_DATA
+from benchmarks.settings import LOGS
 
-LOGS = SHARED_DATA / "logs"
 CASES = 20
 _METHODS = ("decomposed", "integrated")
 

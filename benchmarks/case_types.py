@@ -2,25 +2,23 @@
 
 import time
 from collections.abc import Iterator
-from pathlib import Path
 
 import overbook
-
-_LOGS = Path(__file__).parents[2] / "shared" / "data" / "logs"
+from benchmarks.settings import LOGS
 
 
 def measure(quick: bool) -> Iterator[dict[str, object]]:
-    if quick or not _LOGS.is_dir():
+    if quick or not LOGS.is_dir():
         return
     for column in (None, "Work_Type_Name"):
         began = time.process_time()
-        found = overbook.discover(_LOGS / "WorkOrders_train.csv.gz", type_column=column)
+        found = overbook.discover(LOGS / "WorkOrders_train.csv.gz", type_column=column)
         seconds = time.process_time() - began
         for method in ("decomposed", "integrated"):
             solution = overbook.solve(
                 found, cases=20, target=16, method=method, plan="per-iteration", time_limit=10
             )
-            later = overbook.backtest(solution, _LOGS / "WorkOrders_test.csv.gz", runs=5000)
+            later = overbook.backtest(solution, LOGS / "WorkOrders_test.csv.gz", runs=5000)
             yield {
                 "type column": column,
                 "discovery, CPU s": round(seconds, 1),

@@ -9,17 +9,16 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.alone import measured_alone
+from benchmarks.settings import LOGS, SAMPLE_LOG
 from scenarios.discovery import discover
 from scenarios.logs import read_log
 from solvers.planning.lean import lean_plans
 
-_ROOT = Path(__file__).parents[1]
-_PUBLIC_LOG = _ROOT.parent / "shared" / "data" / "logs" / "BPIC_2017_W.csv.gz"
-_SAMPLE_LOG = _ROOT / "examples" / "repair-log.csv"
+_PUBLIC_LOG = LOGS / "BPIC_2017_W.csv.gz"
 
 
 def measure(quick: bool) -> Iterator[dict[str, object]]:
-    log = _PUBLIC_LOG if _PUBLIC_LOG.is_file() and not quick else _SAMPLE_LOG
+    log = _PUBLIC_LOG if _PUBLIC_LOG.is_file() and not quick else SAMPLE_LOG
     with TemporaryDirectory() as folder:
         larger = Path(folder) / "ten times as large.csv.gz"
         _multiply(log, larger, copies=10)

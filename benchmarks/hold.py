@@ -14,8 +14,8 @@ import click
 
 import overbook
 from benchmarks.alone import Row
-from benchmarks.release import ROOT, SHARED_DATA, python_in, release_tree
-from benchmarks.settings import BEST_KNOWN_JOB_SHOPS
+from benchmarks.release import ROOT, python_in, release_tree
+from benchmarks.settings import BEST_KNOWN_JOB_SHOPS, EXAMPLES, JOB_SHOPS
 from solvers.methods import PlanKind
 
 _SECONDS = {"decomposed": 10, "integrated": 60}
@@ -38,7 +38,7 @@ _SUPERFLUOUS: dict[tuple[PlanKind, float], float] = {
 }
 
 # Both trees run these through the public import, on the same files and one thread.
-_SCHEDULE = ROOT / "tests" / "fixtures" / "examples" / "bpic17w-50-cases.json"
+_SCHEDULE = EXAMPLES / "bpic17w-50-cases.json"
 _FIFTY_CASES = f"schedule = overbook.read_schedule({str(_SCHEDULE)!r})"
 _SIMULATE = "overbook.validate(schedule, workers=1, effort=0.001, "
 _SPEEDS = {
@@ -103,12 +103,12 @@ def _makespan(
 
 
 def _job_shops(quick: bool) -> Row:
-    to_hold, folder = "a mean excess of 0.5%, and 3% for each", SHARED_DATA / "fjsp"
-    if not folder.is_dir():
-        return _row(to_hold, f"skipped: {folder} is missing", None)
+    to_hold = "a mean excess of 0.5%, and 3% for each"
+    if not JOB_SHOPS.is_dir():
+        return _row(to_hold, f"skipped: {JOB_SHOPS} is missing", None)
     solve = partial(overbook.solve, cases=1, target=1, time_limit=1 if quick else 20)
     gaps = [
-        solve(folder / f"{name}.json", method="decomposed").makespan / best - 1
+        solve(JOB_SHOPS / f"{name}.json", method="decomposed").makespan / best - 1
         for name, best in BEST_KNOWN_JOB_SHOPS.items()
     ]
     held = fmean(gaps) <= 0.005 and max(gaps) <= 0.03

@@ -1,31 +1,25 @@
 """Brandimarte's flexible job shops beside PyJobShop, 20 s each.
 
-The instances are read from `../shared/data/fjsp`, as one-case scenarios. They and their best known
-makespans come from github.com/SchedulingLab/fjsp-instances.
+Each instance is a scenario with one case.
 """
 
-import logging
 from collections.abc import Iterator
 from statistics import fmean
 
 import pyjobshop
 
 import overbook
-from benchmarks.release import SHARED_DATA
-from benchmarks.settings import BEST_KNOWN_JOB_SHOPS
+from benchmarks.settings import BEST_KNOWN_JOB_SHOPS, JOB_SHOPS
 from scenarios.schedule import Schedule
-
-INSTANCES = SHARED_DATA / "fjsp"
 
 
 def measure(quick: bool) -> Iterator[dict[str, object]]:
-    if not INSTANCES.is_dir():
-        logging.getLogger("overbook").warning(f"Skipping the job shops: {INSTANCES} is missing.")
+    if not JOB_SHOPS.is_dir():
         return
     seconds = 1 if quick else 20
     our_excess, peer_excess = [], []
     for name, best_known in BEST_KNOWN_JOB_SHOPS.items():
-        path = INSTANCES / f"{name}.json"
+        path = JOB_SHOPS / f"{name}.json"
         ours = overbook.solve(path, cases=1, target=1, method="decomposed", time_limit=seconds)
         peer = _peer_makespan(ours.schedule, seconds, ours.workers)
         our_excess.append(ours.makespan / best_known - 1)

@@ -1,19 +1,18 @@
 """Real durations: the share of a punctual schedule's promise that a later period delivers.
 
 The scenario is discovered from BPIC_2017_W_train, and the schedule lives through the paths and
-durations of BPIC_2017_W_test. The logs are read from `../shared/data/logs`; without them there
-are no rows.
+durations of BPIC_2017_W_test.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import overbook
-from benchmarks.release import SHARED_DATA
+from benchmarks.settings import LOGS
 from scenarios.logs import EventLog, read_log
 from scenarios.scenario import Scenario
 
-TRAIN, TEST = (SHARED_DATA / "logs" / f"BPIC_2017_W_{part}.csv.gz" for part in ("train", "test"))
+TRAIN, TEST = (LOGS / f"BPIC_2017_W_{part}.csv.gz" for part in ("train", "test"))
 OFTEN = 30  # sightings of somebody at an activity, in each period
 LEAST_SHARE = 0.95  # to deliver, among those who are seen often
 

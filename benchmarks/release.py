@@ -10,7 +10,6 @@ from tempfile import mkdtemp
 
 COMMIT = "7f3dc0c"
 ROOT = Path(__file__).parents[1]
-SHARED_DATA = ROOT.parent / "shared" / "data"
 
 
 def release_tree() -> Path | None:

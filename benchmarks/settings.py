@@ -1,9 +1,15 @@
-"""The settings of the paper's results table, with the makespans of simpler solvers."""
+"""What benchmarks share: their data, and the paper's settings with simpler solvers' makespans."""
 
 from dataclasses import dataclass
 
 import overbook
+from benchmarks.release import ROOT
 from scenarios.schedule import CaseRequest
+
+# The public data sets, which docs/benchmarks.md tells where to get.
+LOGS, JOB_SHOPS = (ROOT.parent / "shared" / "data" / name for name in ("logs", "fjsp"))
+SAMPLE_LOG = ROOT / "examples" / "repair-log.csv"
+EXAMPLES = ROOT / "tests" / "fixtures" / "examples"
 
 # Brandimarte's flexible job shops, as listed by github.com/SchedulingLab/fjsp-instances.
 BEST_KNOWN_JOB_SHOPS = {

@@ -6,16 +6,15 @@ one core only, so only rows with one worker are set against it.
 """
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import get_args
 
+from benchmarks.settings import EXAMPLES
 from scenarios.cores import worker_count
 from scenarios.files.schedule_file import read_schedule
 from simulator.options import EngineName, Policy, ValidationOptions
 from simulator.validation import validate
 from solvers.feasibility import certify
 
-EXAMPLES = Path(__file__).parents[1] / "tests" / "fixtures" / "examples"
 SCHEDULE, TIMED = (EXAMPLES / f"{name}-50-cases.json" for name in ("bpic17w", "bpic17w-timed"))
 
 

@@ -3,9 +3,9 @@
 import random
 from collections.abc import Iterator
 from math import sqrt
-from pathlib import Path
 
 import overbook
+from benchmarks.settings import LOGS, SAMPLE_LOG
 from scenarios.discovery import DiscoveryOptions, discover
 from scenarios.discovery.lean_plans import share_within
 from scenarios.discovery.real_cases import for_backtest
@@ -18,8 +18,6 @@ from solvers.planning import feasibility, plan_cases
 from solvers.planning.lean import lean_plans
 from solvers.planning.size import plan_size
 
-_ROOT = Path(__file__).parents[1]
-_LOGS = _ROOT.parent / "shared" / "data" / "logs"
 # The most that the default model's makespan may be, as a share of the inductive one's.
 _MOST_SHARES = {
     "BPIC_2017_W_train": 1.15,
@@ -30,9 +28,9 @@ _MOST_SHARES = {
 
 
 def measure(quick: bool) -> Iterator[dict[str, object]]:
-    paths = {_LOGS / f"{name}.csv.gz": most for name, most in _MOST_SHARES.items()}
-    if quick or not _LOGS.is_dir():
-        paths = {_ROOT / "examples" / "repair-log.csv": 1.15}
+    paths = {LOGS / f"{name}.csv.gz": most for name, most in _MOST_SHARES.items()}
+    if quick or not LOGS.is_dir():
+        paths = {SAMPLE_LOG: 1.15}
     for path, most in paths.items():
         artificial = ("Start", "End") if path.name.startswith("WorkOrders") else ()
         log = read_log(path, LogOptions(drop_activities=artificial))
