@@ -56,6 +56,7 @@ def _as(hint: Any, value: Any) -> Any:
         if isinstance(value, Real | Decimal) and not isinstance(value, bool):
             whole = isinstance(value, int | np.integer)
             if kind is float or whole or float(value).is_integer():
+                # A whole number stays one, so that messages quote it as given, if a float holds it.
                 return int(value) if kind is int or (whole and float(value)) else float(value)  # type: ignore[arg-type]
     elif kind is datetime and isinstance(value, np.datetime64):
         return datetime.fromisoformat(str(value))

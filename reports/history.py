@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from reports.quantities import brief, duration, number, percent
-from scenarios.history import Times
 from scenarios.scenario import Scenario
 from scenarios.schedule import Schedule
 
@@ -34,10 +33,10 @@ def past_stays(scenario: Scenario) -> str | None:
     history, unit = scenario.history, scenario.time_unit
     if history is None or history.stay is None:
         return None
-    waiting = history.waiting or Times(0, 0, 0)
+    waiting = f", {duration(history.waiting.mean, unit)} of it waiting" if history.waiting else ""
     return (
         f"{duration(history.stay.mean, unit)} on average (nine in ten within "
-        f"{duration(history.stay.high, unit)}), {duration(waiting.mean, unit)} of it waiting"
+        f"{duration(history.stay.high, unit)}){waiting}"
     )
 
 

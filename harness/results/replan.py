@@ -101,7 +101,7 @@ def changes(earlier: Schedule, later: Schedule, day: Day) -> dict[str, Any]:
         if old and old != new.slot:
             places = {"before": _place_of(old), "after": _place_of(new.slot)}
             moves.append(Move(case=new.case, activity=old.activity, need=need, **places))
-    known = [case.id for case in earlier.cases]
+    known = dict.fromkeys(case.id for case in earlier.cases)
     standings = day.standings.items()
     return {
         "now": later.revision.now if later.revision else 0,

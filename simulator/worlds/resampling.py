@@ -29,9 +29,7 @@ from simulator.worlds.traces import Flags
 @dataclass(frozen=True)
 class Resampled:
     tally: Tally
-    sums: (
-        Floats  # for two halves of the runs, by unit: its picks, and the sum of their runs' totals
-    )
+    sums: Floats  # for each half of the runs, by unit: its picks, and the sum of their runs' totals
 
     def __add__(self, other: Resampled) -> Resampled:
         return Resampled(self.tally + other.tally, self.sums + other.sums)
