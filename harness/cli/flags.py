@@ -143,7 +143,7 @@ OUTAGE = Flag(
     "--outage",
     "WHO[@FROM..TO]",
     "Lose a resource wholly or for a while, such as Bench@600..900 or "
-    "Nurse@10:00..11:00. Repeatable.",
+    "Ann@10:00..11:00. Repeatable.",
     multiple=True,
 )
 CONFIDENCE = Flag(

@@ -1,6 +1,6 @@
 """From an experiment to its cells. Whatever can be found wrong is found before any is solved."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import product
 from math import prod
@@ -66,10 +66,19 @@ def read_study(
     with located(place):
         variants = read_variants(experiment, folder, staff)
         methods = find_methods(experiment.methods, folder)
+        _warn_of_idle_tolerance(experiment, methods.values())
         scenarios = {label: variant.scenario for label, variant in variants.items()}
         for scenario in scenarios.values():
             make_request(scenario, options_from(RequestOptions, experiment.settings))
         return Study(_grid(experiment, variants, methods), scenarios, methods)
+
+
+def _warn_of_idle_tolerance(settings: Settings, methods: Iterable[Method]) -> None:
+    is_read = any(method.counts_on_time or not method.is_ours for method in methods)
+    if settings.tolerance is not None and settings.policy in ("release", "hold") and not is_read:
+        logger.warning(
+            f"The tolerance has no effect: no slot starts late under the policy {settings.policy}."
+        )
 
 
 def _grid(

@@ -178,3 +178,9 @@ def test_time_left_starts_from_the_limit_and_learns_from_finished_cells(tmp_path
     assert progress.line(threads=2) == "4/10 cells done, about 3 min left"
     progress.finished(waiting[0], seconds=4)
     assert progress.line(threads=2) == "5/10 cells done, about 10 s left"
+
+
+@pytest.mark.parametrize(("method", "is_idle"), [("decomposed", True), ("punctual", False)])
+def test_a_tolerance_that_nothing_reads_is_pointed_out(tmp_path, caplog, method, is_idle):
+    cells(tmp_path, methods=[method], policy="hold", tolerance=60)
+    assert ("tolerance has no effect" in caplog.text) == is_idle
