@@ -1,17 +1,16 @@
 """A scenario with other staff or other probabilities."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from math import fsum
 from numbers import Integral, Real
-from typing import TypeVar
 
 from scenarios.errors import InputError, located, suggest
 from scenarios.limits import MAX_CAPACITY
+from scenarios.pools import with_replaced
 from scenarios.scenario import Scenario
-from scenarios.tree import Activity, Choice, Loop, Node, Silent
+from scenarios.tree import Activity, Choice, Loop, Node, Silent, with_children
 
-_Value = TypeVar("_Value")
 # Gives a node anew for the position of the child that holds the activity, or None to pass it by.
 _Change = Callable[[Node, int], Node | None]
 
@@ -30,32 +29,10 @@ def with_more(scenario: Scenario, resource: str, count: int) -> Scenario:
         )
     if size == 0:
         with located(f"without {resource!r}"):
-            return _without(scenario, resource)
+            return with_replaced(scenario, {resource: []})
     if size == had:
         return scenario
     return replace(scenario, capacity={**scenario.capacity, resource: size})
-
-
-def _without(scenario: Scenario, resource: str) -> Scenario:
-    def others(table: Mapping[str, _Value]) -> dict[str, _Value]:
-        return {name: row for name, row in table.items() if name != resource}
-
-    calendar = scenario.calendar
-    if calendar is not None:
-        own, absences = others(calendar.resources), others(calendar.absences)
-        calendar = replace(calendar, resources=own, absences=absences)
-    return replace(
-        scenario,
-        resources=others(scenario.resources),
-        unavailable=others(scenario.unavailable),
-        spread=others(scenario.spread),
-        capacity=others(scenario.capacity),
-        calendar=calendar,
-        types={
-            name: replace(own, resources=others(own.resources), spread=others(own.spread))
-            for name, own in scenario.types.items()
-        },
-    )
 
 
 def with_loop(scenario: Scenario, activity: str, q: float) -> Scenario:
@@ -101,10 +78,7 @@ def _changed(scenario: Scenario, activity: str, change: _Change, kind: str) -> S
         if isinstance(node, Activity | Silent):
             return node, node == Activity(activity)
         children, waiting = zip(*map(visit, node.children), strict=True)
-        if isinstance(node, Loop):
-            node = replace(node, do=children[0], redo=children[1])
-        else:
-            node = replace(node, children=children)
+        node = with_children(node, children)
         if not any(waiting) or (changed := change(node, waiting.index(True))) is None:
             return node, any(waiting)
         if isinstance(node, Choice) and sum(waiting) > 1:

@@ -6,7 +6,6 @@ to what was there. Only `Random.random` is used, which Python keeps the same in 
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import count
 from random import Random
 
@@ -23,6 +22,7 @@ from scenarios.tree import (
     Silent,
     activities,
     walk,
+    with_children,
 )
 
 _MINUTES = (5, 60)  # an activity's usual duration, uniform in its logarithm
@@ -88,8 +88,7 @@ def _with_loops(tree: Node, loops: int, rng: Random) -> Node:
 
     def wrap(node: Node) -> Node:
         q = chances.get(next(indices))
-        if isinstance(node, Sequence | Parallel | Choice):
-            node = replace(node, children=tuple(map(wrap, node.children)))
+        node = with_children(node, map(wrap, node.children))
         return node if q is None else Loop(node, Silent(), q)
 
     return wrap(tree)
@@ -97,15 +96,11 @@ def _with_loops(tree: Node, loops: int, rng: Random) -> Node:
 
 def _flattened(node: Node) -> Node:
     """With sequences within sequences as one."""
-    if isinstance(node, Loop):
-        return replace(node, do=_flattened(node.do))
-    if isinstance(node, Activity | Silent):
-        return node
     children: list[Node] = []
     for child in map(_flattened, node.children):
         joins = isinstance(node, Sequence) and isinstance(child, Sequence)
         children += child.children if joins else [child]
-    return replace(node, children=tuple(children))
+    return with_children(node, children)
 
 
 def _skills(names: list[str], recipe: Recipe) -> dict[str, dict[str, int]]:

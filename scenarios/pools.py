@@ -24,9 +24,14 @@ def with_pools_expanded(scenario: Scenario) -> Scenario:
                 f"capacity: one of the {pool!r} would be called {taken!r}, as a resource is "
                 "already. Rename one of the two."
             )
+    return replace(with_replaced(scenario, members), capacity={})
+
+
+def with_replaced(scenario: Scenario, successors: Mapping[str, list[str]]) -> Scenario:
+    """Wherever one of these resources is named, its `successors` are, which may be none."""
 
     def for_each(table: Mapping[str, _Value]) -> dict[str, _Value]:
-        return {name: row for key, row in table.items() for name in members.get(key, [key])}
+        return {name: row for key, row in table.items() for name in successors.get(key, [key])}
 
     calendar = scenario.calendar
     if calendar is not None:
@@ -38,7 +43,7 @@ def with_pools_expanded(scenario: Scenario) -> Scenario:
         unavailable=for_each(scenario.unavailable),
         spread=for_each(scenario.spread),
         calendar=calendar,
-        capacity={},
+        capacity=for_each(scenario.capacity),
         types={
             name: replace(own, resources=for_each(own.resources), spread=for_each(own.spread))
             for name, own in scenario.types.items()

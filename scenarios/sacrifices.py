@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from heapq import heappop, heappush
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from scenarios.bound import Bound
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
@@ -12,7 +12,6 @@ from scenarios.tree import Choice, Loop, activities
 from scenarios.unrolled import Step, Unrolled
 
 Kind = Literal["not booked", "double-booked", "little chance", "may wait"]
-_KINDS: tuple[Kind, ...] = ("not booked", "double-booked", "little chance", "may wait")
 _LIKELY = 0.5 - TARGET_TOLERANCE  # a slot is needed at least as often as not
 
 
@@ -94,7 +93,7 @@ def notes_by_slot(schedule: Schedule) -> dict[tuple[int, int], str]:
 def by_kind(schedule: Schedule, found: Sequence[Sacrifice]) -> dict[str, str]:
     """For each kind that occurs, its first cases by name, with the details of the first few."""
     listed: dict[str, str] = {}
-    for kind in _KINDS:
+    for kind in get_args(Kind):
         if cases := [each for each in found if each.kind == kind]:
             most, mark = (3, "; ") if cases[0].clashes else (12, ", ")
             named = [f"{each.id} {each.detail(schedule)}".rstrip() for each in cases[:most]]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from math import ceil, fsum, log, prod
 from typing import Any, ClassVar, TypeVar, cast
@@ -141,14 +141,19 @@ def activities(tree: Node) -> tuple[str, ...]:
     return tuple(dict.fromkeys(node.name for node in walk(tree) if isinstance(node, Activity)))
 
 
+def with_children(node: Node, children: Iterable[Node]) -> Node:
+    """`node` with its kind and its odds, and other children."""
+    if isinstance(node, Loop):
+        do, redo = children
+        return replace(node, do=do, redo=redo)
+    return node if isinstance(node, Activity | Silent) else replace(node, children=tuple(children))
+
+
 def with_leaves(tree: Node, change: Callable[[Activity], Node]) -> Node:
     """`tree` with what `change` makes of each activity."""
-    if isinstance(tree, Activity | Silent):
-        return change(tree) if isinstance(tree, Activity) else tree
-    parts = tuple(with_leaves(child, change) for child in tree.children)
-    if isinstance(tree, Loop):
-        return replace(tree, do=parts[0], redo=parts[1])
-    return replace(tree, children=parts)
+    if isinstance(tree, Activity):
+        return change(tree)
+    return with_children(tree, [with_leaves(child, change) for child in tree.children])
 
 
 def kind(node: Node) -> str:

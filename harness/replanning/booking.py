@@ -58,6 +58,10 @@ class Rebooking:
             who for who, own in windows.items() if own and own[-1][0] <= now and own[-1][1] >= last
         ]
 
+    @property
+    def _spare(self) -> float:
+        return 0.0 if self.earlier.tolerance is None else _UNDER_A_SIMULATED_SHARE
+
     def solution(self, budget: Budget) -> tuple[Solution, Sequence[OpenCase]]:
         """With the cases as they were planned, whose leaves have the slots that they had before."""
         earlier, cases = self.earlier, self.day.open
@@ -96,10 +100,9 @@ class Rebooking:
         return certified(found) if answer.on_time else found, board.cases
 
     def _with_floors_in_reach(self, best: Trial) -> Iterator[Case]:
-        spare = 0.0 if self.earlier.tolerance is None else _UNDER_A_SIMULATED_SHARE
         cases, verdict = best.judge.board.booked(best.timetable), best.verdict
         for case, chance, short in zip(cases, verdict.chances, verdict.under_floors, strict=True):
-            lower = max(0, floor(100 * (chance - spare))) / 100 or None
+            lower = max(0, floor(100 * (chance - self._spare))) / 100 or None
             yield replace(case, min_feasibility=lower) if short > TARGET_TOLERANCE else case
 
     def _answer(self, best: Trial, booked: tuple[Case, ...], budget: Budget) -> Answer:
@@ -118,7 +121,6 @@ class Rebooking:
 
     def _out_of_reach(self, best: Trial, mending: Mending) -> OverbookError:
         chances, cases = best.verdict.chances, best.judge.board.cases
-        spare = 0.0 if self.earlier.tolerance is None else _UNDER_A_SIMULATED_SHARE
         barred = sorted({name for case in cases for name in mending.barred(case)})
         fits = sum(fit(case.rest) for case in cases)
         reason = (
@@ -127,9 +129,9 @@ class Rebooking:
             else f"On average, {len(cases) - fits:.2g} need more than can be booked in their time, "
             f"and {max(0.0, fits - chances.sum()):.2g} lose out to others or to a deadline."
         )
-        can = f"`target={min(self.target, floor(10 * (1 - spare) * chances.sum()) / 10):g}`"
+        can = f"`target={min(self.target, floor(10 * (1 - self._spare) * chances.sum()) / 10):g}`"
         if self.firm:
-            least = max(0, floor(100 * (chances.min() - spare))) / 100
+            least = max(0, floor(100 * (chances.min() - self._spare))) / 100
             can += f" and `min_case_feasibility={least:g}`"
         message = (
             f"The best schedule found gets {chances.sum():.3g} of the {len(cases)} cases that are "

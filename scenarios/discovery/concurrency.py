@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from copy import copy
-from dataclasses import replace
 from functools import cache
 from itertools import combinations, pairwise, product
 
@@ -14,7 +13,7 @@ from scenarios.logs import EventLog, Variants
 from scenarios.logs.arrays import Integers, micros
 from scenarios.logs.notes import Notes
 from scenarios.models.blocks import parallel, sequence
-from scenarios.tree import Choice, Loop, Node, Parallel, Sequence, activities
+from scenarios.tree import Node, Parallel, Sequence, activities, with_children
 
 _USUALLY = 0.5  # of the times that two activities meet in a case
 _SLOPPY = 0.1  # an overlap of up to this share of the shorter event is only a hand-over
@@ -104,15 +103,11 @@ def with_concurrency(tree: Node, overlaps: Overlaps | None, notes: Notes) -> Nod
 
     def rebuilt(node: Node) -> Node:
         parts = tuple(map(rebuilt, node.children))
-        if isinstance(node, Loop):
-            return replace(node, do=parts[0], redo=parts[1])
         if isinstance(node, Sequence):
             pairs = combinations(range(len(parts)), 2)
             shares = {(i, j): overlaps.share(parts[i], parts[j]) for i, j in pairs}
             return _arranged(parts, {p: s for p, s in shares.items() if s >= _USUALLY}, freed)
-        if isinstance(node, Parallel):
-            return parallel(parts)
-        return replace(node, children=parts) if isinstance(node, Choice) else node
+        return parallel(parts) if isinstance(node, Parallel) else with_children(node, parts)
 
     found = rebuilt(tree)
     message = "Activities that start in order but usually overlap, made parallel"

@@ -11,12 +11,8 @@ from scenarios.logs.arrays import Integers, micros
 from scenarios.logs.notes import Notes
 
 _FEWEST_CASES = 20  # away from the edge, to tell how whole cases end
-_PAUSES = (
-    0.5,
-    0.75,
-    0.9,
-    0.99,
-)  # quantiles of a case's longest pause, which part the edge in bands
+# Quantiles of a case's longest pause, which part the edge in bands.
+_PAUSES = (0.5, 0.75, 0.9, 0.99)
 _EXCESS = 2  # an ending that is so much commoner in a band is more likely a cut than an end
 # For each known ending, and for all new ones together. At 1e-4, a quarter of the work orders'
 # random halves lost a hundred whole cases to drift.

@@ -9,13 +9,10 @@ from math import fsum
 from math import log as ln
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
 from scenarios.logs import Trace, Variants
-
-Flags = NDArray[np.bool_]
-Ints = NDArray[np.int64]
+from scenarios.logs.arrays import Flags, Integers
 
 _SIGNIFICANT = 3.5  # standard errors; high, as hundreds of pairs of traits are compared
 _PLAIN, _PLAIN_GAP = 0.8, 0.05  # a correlation, and a gap, that count even among few cases
@@ -42,7 +39,7 @@ class Positions:
         np.maximum.at(self.last, (row, activity), position)
         np.add.at(self.times, (row, activity), 1)
 
-    def traits(self, has: Flags, length: Ints, opening: Ints | None = None) -> Flags:
+    def traits(self, has: Flags, length: Integers, opening: Integers | None = None) -> Flags:
         """What plans tell apart in a part: its activities, its length and how it opens."""
         order = np.argsort(length, kind="stable")
         reached = np.cumsum(self.cases[order]) / self.cases.sum()
@@ -135,7 +132,7 @@ class Cutter:
         around = np.column_stack([nexts, is_first])
         return (rounds, iterations) if self._independent(ones, around, weights) else None
 
-    def _independent(self, ones: Flags, others: Flags, cases: Ints) -> bool:
+    def _independent(self, ones: Flags, others: Flags, cases: Integers) -> bool:
         total = cases.sum()
         ones, others = (_telling(traits, cases) for traits in (ones, others))
         one, other = cases @ ones / total, cases @ others / total
@@ -157,13 +154,13 @@ def _description(variants: Variants) -> float:
     return _NATS_A_NODE * nodes - fsum(count * ln(count / cases) for count in variants.values())
 
 
-def _telling(traits: Flags, cases: Ints) -> Flags:
+def _telling(traits: Flags, cases: Integers) -> Flags:
     """The traits that at least two cases have, and two lack."""
     having = cases @ traits
     return traits[:, (having > 1) & (having < cases.sum() - 1)]
 
 
-def _counted(traces: Iterator[Trace], cases: Ints) -> Counter[Trace]:
+def _counted(traces: Iterator[Trace], cases: Integers) -> Counter[Trace]:
     counts: Counter[Trace] = Counter()
     for trace, count in zip(traces, cases.tolist(), strict=True):
         counts[trace] += count

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import count
 
 from scenarios.discovery.automaton import AGAIN
@@ -10,7 +9,7 @@ from scenarios.discovery.replay import Replayer
 from scenarios.discovery.rounds import loop_by_round
 from scenarios.logs import Trace, Variants
 from scenarios.logs.notes import Notes
-from scenarios.tree import Activity, Choice, Loop, Node, Silent, describe, walk
+from scenarios.tree import Choice, Loop, Node, describe, walk, with_children
 
 
 class Fit:
@@ -58,7 +57,7 @@ class Fit:
                 left = outcomes.total()
                 again = sum(iterations * visits for iterations, visits in outcomes.items()) - left
                 return Loop(children[0], children[1], again / (left + again or 1), (left, again))
-            return node if isinstance(node, Activity | Silent) else replace(node, children=children)
+            return with_children(node, children)
 
         return counted(self._shape, count())
 

@@ -5,7 +5,6 @@ are each right and their product is wrong.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from itertools import count
 from math import inf
 
@@ -15,7 +14,7 @@ from scenarios.discovery.lean_plans import Planner, share_within
 from scenarios.logs import Variants
 from scenarios.plan import Plan
 from scenarios.spread import Floats
-from scenarios.tree import Activity, Choice, Loop, Node, Silent, child_indices, walk
+from scenarios.tree import Choice, Loop, Node, child_indices, walk, with_children
 
 _TARGETS = (0.4, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
 _MOST_PASSES, _CLOSE_ENOUGH = 8, 0.005
@@ -134,6 +133,6 @@ class _Odds:
             if isinstance(node, Loop):
                 *first, later = moved[index][:, 0].tolist()
                 return Loop(children[0], children[1], later, node.counts, tuple(first))
-            return node if isinstance(node, Activity | Silent) else replace(node, children=children)
+            return with_children(node, children)
 
         return rebuilt(self._nodes[0], count())

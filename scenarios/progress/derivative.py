@@ -36,7 +36,7 @@ class Reading(NamedTuple):
 
 
 def derivative(readings: Iterable[Reading], work: Slot, unseen: Unseen) -> list[Reading]:
-    """The readings once `work` has begun too, the likeliest first. None, if it cannot come next."""
+    """The readings once `work` has begun too, the likeliest first; empty if it cannot come next."""
     return merged(
         Reading(old.chance * new.chance, new.rest, old.misfit + new.misfit)
         for old in readings

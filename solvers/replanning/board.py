@@ -79,16 +79,13 @@ class Board:
         """By deadline, then those who are here, then by their first booking that is in trouble."""
 
         def urgency(case: int) -> tuple[int, bool, float]:
-            own = self.slots_of(case)
+            own = self.setting.slots_of(case)
             starts = self.wishes["start"][own]
             hit = starts[troubled[own] & (starts != NONE)]
             first = hit.min() if len(hit) else starts.max() if starts.max() >= 0 else np.inf
             return self.model.deadlines[case], not self.cases[case].work, first
 
         return sorted(np.unique(self.case_of[troubled]).tolist(), key=urgency)
-
-    def slots_of(self, case: int) -> slice:
-        return slice(*self.setting.cases[["slots", "slots_end"]][case].tolist())
 
     def ends(self, timetable: Timetable) -> Ints:
         return np.asarray(timetable.start + self.setting.shop.options["duration"][timetable.option])
@@ -108,7 +105,7 @@ class Board:
 
     def book(self, timetable: Timetable, case: int, level: int, yields: bool = False) -> bool:
         """Book a case again, and say if it keeps its time limits. For those it crowds in."""
-        own = self.slots_of(case)
+        own = self.setting.slots_of(case)
         for room in self.rooms[level:]:
             others = self._agendas(timetable, case, room)
             for is_anew in (False, True):

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from math import inf
 
 from scenarios.progress.rest import Rest
 from scenarios.tree import Activity, Choice, Loop, Silent
@@ -29,17 +30,17 @@ def grown(rest: Rest, wanted: float, barred: Collection[str]) -> Rest:
 
 def cut_back(rest: Rest, least: float, barred: Collection[str]) -> Rest:
     """Without what has less than the chance `least`, or needs an activity that is `barred`."""
-    return _Shaping(2.0, least, barred).whole(rest)
+    return _Shaping(inf, least, barred).whole(rest)
 
 
 def without_missed(rest: Rest, least: float, now: int) -> Rest:
     """Without the steps under the chance `least` whose bookings have passed."""
-    return _Shaping(2.0, 0.0, (), (least, now)).whole(rest)
+    return _Shaping(inf, 0.0, (), (least, now)).whole(rest)
 
 
 @dataclass(frozen=True)
 class _Shaping:
-    """A branch or round is added from one chance of a visit on, and kept from another."""
+    """By its chance of a visit, a branch or round is added from `added_from` on, or kept."""
 
     added_from: float
     kept_from: float

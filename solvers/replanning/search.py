@@ -97,7 +97,7 @@ class Search:
 
     def _variants(self, trial: Trial, case: int, yields: bool) -> Iterable[Trial]:
         board, seen = trial.judge.board, [trial.timetable]
-        own = board.slots_of(case)
+        own = board.setting.slots_of(case)
         for level in range(self.levels if own.start < own.stop else 0):
             if self.budget.spent:
                 return

@@ -19,7 +19,8 @@ from solvers.methods.punctual.shortfall import no_room
 from solvers.model.model import Model
 from solvers.work import charge
 
-# A slot that ends after the finish makes its case on time in under half the runs that need it.
+# A rarer slot is dropped if it ends after the finish: its case would be on time in under half the
+# runs that need it.
 _NEGLIGIBLE_NEED = 0.002
 _SECONDS_A_SLOT = 3e-6  # of work to lay it out and list it
 
@@ -87,7 +88,7 @@ class Drafter:
         plans, kept = list(draft.plans), np.ones(len(start), np.bool_)
         unrolled = unroll_each(self._model.process_of, plans)
         for case in np.unique(setting.shop.slots["case"][is_useless]):
-            own = slice(setting.cases["slots"][case], setting.cases["slots_end"][case])
+            own = setting.slots_of(case)
             plan, slots = trimmed(unrolled[case], is_useless[own])
             if plan is not None:
                 plans[case], kept[own] = plan, slots

@@ -23,7 +23,7 @@ def hop_windows(
         if not refused[slot]:  # another slot of its case has just moved
             continue
         case = int(setting.shop.slots["case"][slot])
-        own, onward = _slots_of(setting, case), bool(is_pushed_on[slot])
+        own, onward = setting.slots_of(case), bool(is_pushed_on[slot])
         option = setting.shop.options[timetable.option[slot]]
         openings = setting.shop.openings[option["openings"] : option["openings_end"]]
         beyond = int(openings[:, 0].searchsorted(start[slot], "right")) - 2 * (not onward)
@@ -44,16 +44,12 @@ def send_to_the_back(
     setting: Setting, timetable: Timetable, limits: Table, wish: Floats, case: int
 ) -> None:
     """Let a case begin after all others have. Projection then brings it within its deadline."""
-    own, start = _slots_of(setting, case), timetable.start
+    own, start = setting.slots_of(case), timetable.start
     firsts = setting.cases["slots"][setting.cases["slots"] < setting.cases["slots_end"]]
     if own.start < own.stop:
         shift = int(start[firsts].max() + 2 * setting.scale - start[own.start])
         _shift(setting, timetable, limits, case, np.full(own.stop - own.start, shift), True)
         wish[own] = start[own]
-
-
-def _slots_of(setting: Setting, case: int) -> slice:
-    return slice(int(setting.cases["slots"][case]), int(setting.cases["slots_end"][case]))
 
 
 @in_place_kernel

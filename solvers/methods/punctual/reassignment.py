@@ -17,8 +17,8 @@ from solvers.model.staffing import earliest_start
 
 STATES = 64  # of a backlog, in cells
 _PERIOD = 16  # cells; slots that are two periods apart hardly meet
-_UNPRICED = 0.05
-_INERTIA = 0.97
+_UNPRICED = 0.05  # so much need may come near a slot before its resource is priced again
+_INERTIA = 0.97  # the resource that a slot has counts as this part of its cost
 
 
 class Queues(NamedTuple):

@@ -66,6 +66,9 @@ class Setting(NamedTuple):
             scale,
         )
 
+    def slots_of(self, case: int) -> slice:
+        return slice(int(self.cases["slots"][case]), int(self.cases["slots_end"][case]))
+
 
 class Timetable(NamedTuple):
     """Each slot's option and booked start."""
