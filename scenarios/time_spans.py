@@ -36,6 +36,11 @@ def parse_time_span(keyword: str, span: object, time_unit: TimeUnit) -> int:
     return int(units)
 
 
+def is_time_span(text: str) -> bool:
+    """Whether it is a length of time with its unit, like 90min."""
+    return text[-1:].isalpha() and _in_units(text, "ms") is not None
+
+
 def _in_units(span: object, time_unit: TimeUnit) -> Fraction | None:
     if isinstance(span, int | float) and not isinstance(span, bool):
         return Fraction(float(span)) if abs(span) <= MAX_TIME else None

@@ -74,16 +74,14 @@ def replan(arguments: ReplanArguments) -> Replan:
     if arguments.log is not None:
         rows = read_work(arguments.log, options_from(LogOptions, arguments), earlier, now)
     rows, absent = without_markers(rows, earlier.scenario)
-    cases = listed_cases(earlier, arguments.cases, several(arguments.absent))
+    cases = listed_cases(earlier, arguments.cases, several(arguments.absent), floor)
     cases = [case for case in cases if case.id not in absent]
 
     budget = parameters.budget()
     with stage("Re-planning"), budget.ended_by_ctrl_c():
         promise = Promise.of(earlier, budget.seed, budget.workers)
-        cases = [
-            promise.floor_for(case) if floor is None else replace(case, min_feasibility=floor)
-            for case in cases
-        ]
+        if floor is None:
+            cases = [promise.floor_for(case) for case in cases]
         day = day_at(now, earlier, cases, rows, outages)
         warnings = list(remarks.on_the_log(earlier, rows, day, now))
         for warning in warnings:
@@ -96,7 +94,7 @@ def replan(arguments: ReplanArguments) -> Replan:
         left = [case.request for case in day.open]
         given = arguments.target
         target = promise.target_for(left) if given is None else parse_target(given, len(left))
-        rebooking = Rebooking(earlier, day, target, promise.usual_fit, bool(floor), parameters)
+        rebooking = Rebooking(earlier, day, target, promise.usual_fit, floor or 0.0, parameters)
         solution, planned = rebooking.solution(budget)
 
     later = solution.schedule

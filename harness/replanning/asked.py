@@ -16,13 +16,13 @@ from scenarios.files.atomic import PathLike
 from scenarios.limits import MAX_TIME
 from scenarios.scenario import Window
 from scenarios.schedule import CaseRequest, Schedule
-from scenarios.time_spans import parse_time_span
+from scenarios.time_spans import is_time_span, parse_time_span
 
 
 def read_now(now: int | str | datetime, schedule: Schedule) -> int:
     """A time as in a case file, or the time since the start, like 90min."""
     text = now.isoformat() if isinstance(now, datetime) else str(now).strip()
-    if text.endswith(("s", "min", "h", "d")):
+    if is_time_span(text):
         time = parse_time_span("now", text, schedule.scenario.time_unit)
     else:
         with located("`now`"):
@@ -48,10 +48,18 @@ def read_outages(texts: Sequence[str], schedule: Schedule, now: int) -> list[tup
 
 
 def listed_cases(
-    earlier: Schedule, source: PathLike | DataFrame | None, absent: Collection[str]
+    earlier: Schedule,
+    source: PathLike | DataFrame | None,
+    absent: Collection[str],
+    floor: float | None,
 ) -> list[CaseRequest]:
-    """Those of the new list or else of the schedule. What the list leaves empty stays as it was."""
+    """Those of the new list or else of the schedule. What the list leaves empty stays as it was.
+
+    A `floor` replaces those of the schedule, and only raises those of the list.
+    """
     booked = {case.id: case.request for case in earlier.cases}
+    if floor is not None:
+        booked = {name: replace(case, min_feasibility=floor) for name, case in booked.items()}
     cases = list(booked.values())
     if source is not None:
         cases = [_updated(booked.get(new.id), new) for new in read_cases(source, earlier.clock)]
@@ -60,6 +68,8 @@ def listed_cases(
     known = dict.fromkeys([*booked, *(case.id for case in cases)])
     for name in (name for name in absent if name not in known):
         raise InputError(f"`absent`: {name!r} is not a case. {suggest(name, known)}")
+    if floor is not None:
+        cases = [replace(c, min_feasibility=max(floor, c.min_feasibility or 0.0)) for c in cases]
     return [case for case in cases if case.id not in absent]
 
 

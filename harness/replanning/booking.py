@@ -40,13 +40,13 @@ class _Mended(Method):
 
 @dataclass(frozen=True)
 class Rebooking:
-    """Floors that cannot be kept are lowered, unless they are `firm`."""
+    """Floors that cannot be kept are lowered, but not below the `firm_floor`."""
 
     earlier: Schedule
     day: Day
     target: float
     usual_fit: float
-    firm: bool
+    firm_floor: float
     parameters: SolveParameters
 
     @property
@@ -85,10 +85,10 @@ class Rebooking:
             if earlier.max_stay is None:
                 raise
             return replace(self, earlier=replace(earlier, max_stay=None)).solution(budget)
-        verdict, board = best.verdict, best.judge.board
-        if verdict.under_target > TARGET_TOLERANCE or (self.firm and verdict.shortfall):
-            raise self._out_of_reach(best, mending)
         booked = tuple(self._with_floors_in_reach(best))
+        lowest = min(case.min_feasibility or 0.0 for case in booked)
+        if best.verdict.under_target > TARGET_TOLERANCE or lowest < self.firm_floor:
+            raise self._out_of_reach(best, mending)
         problem = Problem(
             model.scenario, tuple(case.request for case in booked), self.target, **spans
         )
@@ -97,7 +97,7 @@ class Rebooking:
         found = solve(problem, method, self.parameters)
         schedule = replace(found.schedule, clock=earlier.clock, overtime=earlier.overtime)
         found = replace(found, schedule=schedule)
-        return certified(found) if answer.on_time else found, board.cases
+        return certified(found) if answer.on_time else found, best.judge.board.cases
 
     def _with_floors_in_reach(self, best: Trial) -> Iterator[Case]:
         cases, verdict = best.judge.board.booked(best.timetable), best.verdict
@@ -130,7 +130,7 @@ class Rebooking:
             f"and {max(0.0, fits - chances.sum()):.2g} lose out to others or to a deadline."
         )
         can = f"`target={min(self.target, floor(10 * (1 - self._spare) * chances.sum()) / 10):g}`"
-        if self.firm:
+        if self.firm_floor:
             least = max(0, floor(100 * (chances.min() - self._spare))) / 100
             can += f" and `min_case_feasibility={least:g}`"
         message = (

@@ -1,7 +1,7 @@
 """A schedule and its log at one moment, as the cases that are still to be booked."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from scenarios.progress.derivative import chance_of_nothing
@@ -10,7 +10,7 @@ from scenarios.progress.running import as_slot, with_windows
 from scenarios.progress.standing import Moment, Standing, after_work, at_moment, with_slots
 from scenarios.progress.work_log import Work
 from scenarios.scenario import Scenario, Window
-from scenarios.schedule import Case, CaseRequest, Schedule, Slot
+from scenarios.schedule import Case, CaseRequest, Revision, Schedule, Slot
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def day_at(
     known = earlier.revision.seen if earlier.revision else {}
     kinds = {case.id: case.type for case in (*(c.request for c in earlier.cases), *requests)}
     logged: dict[str, list[Slot]] = defaultdict(list)
-    for row in rows:
+    for row in _with_known_starts(rows, earlier.revision):
         about = earlier.scenario, booked.get(row.case), kinds.get(row.case)
         logged[row.case].append(as_slot(row, *about, now, earlier.tolerance))
     old, fresh = {}, {}
@@ -72,16 +72,32 @@ def day_at(
     return Day(scenario, tuple(still_open), standings, seen)
 
 
+def _with_known_starts(rows: Sequence[Work], revision: Revision | None) -> Iterator[Work]:
+    """A row that has only an end closes the work that was running at the last re-plan."""
+    since, known = (revision.now, revision.seen) if revision else (0, {})
+    starts: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for name, work in known.items():
+        for slot in (slot for slot in work if slot.end > since):
+            starts[name, slot.activity].append(slot.start)
+    for row in rows:
+        running = starts[row.case, row.activity]
+        if row.start in running:
+            running.remove(row.start)
+        elif row.start is None and row.time > since and running:
+            row = replace(row, start=running.pop(0))
+        yield row
+
+
 def _old_and_new(
     known: Sequence[Slot], logged: Sequence[Slot]
 ) -> tuple[tuple[Slot, ...], tuple[Slot, ...]]:
     """The known work, as the log has it now, and the rest of the log."""
-    old, new, repeated = list(known), [], Counter[int]()
+    old, new, repeated = list(known), [], set[int]()
     for slot in logged:
         same = (
             position
             for position, other in enumerate(known)
-            if not repeated[position]
+            if position not in repeated
             and other.activity == slot.activity
             and (
                 other.start == slot.start or max(other.start, slot.start) < min(other.end, slot.end)
@@ -90,7 +106,8 @@ def _old_and_new(
         if (position := next(same, None)) is None:
             new.append(slot)
         else:
-            old[position], repeated[position] = slot, 1
+            old[position] = slot
+            repeated.add(position)
     return tuple(old), tuple(new)
 
 

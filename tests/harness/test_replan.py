@@ -285,3 +285,33 @@ def test_work_beyond_the_weeks_whose_hours_are_stored_is_named(back, warns):
     outage = f"Reception@2027-01-11T08:00..2027-{back}T22:00"
     found = api.replan(earlier, now=0, outage=outage, time_limit=0.5)
     assert any("outside them: case-1, case-2" in text for text in found.warnings) == warns
+
+
+def test_a_new_log_may_only_complete_what_was_running(tmp_path):
+    def marks(*steps):
+        rows = [("a", "Blood", step, f"2000-01-03 {time}") for step, time in steps]
+        return pd.DataFrame(rows, columns=["case", "activity", "lifecycle", "timestamp"])
+
+    start, end = ("start", "00:00"), ("complete", "00:20")
+    first = api.replan(shop(tmp_path), now=3, log=marks(start))
+    whole, new = (api.replan(first, now=20, log=marks(*rows)) for rows in ([start, end], [end]))
+    assert slots(new, "a")["Consult"][1] >= 20 + 40 and not new.unexplained
+    assert new.schedule == whole.schedule
+
+
+def test_a_floor_for_all_does_not_lower_one_in_the_new_list(tmp_path):
+    day = shop(tmp_path, visit("a", 0, "Ann", deadline=82), visit("b", 5, "Bob", min_feasibility=1))
+    cases = pd.DataFrame({"id": list("abc"), "min_feasibility": [0.95, None, 0.2]})
+    found = api.replan(day, now=0, cases=cases, min_case_feasibility=0.5)
+    assert [case.min_feasibility for case in found.schedule.cases] == [0.95, 0.5, 0.5]
+    late = {"now": 15, "cases": cases, "target": 2}  # leaves no time for a's review
+    found = api.replan(day, min_case_feasibility=0.5, **late)
+    assert found.schedule.cases[0].min_feasibility == pytest.approx(0.6, abs=0.011)
+    assert found.warnings[-1].endswith("minimum feasibility: a.")
+    with pytest.raises(api.UnreachableError, match="min_case_feasibility"):
+        api.replan(day, min_case_feasibility=0.7, **late)
+
+
+@pytest.mark.parametrize("now", ["60m", "1H", "1 hour", "60min"])
+def test_now_may_be_any_length_of_time(tmp_path, now):
+    assert api.replan(shop(tmp_path), now=now).schedule.revision.now == 60
