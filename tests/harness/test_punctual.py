@@ -211,3 +211,17 @@ def test_limits_have_width_where_runs_only_happen_to_agree():
     schedule, _ = lone_case(1000, 0.5, 100)
     limit, (case_limit,) = lower_limits(schedule, np.ones((100, 1), bool), 0.001)
     assert limit == case_limit == pytest.approx(0.001 ** (1 / 100))
+
+
+def test_a_horizon_that_no_case_meets_is_not_called_a_deadline():
+    scenario = replace(one_step(Spread(cv=0.3)), unavailable={"R0": ((500, 5000),)})
+    with pytest.raises(overbook.UnreachableError, match="horizon") as refusal:
+        solve(scenario, cases=2, horizon=2000)
+    assert "deadline" not in str(refusal.value)
+
+
+def test_a_narrow_miss_names_no_empty_list_of_causes():
+    cases = pd.DataFrame({"id": ["a"], "deadline": 2300})
+    with pytest.raises(overbook.UnreachableError, match=r"0\.99\d of 1 cases") as refusal:
+        solve(one_step(Spread(cv=0.3)), cases=cases, target=0.999)
+    assert "On average" not in str(refusal.value)

@@ -22,6 +22,10 @@ from solvers.planning.measures import fastest_path
 _FIRST, _NOMINAL_SHARE = Point(0, 0), 0.5
 _DIRECTIONS = ((0, 3), (0, -3), (-1, 0), (2, 0), (1, 0), (0, 6), (0, -6), (0, 1), (0, -1))
 _LEAST_CHANCE = 0.05  # an appointment that is less sure is worse than none
+_NO_CHANCE = (
+    "No case has a fair chance to be on time by the `horizon`. Allow a later one, a larger "
+    "`tolerance` or a smaller `min_case_feasibility`."
+)
 
 
 @dataclass(frozen=True)
@@ -67,14 +71,14 @@ class HorizonSearch:
                 plans = [plan for plan, is_kept in zip(draft.plans, kept, strict=True) if is_kept]
                 timetable = draft.timetable.of_slots(kept[draft.setting.shop.slots["case"]])
                 draft = Draft(plans, Drafter(self._of(cases)).setting(plans), timetable)
-        raise UnreachableError(
-            "No case has a fair chance to be on time by the `horizon`. Allow a later one, a "
-            "larger `tolerance` or a smaller `min_case_feasibility`."
-        )
+        raise UnreachableError(_NO_CHANCE)
 
     def _try(self, point: Point, budget: Budget) -> _Trial:
         cases, seed = self._fitting(point), point.seed(budget)
-        draft = Drafter(self._of(cases)).listed(point.loss, point.stretch)
+        try:
+            draft = Drafter(self._of(cases)).listed(point.loss, point.stretch)
+        except UnreachableError:  # they have fitted without the horizon
+            raise UnreachableError(_NO_CHANCE) from None
         goal = self._goal(cases)
         descent = Descent(draft.setting, draft.timetable, goal, self._horizon, seed)
         sampling = Sampling(draft.setting, self._pool, 1, seed)

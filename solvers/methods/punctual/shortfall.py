@@ -65,7 +65,8 @@ def out_of_reach(
         f"{lost.sum():.2g} {why}" for why, lost in losses.items() if lost.sum() > 5e-3
     )
     bottleneck = model.has_time_limits and find_bottleneck(model, plans, expected=True).sentence
-    sentences = f"{reached}.", f"On average, {causes}.", bottleneck or "", _remedy(model, shares)
+    causes = causes and f"On average, {causes}."
+    sentences = f"{reached}.", causes, bottleneck or "", _remedy(model, shares)
     message = " ".join(filter(None, sentences))
     if is_cut_short:
         return NoScheduleFoundError(f"{message} The search was cut short, so more time may help.")
