@@ -59,11 +59,15 @@ class Gaps:
         return length
 
     def note_steady(self, taken: Mapping[str, Sequence[str]], notes: Notes) -> None:
-        """Point out gaps that look like waits, but for those `taken` on each side."""
+        """Point out gaps that look like waits and are not `taken`, or are taken twice."""
         events = self._log.events
         shortest = max(_SHORTEST, events["seconds"].median())
         earlier = events["activity"].groupby(self._case).shift()
         later = events["activity"].groupby(self._case).shift(-1)
+        twice = earlier.isin(taken["after"]) & events["activity"].isin(taken["before"])
+        pairs = set(zip(earlier[twice], events["activity"][twice], strict=True))
+        message = "Gaps that `wait_after` and `wait_before` both name, so booked twice (drop one)"
+        notes.add_names("doubled_waits", message, (f"{one} to {other}" for one, other in pairs))
         covered = earlier.isin(taken["after"]) | events["activity"].isin(taken["before"])
         for side in SIDES:
             if side == "after":

@@ -126,3 +126,10 @@ def test_the_historys_stays_and_waits_are_kept():
     assert (history.stay.mean, history.stay.median, history.waiting.mean) == pytest.approx(
         (stays.mean(), stays.median(), (stays.sum() - served) / 240), abs=0.006
     )
+
+
+def test_a_gap_that_is_named_from_both_sides_is_pointed_out():
+    frame = clinic_history()
+    assert "doubled_waits" not in noted(learn(frame, wait_after="Blood").summary)
+    summary = learn(frame, wait_after="Blood", wait_before="Review").summary
+    assert example(summary, "doubled_waits") == "'Blood to Review'"
