@@ -17,7 +17,7 @@ def pieces_of_work(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     idle = rows["step"] == Step.NO_WORK
     notes.add_rows("no_work", "Events that only schedule, assign or skip, dropped", rows[idle])
     rows = rows[~idle]
-    if not rows["step"].isin([Step.START, Step.RESUME, Step.COMPLETE]).any():
+    if not rows["step"].isin([Step.START, Step.COMPLETE]).any():
         raise InputError(
             "has no start or complete event. "
             "Give `lifecycle_column='none'` to take all rows as work."

@@ -268,3 +268,8 @@ def test_a_comma_in_a_stated_duration_is_not_guessed(read):
     assert read(text.format("12,5")).events["seconds"].tolist() == [12.5, 1.2]
     with pytest.raises(InputError, match="line 3: '1,200' can be read in two ways"):
         read(text.format("900"))
+
+
+def test_pauses_alone_are_no_work(read):
+    with pytest.raises(InputError, match="no start or complete event"):
+        read(steps("1 A Ann suspend @0", "1 A Ann resume @5"))
