@@ -39,17 +39,18 @@ def stated_seconds(table: Table, cases: pd.Series, notes: Notes) -> tuple[str, p
                 message = "Unused columns of durations, which are the same throughout each case"
                 notes.add_names("case_durations", message, [name])
             else:
-                _check_commas(cells[seconds.notna()], name, notes)
+                _check_thousands(cells[seconds.notna()], name, notes)
                 return name, seconds
     return None
 
 
-def _check_commas(cells: pd.Series, name: str, notes: Notes) -> None:
-    """Refuse 1,200 unless another cell, such as 12,5, shows that the comma is a decimal one."""
-    marked = cells[cells.str.fullmatch(r"\d+,\d*")]
-    if len(marked) and marked.str.fullmatch(r"[1-9]\d{0,2},\d{3}").all():
+def _check_thousands(cells: pd.Series, name: str, notes: Notes) -> None:
+    """Refuse 1,200 unless a cell such as 12,5 shows decimal commas. If one does, refuse 1.200."""
+    grouped = cells.str.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}")
+    mark = "." if (cells.str.fullmatch(r"\d+,\d*") & ~grouped).any() else ","
+    if len(unclear := cells[grouped & cells.str.contains(mark, regex=False)]):
         raise InputError(
-            f"column {name!r}: {notes.quote(marked)} can be read in two ways. Write durations "
+            f"column {name!r}: {notes.quote(unclear)} can be read in two ways. Write durations "
             "with a decimal point, and with nothing between the thousands."
         )
 

@@ -268,6 +268,8 @@ def test_a_comma_in_a_stated_duration_is_not_guessed(read):
     assert read(text.format("12,5")).events["seconds"].tolist() == [12.5, 1.2]
     with pytest.raises(InputError, match="line 3: '1,200' can be read in two ways"):
         read(text.format("900"))
+    with pytest.raises(InputError, match=r"line 2: '1\.200' can be read in two ways"):
+        read(text.format("1.200").replace("1,200", "12,5"))
 
 
 def test_pauses_alone_are_no_work(read):
