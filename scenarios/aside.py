@@ -7,9 +7,10 @@ has not arrived in time is made where it is needed.
 import os
 import pickle
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from importlib import import_module
 from io import BytesIO
 from queue import SimpleQueue
 from subprocess import PIPE
@@ -30,7 +31,8 @@ class Aside:
         self._pickled = BytesIO()
         self._pickler = pickle.Pickler(self._pickled)
 
-    def start(self, until: ExitStack) -> None:
+    def start(self, until: ExitStack, modules: Sequence[str] = ()) -> None:
+        """It begins by importing the `modules` that its orders will need."""
         with suppress(OSError):
             pipes = until.enter_context(ExitStack())  # closed last, when both threads have ended
             self._writing = until.enter_context(ThreadPoolExecutor(1))
@@ -40,6 +42,7 @@ class Aside:
             pipes.callback(_close, process.stdin, process.stdout)
             reading.submit(self._receive, process.stdout)
             self._orders = process.stdin
+            self.order("modules", _import_each, modules)
 
     def order(
         self, name: str, work: Callable[..., Iterator[tuple[Any, Any]]], *arguments: Any
@@ -47,6 +50,9 @@ class Aside:
         """`work` yields keys with their values. Orders are done in turn."""
         self._results[name] = {}
         self._send(name, (work, arguments))
+
+    def has_order(self, name: str) -> bool:
+        return name in self._results
 
     def results(self, name: str) -> dict[Any, Any]:
         """It goes on filling until it is cancelled."""
@@ -72,6 +78,10 @@ class Aside:
             while True:
                 name, key, value = pickle.load(answers)
                 self._results[name][key] = value
+
+
+def _import_each(modules: Sequence[str]) -> Iterator[tuple[str, bool]]:
+    return ((name, bool(import_module(name))) for name in modules)
 
 
 def _close(*pipes: IO[bytes]) -> None:

@@ -7,13 +7,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
 
-_LOWEST_PRIORITY = 19  # a search against the clock must not have to share its cores
+# A search against the clock must not have to share its cores. What is urgent goes before the rest.
+_NICENESS, _URGENT_NICENESS = 19, 12
 _ON_WINDOWS = ("IDLE_PRIORITY_CLASS", "CREATE_NO_WINDOW")
 
 
 @contextmanager
 def idle_process(
-    module: str, stdin: IO[bytes] | int, stdout: int = subprocess.DEVNULL, **variables: str
+    module: str,
+    stdin: IO[bytes] | int,
+    stdout: int = subprocess.DEVNULL,
+    *,
+    urgent: bool = False,
+    **variables: str,
 ) -> Iterator[subprocess.Popen[bytes]]:
     """Run `module` until the block ends. It never loads the user's script.
 
@@ -31,7 +37,8 @@ def idle_process(
     try:
         if sys.platform != "win32":
             with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, process.pid, _LOWEST_PRIORITY)
+                niceness = _URGENT_NICENESS if urgent else _NICENESS
+                os.setpriority(os.PRIO_PROCESS, process.pid, niceness)
         yield process
     finally:
         process.kill()

@@ -31,6 +31,7 @@ class Budget:
     history: list[tuple[float, int]] = field(default_factory=list)
     limit: float = 0.0  # the seconds that the whole solve was given
     first_tick: int | None = None  # of the work count; None under a time limit
+    patience: float = float("inf")  # the seconds without a gain that end a tabu search
 
     @classmethod
     def of(cls, seconds: float, workers: int = 1, seed: int = 0, *, work: bool = False) -> Budget:

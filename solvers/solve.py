@@ -42,6 +42,8 @@ def solve(
     """
     began, cpu_began, row = working_time(), time.process_time(), as_method(method)
     budget = parameters.budget()
+    if not budget.counts_work:  # or its result would hang on the clock
+        budget = replace(budget, patience=row.patience * budget.limit)
     plan = parameters.plan or row.plan
     asked = {field.name: getattr(problem, field.name) for field in fields(Problem)}
     model = Model(**asked, plan=plan, max_iterations=parameters.max_iterations, sample=sample)

@@ -7,12 +7,12 @@ from harness.job.folder import NAMES, RunFolder
 from harness.progress import logger
 from harness.ranking import best_method, recommended_method
 from harness.results.run import Run
-from reports.run import render
-from scenarios.aside import Aside
+from reports.figures.deferred import Charts
+from reports.run.page import render
 from scenarios.files.atomic import write_text
 
 
-def draw_report(folder: RunFolder, aside: Aside | None = None) -> Run:
+def draw_report(folder: RunFolder, charts: Charts | None = None) -> Run:
     """Write the page on the schedules that have been validated, if there are any."""
     run = stored_run(folder)
     for name in (result.name for result in run.methods if result.validation is None):
@@ -24,7 +24,7 @@ def draw_report(folder: RunFolder, aside: Aside | None = None) -> Run:
     if run.recommended is None:
         return run
     logger.info("Drawing the report")
-    write_text(folder.report, render(run, spell=for_command_line, aside=aside))
+    write_text(folder.report, render(run, spell=for_command_line, charts=charts))
     return replace(run, report=folder.report)
 
 

@@ -16,9 +16,10 @@ from harness.progress import logger, stage
 from harness.results.run import Run
 from harness.results.text import length
 from harness.solving import solve_request, solving_title
+from reports.figures.deferred import Charts
+from reports.run.ahead import order_common_charts, order_own_charts
 from scenarios.aside import Aside
 from scenarios.calibration import Calibration
-from scenarios.cores import worker_count
 from scenarios.errors import InputError, NoScheduleFoundError, OverbookError, UnreachableError
 from scenarios.files.scenario_file import write_scenario
 from scenarios.schedule import Schedule
@@ -37,6 +38,8 @@ from solvers.solution import Solution
 
 # On day-clinic, 1,000 runs for each of four schedules took half of the job's time.
 _SIDE_RECOVERY_RUNS = 200
+# Beside a method that overbooks, the others are yardsticks or its start, and 1% matters little.
+_SIDE_PATIENCE = 0.2
 _WORLD_RUNS = 5000  # gives the mean of 50 cases to about 0.1, finer than a chart shows
 
 
@@ -51,29 +54,32 @@ class Job:
     stress: bool
     folder: RunFolder
     keeps_scenario: bool
-    _held: ExitStack = field(default_factory=ExitStack, init=False)  # the lock, the other process
-    _aside: Aside = field(default_factory=Aside, init=False)
+    aside: Aside
+    _held: ExitStack = field(default_factory=ExitStack, init=False)  # the folder's lock
 
     def carry_out(self) -> Run:
         """After Ctrl-C, the run is as much as has been stored."""
         try:
-            if worker_count(self.validation.workers) > 1:
-                self._aside.start(self._held)
             solutions = self._solve_all()
             if any(solution.summary.interrupted for solution in solutions.values()):
                 return stored_run(self.folder, interrupted=True)
+            order_common_charts(self._charts, stored_run(self.folder).methods)
             self._compare(solutions)
             with _optional("The backtest"):
                 self._backtest(solutions)
             if self.stress:
                 self._stress_all(solutions)
-            return draw_report(self.folder, self._aside)
+            return draw_report(self.folder, self._charts)
         except KeyboardInterrupt:
             if not any(found.summary for found in self.folder.results.values()):
                 raise
             return stored_run(self.folder, interrupted=True)
         finally:
             self._held.close()
+
+    @cached_property
+    def _charts(self) -> Charts:
+        return Charts(self.aside)
 
     @cached_property
     def _simulation(self) -> SimulationOptions:
@@ -90,12 +96,6 @@ class Job:
         if request.tolerance is None and is_timed:
             return default_tolerance(request.scenario, request.cases)
         return request.tolerance
-
-    @cached_property
-    def _standard(self) -> StressOptions:
-        options = options_from(StressOptions, self._simulation, most_world_runs=_WORLD_RUNS)
-        few = replace(options, most_recovery_runs=_SIDE_RECOVERY_RUNS)
-        return few if self._books_on_time else options
 
     @property
     def _books_on_time(self) -> bool:
@@ -130,7 +130,7 @@ class Job:
             self.folder.add(method, summary=solution.summary, calibration=calibration)
             if solution.summary.interrupted:
                 break
-            self._order_recovery(method, solutions)
+            self._order_recovery(solutions)
             self._validate(method, solution)
         if not solutions:
             raise list(failures.values())[-1]  # that of the method with the most freedom
@@ -143,6 +143,9 @@ class Job:
         self, method: str, earlier: dict[str, Solution]
     ) -> tuple[Solution, Calibration | None]:
         request, row = self.inputs.request, self.methods[method]
+        is_side = not row.overbooks and any(other.starts_from for other in self.methods.values())
+        if is_side and row.is_ours:
+            row = replace(row, patience=_SIDE_PATIENCE)
         with stage(solving_title(self.parameters, method)):
             if row.aims_at_target and row.is_ours and self._real_cases:
                 return calibrate(
@@ -151,13 +154,24 @@ class Job:
             start = earlier.get(row.starts_from) if row.starts_from else None
             return solve_request(request, row, self.parameters, start), None
 
-    def _order_recovery(self, method: str, solutions: dict[str, Solution]) -> None:
-        """As many runs as `_stress_all` will want. If it is slow at this size, it wants none."""
-        schedule = solutions[method].schedule
-        if self.stress and is_recovery_standard(schedule):
-            alike = [method] if self.methods[method].aims_at_target else solutions
-            runs = min(recovery_runs(solutions[name].schedule, self._standard) for name in alike)
-            self._aside.order(method, rows_from_last, schedule, runs, self._simulation)
+    def _stress_options(self, solutions: dict[str, Solution]) -> StressOptions:
+        """Recovery has the same runs for all schedules, so that they meet one dispatcher."""
+        options = options_from(StressOptions, self._simulation, most_world_runs=_WORLD_RUNS)
+        schedules = (solution.schedule for solution in solutions.values())
+        runs = [recovery_runs(each, options) for each in schedules if is_recovery_standard(each)]
+        most = _SIDE_RECOVERY_RUNS if self._books_on_time else options.most_recovery_runs
+        return replace(options, most_recovery_runs=min([most, *runs]))
+
+    def _order_recovery(self, solutions: dict[str, Solution]) -> None:
+        """Once the schedules that aim at the target are there, as the largest sets the runs."""
+        if self.stress and all(
+            m in solutions or not r.aims_at_target for m, r in self.methods.items()
+        ):
+            runs = self._stress_options(solutions).most_recovery_runs
+            for method, solution in solutions.items():
+                if is_recovery_standard(solution.schedule) and not self.aside.has_order(method):
+                    order = solution.schedule, runs, self._simulation
+                    self.aside.order(method, rows_from_last, *order)
 
     def _begin(self) -> None:
         """Only now that there is a new schedule do an earlier run's results go."""
@@ -178,6 +192,7 @@ class Job:
                 if self._tolerance is not None:
                     under_wait = validate(schedule, summary.bound, self._beside(schedule))
         self.folder.add(method, validation=validation, under_wait=under_wait)
+        order_own_charts(self._charts, self.folder.results[method])
 
     def _beside(self, schedule: Schedule) -> ValidationOptions:
         """For the on-time figures beside a bound. Few runs do, unless there is a claim to test."""
@@ -210,15 +225,14 @@ class Job:
 
     def _stress_all(self, solutions: dict[str, Solution]) -> None:
         """Beside others, a method that has no target to lose gets only the cost of failure."""
-        standard = self._standard
+        standard = self._stress_options(solutions)
         aiming = [method for method in solutions if self.methods[method].aims_at_target]
         for method in aiming or solutions:
             self._stress(method, standard)
-        done = (found.stress for found in self.folder.results.values() if found.stress)
-        runs = [found.recovery.runs for found in done if found.recovery]
-        if aiming and runs:
+        if aiming and any(self.folder.results[method].recovery for method in aiming):
+            runs = standard.most_recovery_runs
             for method in (method for method in solutions if method not in aiming):
-                self._stress(method, replace(standard, stresses=("recovery",), runs=min(runs)))
+                self._stress(method, replace(standard, stresses=("recovery",), runs=runs))
 
     def _stress(self, method: str, options: StressOptions) -> None:
         with (
@@ -226,10 +240,11 @@ class Job:
             stage(f"Stressing the {method} schedule (`stress=False` skips this)"),
         ):
             found = stress(
-                self.folder.results[method].schedule, options, self._aside.results(method)
+                self.folder.results[method].schedule, options, self.aside.results(method)
             )
             self.folder.add(method, stress=found)
-        self._aside.cancel(method)
+        self.aside.cancel(method)
+        order_own_charts(self._charts, self.folder.results[method])
 
 
 @contextmanager

@@ -12,7 +12,8 @@ from harness.solving import solve_request
 from harness.sweep.cell import CELL_ERROR_RATE, Cell
 from harness.sweep.experiment import Settings
 from reports.evaluation.documents import PAGE
-from reports.run import MethodResult, RunResults, render
+from reports.run import MethodResult, RunResults
+from reports.run.page import render
 from scenarios.compiled import working_time
 from scenarios.errors import OverbookError
 from scenarios.files.fields import Record

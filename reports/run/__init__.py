@@ -1,6 +1,5 @@
 """The report on one or more validated schedules for the same cases."""
 
-from reports.run.page import render
 from reports.run.results import MethodResult, RunResults
 
-__all__ = ["MethodResult", "RunResults", "render"]
+__all__ = ["MethodResult", "RunResults"]

@@ -49,12 +49,12 @@ def render(
     *,
     spell: Callable[[str], str] = str,
     back_link: tuple[str, str] | None = None,
-    aside: Aside | None = None,
+    charts: Charts | None = None,
 ) -> str:
     """The HTML on those of `results` that are validated. The same results give the same text.
 
     `spell` words the options in a message as the reader types them. `back_link` is an address and
-    its text. A process `aside` helps with the charts.
+    its text. Some of the `charts` may have been ordered already.
     """
     report = replace(results, methods=tuple(each for each in results.methods if each.validation))
     chosen = report.chosen
@@ -63,7 +63,7 @@ def render(
     named = {r.name if several or r.summary else "schedule": r for r in report.methods}
     scenario = chosen.schedule.scenario
     trees = {scenario.tree, *(scenario.process_of(case).tree for case in chosen.schedule.cases)}
-    charts = Charts(aside or Aside())
+    charts = charts or Charts(Aside())
     page = render_page(
         "run/templates/page.html",
         report=report,

@@ -9,6 +9,7 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
 from reports.figures.failures import REASONS
+from reports.run.results import MethodResult
 from simulator.results.estimates import Estimate
 from simulator.results.stress import Stress, StressResult
 from simulator.results.validation import Failures, Validation
@@ -48,6 +49,11 @@ def lies_below(validations: Iterable[Validation]) -> bool:
 
 def any_failed(validations: Iterable[Validation]) -> bool:
     return any(main_reason(validation.failures) for validation in validations)
+
+
+def has_many_threats(result: MethodResult) -> bool:
+    """Enough for a chart to say more than the table does."""
+    return bool(result.as_booked) and len(result.schedule.cases) > 4 and len(result.overlaps) > 10
 
 
 def varied_durations(stress: Stress) -> StressResult | None:

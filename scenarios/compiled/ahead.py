@@ -52,7 +52,8 @@ def _start(calls: Sequence[Call], processes: ExitStack) -> None:
         orders.write(json.dumps(calls).encode())
         orders.seek(0)
         folder = numba.config.CACHE_DIR
-        processes.enter_context(idle_process(__name__, orders, NUMBA_CACHE_DIR=folder))
+        process = idle_process(__name__, orders, urgent=True, NUMBA_CACHE_DIR=folder)
+        processes.enter_context(process)
 
 
 def _compile_all(calls: Sequence[Call]) -> None:

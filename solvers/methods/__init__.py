@@ -6,6 +6,7 @@ The command line reads the table for its help, so nothing slow is imported here.
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
+from math import inf
 from typing import Any, Literal
 
 PlanKind = Literal["uniform", "per-case", "per-iteration"]
@@ -24,6 +25,7 @@ class Method:
     counts_on_time: bool = False  # its target is for on-time cases, as real durations vary
     default_floor: float = 0.0  # each case's least chance, as a part of the target's share
     is_ours: bool = True  # a user's own may miss the target, which is then no bug of ours
+    patience: float = inf  # the share of the time limit without a gain that ends its tabu search
 
     @property
     def solver(self) -> Callable[..., Any]:

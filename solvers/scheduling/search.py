@@ -72,14 +72,15 @@ def search(shop: Shop, budget: Budget, *, shorten: bool = True, unit: str = "") 
 
 def _work_together(work: "_Workers", budget: Budget, unit: str) -> None:
     seeds = np.random.SeedSequence(budget.seed % 2**64).spawn(budget.workers)
-    reported = working_time()
+    began = reported = working_time()
 
     def run(number: int) -> None:
         work.run(np.random.default_rng(seeds[number]), proves=number == 0)
 
     def watch(must_stop: bool) -> None:
         nonlocal reported
-        if must_stop:
+        gains = work.incumbent.history  # none until the deadlines are met
+        if must_stop or (gains and working_time() > max(began, gains[-1][0]) + budget.patience):
             work.budget.interrupt.set()
         elif working_time() > reported + _SECONDS_BETWEEN_REPORTS and budget.seconds_left:
             logging.getLogger("overbook").info(_progress(work.incumbent.best, unit))

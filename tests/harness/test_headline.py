@@ -8,7 +8,7 @@ from lxml import html
 
 import overbook as api
 from harness.job import reporting, steps
-from reports.run import render
+from reports.run.page import render
 from scenarios.errors import NoScheduleFoundError
 from tests.support.command_line import overbook
 from tests.support.pages import words
@@ -21,7 +21,7 @@ LOG = ROOT / "examples" / "repair-log.csv"
 @pytest.fixture(scope="module", autouse=True)
 def unrendered():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(reporting, "render", lambda run, spell, aside: run.recommended)
+        patch.setattr(reporting, "render", lambda run, spell, charts: run.recommended)
         yield
 
 

@@ -27,7 +27,7 @@ def finished(tmp_path_factory):
 def out(finished, folder, monkeypatch):
     """A copy of that folder. Reports take a second to draw, so they only list their methods."""
 
-    def names(report, spell, aside):
+    def names(report, spell, charts):
         return " ".join(method.name for method in report.methods)
 
     monkeypatch.setattr(reporting, "render", names)

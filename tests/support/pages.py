@@ -7,7 +7,8 @@ from lxml import html
 
 from harness.cli.spelling import for_command_line
 from harness.ranking import best_method, recommended_method
-from reports.run import MethodResult, RunResults, render
+from reports.run import MethodResult, RunResults
+from reports.run.page import render
 from scenarios.files.schedule_file import read_schedule
 from scenarios.plan import LEAF, Plan
 from scenarios.scenario import Scenario

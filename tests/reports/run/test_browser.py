@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import sync_playwright
 
-from reports.run import render
+from reports.run.page import render
 from tests.support.pages import AWKWARD_NAMES, awkward_schedule, judged, results_of
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)

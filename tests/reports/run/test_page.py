@@ -3,7 +3,7 @@ from datetime import datetime
 
 import pytest
 
-from reports.run import render
+from reports.run.page import render
 from reports.run.timeline import MOST_SLOTS, OPENING_SLOTS
 from scenarios.bound import Bound
 from scenarios.clock import Clock
