@@ -1,10 +1,17 @@
 """The shell that every HTML page is poured into."""
 
-from functools import cache
+import sys
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import cache, lru_cache
 from pathlib import Path
+from pickle import UnpicklingError
+from zlib import crc32
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
+import jinja2
+from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
+from jinja2.bccache import Bucket
+from markupsafe import Markup, escape
 
 from reports import quantities, text
 from reports.figures.deferred import svg
@@ -18,10 +25,31 @@ def render_page(template: str, **context: object) -> str:
     return _environment().get_template(template).render(context)
 
 
+class _CompiledTemplates(FileSystemBytecodeCache):
+    """Kept like Python's own bytecode: beside the source, if that can be written."""
+
+    def __init__(self) -> None:
+        own = Path(__file__)
+        settings = crc32(own.read_bytes() + jinja2.__version__.encode())  # they shape the code
+        super().__init__(str(own.with_name("__pycache__")), f"template.{settings:08x}.%s")
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        try:
+            super().load_bytecode(bucket)
+        except (OSError, EOFError, UnpicklingError):  # a damaged file
+            bucket.reset()
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        if not sys.dont_write_bytecode:
+            with suppress(OSError):
+                super().dump_bytecode(bucket)
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
+        bytecode_cache=_CompiledTemplates(),
         autoescape=True,
         undefined=StrictUndefined,
         finalize=_printable,
@@ -36,6 +64,7 @@ def _environment() -> Environment:
         cases_counted=quantities.cases_counted,
         counted=quantities.counted,
         duration=quantities.duration,
+        each=_each,
         number=quantities.number,
         percent=quantities.percent,
         small=quantities.small,
@@ -51,3 +80,14 @@ def _environment() -> Environment:
 def _printable(value: object) -> object:
     is_text = isinstance(value, str) and not isinstance(value, Markup)
     return text.printable(str(value)) if is_text else value
+
+
+def _each(pattern: str, rows: Iterable[Mapping[str, object]]) -> Markup:
+    """`pattern` with each row's values in its {fields}. A template's own loop is far slower."""
+    fill = str(pattern).format_map
+    return Markup("".join([fill({k: _escaped(v) for k, v in row.items()}) for row in rows]))
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _escaped(value: object) -> str:
+    return str(escape(_printable(value)))

@@ -20,7 +20,7 @@ from reports.figures.threats import threats_chart
 from reports.figures.trade import trade_chart
 from reports.figures.tree import planned_tree_chart
 from reports.page import render_page
-from reports.run import headline, readings
+from reports.run import headline, readings, rows
 from reports.run.results import RunResults
 from reports.run.timeline import Timeline
 from reports.times import Times
@@ -86,6 +86,7 @@ def render(
         curves=curves,
         headline=headline,
         read=readings,
+        rows=rows,
         style=style,
         Timeline=Timeline,
         Times=Times,

@@ -82,6 +82,9 @@ def check_version(document: dict[str, Any], newer_key: str | None) -> None:
         raise InputError(f'version: is 1, but {newer_key} needs 2. Write "version": 2.')
 
 
+_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
+
+
 def write_json(path: PathLike, document: dict[str, Any]) -> None:
     """Write a document with one line for each entry of its outer levels."""
     write_text(path, _lay_out(document, levels=2, indent="") + "\n")
@@ -89,7 +92,7 @@ def write_json(path: PathLike, document: dict[str, Any]) -> None:
 
 def _lay_out(value: Any, levels: int, indent: str) -> str:
     if not (levels and value and isinstance(value, dict | list)):
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+        return _ENCODER.encode(value)
     inner = indent + " "
     if isinstance(value, list):
         lines = [inner + _lay_out(item, levels - 1, inner) for item in value]

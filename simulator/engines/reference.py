@@ -38,12 +38,19 @@ class Run:
         self._requests: defaultdict[str, list[Request]] = defaultdict(list)
         self._env = simpy.Environment()
         # SimPy wakes the processes of one tick in the order they are made here: by priority.
-        for position, (case, route) in enumerate(zip(schedule.cases, self.routes, strict=True)):
-            for visit in route.needed:
-                self._env.process(self._work(Request(position, visit), case.slots[visit.number]))
+        for request, slot in self._needed(schedule):
+            self._env.process(self._work(request, slot))
+        for position, route in enumerate(self.routes):
             if route.leaves:
                 self._env.process(self._leave_plan(position, route.leaves))
         self._env.run()
+
+    def _needed(self, schedule: Schedule) -> list[tuple[Request, Slot]]:
+        return [
+            (Request(position, visit), case.slots[visit.number])
+            for position, (case, route) in enumerate(zip(schedule.cases, self.routes, strict=True))
+            for visit in route.needed
+        ]
 
     def _work(self, request: Request, slot: Slot) -> ProcessGenerator:
         yield self._until(slot.start, START)

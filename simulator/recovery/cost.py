@@ -10,13 +10,12 @@ from scenarios.schedule import Schedule
 from scenarios.tree import Choice, Loop, Node
 from simulator.draws import Draws, draw_runs
 from simulator.engines.outcomes import Integers
-from simulator.engines.reference import Run
 from simulator.options import SimulationOptions
 from simulator.plans import promised_end
 from simulator.policies import as_simulated
 from simulator.progress import with_progress
 from simulator.recovery.dispatcher import Dispatcher, Remainder
-from simulator.recovery.unfinished import Unfinished, after_release, after_wait
+from simulator.recovery.unfinished import FailuresRun, Unfinished, after_release, after_wait
 from simulator.results.recovery import Completion, Recovery
 from simulator.sizes import RECOVERY, step_count
 from simulator.statistics.intervals import Floats, count_mean, time_distribution, time_mean
@@ -90,7 +89,7 @@ def _row_maker(schedule: Schedule, options: SimulationOptions) -> Callable[[int,
         if waits:
             run = after_wait(schedule, WaitRun(rules, draws, recovering=True), draws)
         else:
-            run = after_release(schedule, Run(schedule, draws, "release"), draws)
+            run = after_release(schedule, FailuresRun(schedule, draws), draws)
         dispatched = known.get(number)
         if dispatched is None:
             dispatched = np.array(dispatch(schedule, draws, waits).finished)
@@ -118,9 +117,8 @@ def dispatch(schedule: Schedule, draws: list[Draws], varies: bool = False) -> Di
 
 def recover(schedule: Schedule, run: Unfinished) -> Dispatcher:
     """The failed cases of `run`. They displace no live booking, so they cannot change it."""
-    return Dispatcher(
-        schedule.scenario, list(run.failed.values()), run.bookings if run.failed else ()
-    )
+    bookings = run.bookings if run.failed else {}
+    return Dispatcher(schedule.scenario, list(run.failed.values()), bookings)
 
 
 def finish_run(schedule: Schedule, run: Unfinished) -> list[int]:

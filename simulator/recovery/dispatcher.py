@@ -1,31 +1,24 @@
 """An online dispatcher in SimPy: each ready activity goes to whoever would finish it first."""
 
-from collections import deque
-from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from itertools import count
+from functools import lru_cache, partial
 from math import inf
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 import simpy
 from immutabledict import immutabledict
-from simpy.events import ProcessGenerator
 
 from scenarios.process import Process
 from scenarios.scenario import Scenario, Window
-from scenarios.tree import Activity, Choice, Loop, Parallel, child_indices, walk
-from simulator.draws import ROOT_PLACE, Draws, place_in
-from simulator.recovery.busy_times import BusyTimes
+from simulator.draws import Draws
+from simulator.recovery.busy_times import BusyTimes, Taken
+from simulator.recovery.paths import Task, drawn_tasks
 
-
-class Booking(NamedTuple):
-    """A slot that is live until `freed`: when it ends, proves superfluous or loses its case."""
-
-    freed: int
-    resource: str
-    span: Window
+# By resource. A slot is live until it ends, proves superfluous or loses its case.
+Bookings = Mapping[str, list[Taken]]
 
 
 class Remainder(NamedTuple):
@@ -47,9 +40,22 @@ class Job:
     """An activity that is ready, with the time that is set aside for it."""
 
     activity: str
-    durations: Mapping[str, int]  # by resource
+    durations: Mapping[str, int]  # by resource, the quickest first
     resource: str
     span: Window
+
+
+class _Progress:
+    """How far one case has got."""
+
+    def __init__(self, case: Remainder) -> None:
+        self.case, self.served, self.finished = case, dict(case.served), case.since
+        self.tasks = drawn_tasks(case.process, case.draws)
+        self.awaited = [len(task.after) for task in self.tasks]
+        self.next: list[list[int]] = [[] for _ in range(len(self.tasks) + 1)]  # the first ones last
+        for number, task in enumerate(self.tasks):
+            for earlier in task.after or (-1,):
+                self.next[earlier].append(number)
 
 
 class Dispatcher:
@@ -61,125 +67,132 @@ class Dispatcher:
     """
 
     def __init__(
-        self, scenario: Scenario, cases: list[Remainder], bookings: Collection[Booking] = ()
+        self, scenario: Scenario, cases: list[Remainder], bookings: Bookings = immutabledict()
     ) -> None:
         self.jobs: list[Job] = []
-        self._trees = {
-            process: (list(walk(process.tree)), child_indices(process.tree))
-            for process in {case.process for case in cases}
-        }
-        taken = {name: list(scenario.unavailable.get(name, ())) for name in scenario.resources}
-        for booking in bookings:
-            taken[booking.resource].append(booking.span)
-        self._busy = {name: BusyTimes(spans) for name, spans in taken.items()}
-        self._to_free = deque(sorted(one for one in bookings if one.freed < one.span[1]))
-        self._served = {id(case): dict(case.served) for case in cases}
-        self._waiting: list[tuple[Job, simpy.Process]] = []
-        self._env = env = simpy.Environment()
-        env.process(self._watch_bookings())
-        processes = [env.process(self._finish(case)) for case in cases]
-        env.run(until=env.all_of(processes))
-        self.finished = [cast(int, process.value) for process in processes]
+        self._busy = {}
+        frees: defaultdict[int, set[str]] = defaultdict(set)
+        for name in scenario.resources:
+            booked, closed = bookings.get(name, []), scenario.unavailable.get(name, ())
+            self._busy[name] = BusyTimes(booked + [(start, end, end) for start, end in closed])
+            for _, end, freed in booked:
+                if freed < end:
+                    frees[freed].add(name)
+        self._to_free = deque(sorted(frees.items()))
+        self._waiting: list[tuple[Job, Callable[[], None]]] = []
+        self._is_watching = False
+        self._env, self._now = simpy.Environment(), 0
+        progresses = list(map(_Progress, cases))
+        for progress in progresses:
+            self._at(progress.case.since, partial(self._carry_on, progress, -1))
+        self._env.run()
+        self.finished = [progress.finished for progress in progresses]
 
-    @property
-    def _now(self) -> int:
-        return int(self._env.now)
+    def _at(self, time: int, action: Callable[[], None]) -> None:
+        """A callback, as processes that follow the tree would take twice as long."""
 
-    def _finish(self, case: Remainder) -> ProcessGenerator:
-        yield self._env.timeout(case.since)
-        yield from self._perform(case, 0, ROOT_PLACE)
-        return self._now
+        def happen(_: object) -> None:
+            self._now = time
+            action()
 
-    def _perform(self, case: Remainder, index: int, place: int) -> ProcessGenerator:
-        nodes, indices = self._trees[case.process]
-        node, children = nodes[index], indices[index]
-        if isinstance(node, Activity):
-            if place in case.done:
-                yield self._env.timeout(max(case.done[place] - self._now, 0))
-            elif node.name in case.process.waits:
-                yield self._env.timeout(case.process.waits[node.name])
+        self._env.timeout(time - self._now).callbacks.append(happen)
+
+    def _carry_on(self, progress: _Progress, ended: int) -> None:
+        progress.finished, case = self._now, progress.case
+        for number in progress.next[ended]:
+            progress.awaited[number] -= 1
+            if progress.awaited[number] > 0:
+                continue
+            task, then = progress.tasks[number], partial(self._carry_on, progress, number)
+            if task.place in case.done:
+                self._at(max(case.done[task.place], self._now), then)
+            elif task.activity in case.process.waits:
+                self._at(self._now + case.process.waits[task.activity], then)
             else:
-                yield from self._work(case, node.name, place)
-        elif isinstance(node, Choice):
-            branch = case.draws.branch(index, place)
-            yield from self._perform(case, children[branch], place_in(place, branch))
-        elif isinstance(node, Parallel):
-            yield self._env.all_of(
-                self._env.process(self._perform(case, child, place_in(place, position)))
-                for position, child in enumerate(children)
-            )
-        elif isinstance(node, Loop):
-            for position in count():
-                if position % 2 and not case.draws.repeats(index, place, position):
-                    break
-                yield from self._perform(case, children[position % 2], place_in(place, position))
-        else:
-            for position, child in enumerate(children):
-                yield from self._perform(case, child, place_in(place, position))
+                self._give_out(progress, task, then)
 
-    def _work(self, case: Remainder, activity: str, place: int) -> ProcessGenerator:
-        durations, served = case.process.durations[activity], self._served[id(case)]
-        group = next((group for group in case.process.same_resource if activity in group), ())
-        if group:
-            bound = [resource for name in group if (resource := served.get(name))]
-            durations = {
-                name: durations[name] for name in bound or case.process.able_for_all(group)
-            }
+    def _give_out(self, progress: _Progress, task: Task, then: Callable[[], None]) -> None:
+        case, served, activity = progress.case, progress.served, task.activity
+        durations, group = _staffing(case.process, activity)
+        for resource in filter(None, map(served.get, group)):
+            # A schedule may have chosen somebody who can do only the planned part of the group.
+            if time := case.process.durations[activity].get(resource):
+                durations = {resource: time}
+                break
         self._free_bookings()  # those of this very instant count
-        found, process = self._earliest_finish(durations, durations), self._env.active_process
-        assert found and process
+        found = self._earliest_finish(durations.items())
+        assert found
         job = Job(activity, durations, *found)
         served[activity], booked = job.resource, durations[job.resource]
         if case.varies:  # only now that the job is given to somebody does its real length show
             spread = case.process.spread_of(activity, job.resource)
-            real = {job.resource: int(spread.at(np.array(case.draws.rank(place)), booked))}
-            found = self._earliest_finish(real, real)
+            real = {job.resource: int(spread.at(np.array(case.draws.rank(task.place)), booked))}
+            found = self._earliest_finish(real.items())
             assert found
             job = Job(activity, real, *found)
         elif group:  # it may be moved forward, but to nobody else
             job.durations = {job.resource: booked}
         self._busy[job.resource].add(job.span)
         self.jobs.append(job)
-        self._waiting.append((job, process))
-        while self._now < job.span[1]:
-            with suppress(simpy.Interrupt):  # the job was moved forward
-                yield self._env.timeout(job.span[1] - self._now)
+        self._await_end(job, then)
+        if job.span[0] > self._now:
+            self._waiting.append((job, then))
+            self._watch_bookings()
+
+    def _await_end(self, job: Job, then: Callable[[], None]) -> None:
+        end = job.span[1]
+        self._at(end, lambda: then() if job.span[1] == end else None)  # or it was moved forward
 
     def _earliest_finish(
-        self, durations: Mapping[str, int], resources: Iterable[str], limit: float = inf
+        self, durations: Iterable[tuple[str, int]], limit: float = inf
     ) -> tuple[str, Window] | None:
-        """Which of `resources` would finish first, and when, if any does so before `limit`."""
+        """Who would finish first, and when, if anybody does so before `limit`."""
         best, now = None, self._now
-        for resource in resources:
-            duration = durations.get(resource)
-            if duration is None or now + duration >= limit:
-                continue
-            if span := self._busy[resource].first_gap(now, duration, limit):
-                best, limit = (resource, span), span[1]
+        for resource, duration in durations:
+            if now + duration >= limit:
+                break
+            start = self._busy[resource].first_gap(now, duration)
+            if start + duration < limit:
+                limit = start + duration
+                best = resource, (start, start + duration)
         return best
 
-    def _watch_bookings(self) -> ProcessGenerator:
-        while self._to_free:
-            yield self._env.timeout(self._to_free[0].freed - self._now)
+    def _watch_bookings(self) -> None:
+        """While jobs wait, wake up whenever a booking is freed."""
+
+        def wake() -> None:
+            self._is_watching = False
             self._free_bookings()
+            self._watch_bookings()
+
+        if self._waiting and self._to_free and not self._is_watching:
+            self._is_watching = True
+            self._at(self._to_free[0][0], wake)
 
     def _free_bookings(self) -> None:
-        now = self._now
-        freed: dict[str, None] = {}  # a set that keeps its order, so that ties repeat
-        while self._to_free and self._to_free[0].freed <= now:
-            booking = self._to_free.popleft()
-            self._busy[booking.resource].remove(booking.span)
-            freed[booking.resource] = None
-        if freed:
+        freed: set[str] = set()
+        while self._to_free and self._to_free[0][0] <= self._now:
+            freed |= self._to_free.popleft()[1]
+        if freed and self._waiting:
             self._move_jobs_forward(freed)
 
-    def _move_jobs_forward(self, freed: dict[str, None]) -> None:
-        now = self._now
-        self._waiting = [(job, process) for job, process in self._waiting if job.span[0] > now]
-        for job, process in self._waiting:
+    def _move_jobs_forward(self, freed: set[str]) -> None:
+        self._waiting = [(job, then) for job, then in self._waiting if job.span[0] > self._now]
+        for job, then in self._waiting:
+            if not (able := [option for option in job.durations.items() if option[0] in freed]):
+                continue
             self._busy[job.resource].remove(job.span)
-            if found := self._earliest_finish(job.durations, freed, limit=job.span[1]):
-                freed[job.resource] = None
+            if found := self._earliest_finish(able, limit=job.span[1]):
+                freed.add(job.resource)
                 job.resource, job.span = found
-                process.interrupt()
+                self._await_end(job, then)
             self._busy[job.resource].add(job.span)
+
+
+@lru_cache(maxsize=4096)  # every run asks for the same few
+def _staffing(process: Process, activity: str) -> tuple[dict[str, int], Iterable[str]]:
+    """Who may do `activity` in what time, the quickest first, and what else they must then do."""
+    durations = process.durations[activity]
+    group = next((group for group in process.same_resource if activity in group), ())
+    able = process.able_for_all(group) if group else durations
+    return {name: durations[name] for name in sorted(able, key=durations.__getitem__)}, group

@@ -32,6 +32,7 @@ class DurationWorlds:
         self._engine = FastWaitEngine.of(Rules(schedule), options.seed)
         self._spreads, of_slot = slot_spreads(schedule)
         self._waits = set(of_slot[self._engine.program.slots.resource < 0].tolist())
+        self._at_zero: tuple[Integers, Timing] | None = None
 
     def given_variation(self, cvs: Iterable[float]) -> Iterator[StressResult]:
         """Every duration is log-normal with this `cv`, and has its booked value as the mean."""
@@ -61,18 +62,22 @@ class DurationWorlds:
     def _result(
         self, stress: StressName, level: float, label: str, change: _Change
     ) -> StressResult:
-        runner, engine = self._runner, self._engine
-        if level or runner.policy != "wait":
+        runner = self._runner
+        if level:
+            return runner.result(stress, level, label, *self._time(change, level))
+        # Under `wait` it is the model in every row. Otherwise it has the booked durations.
+        self._at_zero = self._at_zero or self._time(change, level)
+        return runner.result(stress, level, label, runner.model_totals, self._at_zero[1])
+
+    def _time(self, change: _Change, level: float) -> tuple[Integers, Timing]:
+        """How many cases of each run are on time, and the runs' times."""
+        engine = self._engine
+        if level or self._runner.policy != "wait":
             spreads = [
                 (spread, booked) if kind in self._waits else change(spread, booked, level)
                 for kind, (spread, booked) in enumerate(self._spreads)
             ]
             engine = replace(engine, curves=Curves.of(spreads, engine.curves.of_slot))
-        totals, timing = self._time(engine)
-        return runner.result(stress, level, label, totals if level else runner.model_totals, timing)
-
-    def _time(self, engine: FastWaitEngine) -> tuple[Integers, Timing]:
-        """How many cases of each run are on time, and the runs' times."""
         schedule, options, cases = self._schedule, self._runner.options, len(self._schedule.cases)
 
         def work(runs: range) -> tuple[Integers, Integers, Integers, Integers]:

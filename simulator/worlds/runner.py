@@ -1,6 +1,7 @@
 """One schedule tried in many worlds, each on the same random numbers."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from simulator.statistics.intervals import certain, count_mean
 from simulator.statistics.paired import count_changes, mean_change
 from simulator.statistics.verdicts import judge_target
 
+_MOST_BITS_KEPT = 2**29  # 64 MiB
+
 
 class StressRunner:
     """Makes the runs of a world, and sets them against those of the model."""
@@ -28,7 +31,10 @@ class StressRunner:
         self.schedule, self.options, self.forest = schedule, options, Forest(schedule)
         budget = WAIT_WORLD if self.policy == "wait" else STRESS_WORLD
         self.runs = options.runs or min(budget.runs_of(schedule), options.most_world_runs)
-        self.engine = fast_engine(schedule, self.policy, options.seed)
+        engine = fast_engine(schedule, self.policy, options.seed)
+        if engine.program.wires * self.runs <= _MOST_BITS_KEPT:
+            engine = replace(engine, flow=cache(engine.flow))  # most worlds have the model's paths
+        self.engine = engine
         self._cases = len(schedule.cases)
         self._model_span = find_certainty(schedule, self.policy).span
         self.model_totals = self.totals(self.engine)

@@ -6,11 +6,12 @@ from itertools import combinations
 import pytest
 
 from scenarios.tree import Loop, Parallel, Sequence, Silent
-from simulator.draws import draw_runs
+from simulator.draws import draw_runs, place_in
 from simulator.engines.reference import Run
 from simulator.options import StressOptions
 from simulator.recovery.cost import dispatch, finish_run, recover
-from simulator.recovery.unfinished import after_release
+from simulator.recovery.dispatcher import Dispatcher, Remainder
+from simulator.recovery.unfinished import FailuresRun, after_release
 from simulator.stress import stress
 from tests.support.booking import A, B, C, book, covers, maybe
 from tests.support.generate import random_schedule
@@ -108,3 +109,26 @@ def test_schedules_share_dispatching_only_if_their_cases_and_draws_are_the_same(
         runs = draw_runs(schedule.processes, seed, range(20))
         ends = [max(dispatch(schedule, draws).finished) for draws in runs]
         assert found.recovery.dispatched.all_done.mean == pytest.approx(sum(ends) / 20)
+
+
+def test_leaving_out_uncontested_slots_changes_no_failure():
+    blocked = 0
+    for seed in range(60):
+        schedule = random_schedule(random.Random(seed), cases=5, leaves=2 + seed % 5)
+        for draws in draw_runs(schedule.processes, seed, range(8)):
+            whole = Run(schedule, draws, "release")
+            assert FailuresRun(schedule, draws).failures == whole.failures
+            blocked += whole.failures != [route.leaves for route in whole.routes]
+    assert blocked > 50
+
+
+def test_an_unplanned_part_of_a_group_goes_to_another_if_the_booked_person_cannot_do_it():
+    skills = {"Ann": {"A": 2}, "Bob": {"A": 9, "B": 4}}
+    schedule = book(Sequence((A, maybe(B, 1))), skills, [("Ann", 0), ("Bob", 2)])
+    (case,) = schedule.cases
+    scenario = replace(schedule.scenario, same_resource=(("A", "B"),))
+    (draws,) = draw_runs(schedule.processes, 0, range(1))
+    rest = Remainder(scenario.process_of(case), draws[0], 2, {place_in(0, 0): 2}, {"A": "Ann"})
+    assert [(job.resource, job.span) for job in Dispatcher(scenario, [rest]).jobs] == [
+        ("Bob", (2, 6))
+    ]
