@@ -112,7 +112,7 @@ def dispatch(schedule: Schedule, draws: list[Draws], varies: bool = False) -> Di
         Remainder(process, own, case.release, varies=varies and process.varies)
         for case, process, own in zip(schedule.cases, schedule.processes, draws, strict=True)
     ]
-    return Dispatcher(schedule.scenario, whole)
+    return Dispatcher(schedule.scenario, whole, {})
 
 
 def recover(schedule: Schedule, run: Unfinished) -> Dispatcher:

@@ -66,9 +66,7 @@ class Dispatcher:
     each case is done, and `jobs` who did what.
     """
 
-    def __init__(
-        self, scenario: Scenario, cases: list[Remainder], bookings: Bookings = immutabledict()
-    ) -> None:
+    def __init__(self, scenario: Scenario, cases: list[Remainder], bookings: Bookings) -> None:
         self.jobs: list[Job] = []
         self._busy = {}
         frees: defaultdict[int, set[str]] = defaultdict(set)

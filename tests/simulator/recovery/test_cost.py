@@ -129,6 +129,6 @@ def test_an_unplanned_part_of_a_group_goes_to_another_if_the_booked_person_canno
     scenario = replace(schedule.scenario, same_resource=(("A", "B"),))
     (draws,) = draw_runs(schedule.processes, 0, range(1))
     rest = Remainder(scenario.process_of(case), draws[0], 2, {place_in(0, 0): 2}, {"A": "Ann"})
-    assert [(job.resource, job.span) for job in Dispatcher(scenario, [rest]).jobs] == [
+    assert [(job.resource, job.span) for job in Dispatcher(scenario, [rest], {}).jobs] == [
         ("Bob", (2, 6))
     ]
