@@ -14,7 +14,6 @@ from jinja2.bccache import Bucket
 from markupsafe import Markup, escape
 
 from reports import quantities, text
-from reports.figures.deferred import svg
 from reports.figures.style import method_colour
 from reports.methods import ignores_target
 from solvers.methods import METHODS
@@ -72,7 +71,6 @@ def _environment() -> Environment:
         listing=text.listing,
         shorten=text.shorten,
         rounded_down=quantities.rounded_down,
-        svg=svg,
     )
     return environment
 

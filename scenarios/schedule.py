@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from math import ceil
 
@@ -134,6 +134,10 @@ class Schedule:
             f"<Schedule for {self.scenario.name!r}: {len(self.cases)} cases, "
             f"{self.slot_count} slots, makespan {self.makespan} {self.scenario.time_unit}>"
         )
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without what is cached, which is quicker to make again than to send."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @cached_property
     def makespan(self) -> int:

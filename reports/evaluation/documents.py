@@ -19,6 +19,7 @@ from reports.evaluation.layout import BOUND
 from reports.evaluation.markdown import markdown
 from reports.evaluation.summaries import pairs_table, staffing_table, standings_table
 from reports.evaluation.tables import comparison_table, validation_table
+from reports.figures.canvas import inline_svg
 from reports.figures.style import styled
 from reports.page import render_page
 
@@ -83,6 +84,7 @@ def documents(evaluation: Evaluation) -> Iterator[tuple[str, bytes]]:
         evaluation=evaluation,
         tables=tables,
         figures=drawn,
+        svg=inline_svg,
         findings=findings(evaluation),
         starvation=starvation(evaluation),
         bound_symbol=BOUND,

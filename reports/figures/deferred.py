@@ -1,19 +1,21 @@
-"""Charts that are drawn apart from the rest of their page, most of them in another process."""
+"""Charts that are drawn apart from the rest of their page, most of them in another process.
+
+The libraries for drawing are loaded only if one is left to this process.
+"""
 
 import re
-from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass
-from functools import cached_property, partial
+from collections.abc import Hashable, Iterator
+from functools import cached_property
+from pkgutil import resolve_name
 from typing import Any
 
 import matplotlib
 from markupsafe import Markup
-from matplotlib.figure import Figure
 
-from reports.figures.canvas import inline_svg
 from scenarios.aside import Aside
 
 _PLACE = re.compile(r"<chart-\d+>")  # no text on a page can look so, since it is escaped
+_MODULES = {"planned_tree": "tree"}  # the others are named after their chart
 
 
 class Charts:
@@ -25,44 +27,29 @@ class Charts:
     def __init__(self, aside: Aside) -> None:
         self._aside = aside
         self._places: dict[Hashable, str] = {}
-        self._ordered: dict[str, tuple[partial[Figure], str]] = {}
+        self._ordered: dict[str, tuple[str, str, tuple[Any, ...]]] = {}
 
-    def deferring(self, chart: Callable[..., Figure]) -> Callable[..., "Deferred"]:
-        return lambda *arguments: Deferred(self, partial(chart, *arguments))
-
-    def order(self, draw: "partial[Figure]", label: str) -> Markup:
-        """What stands for the chart on the page until `put_into`."""
-        key = draw.func, label, *map(_identity, draw.args)
+    def order(self, kind: str, label: str, *arguments: Any) -> Markup:
+        """What stands for the chart until `put_into`. The function KIND_chart draws it."""
+        key = kind, label, *map(_identity, arguments)
         if key not in self._places:
             place = self._places[key] = f"<chart-{len(self._places)}>"
-            self._ordered[place] = draw, label
-            self._aside.order(place, _drawn, draw, label, self._settings)
+            self._ordered[place] = kind, label, arguments
+            self._aside.order(place, _drawn_with, self._settings, kind, label, arguments)
         return Markup(self._places[key])
 
     def put_into(self, page: str) -> str:
         drawn, wanted = {}, set(_PLACE.findall(page))
-        for place, (draw, label) in reversed(self._ordered.items()):
+        for place, (kind, label, arguments) in reversed(self._ordered.items()):
             self._aside.cancel(place)
             if place in wanted:
-                drawn[place] = self._aside.results(place).get(label) or inline_svg(draw(), label)
+                drawn[place] = self._aside.results(place).get(label) or _svg(kind, label, arguments)
         return _PLACE.sub(lambda place: drawn[place[0]], page)
 
     @cached_property
     def _settings(self) -> dict[Any, Any]:
         stored = dict.items(matplotlib.rcParams)  # as stored, to load no backend
         return {name: value for name, value in stored if name != "backend"}
-
-
-@dataclass(frozen=True)
-class Deferred:
-    charts: Charts
-    draw: "partial[Figure]"
-
-
-def svg(chart: Figure | Deferred, label: str) -> Markup:
-    if isinstance(chart, Deferred):
-        return chart.charts.order(chart.draw, label)
-    return inline_svg(chart, label)
 
 
 def _identity(argument: object) -> Hashable:
@@ -74,7 +61,16 @@ def _identity(argument: object) -> Hashable:
     return argument if isinstance(argument, str | int) else (id(argument),)
 
 
-def _drawn(draw: Callable[[], Figure], label: str, settings: Any) -> Iterator[tuple[str, str]]:
+def _svg(kind: str, label: str, arguments: tuple[Any, ...]) -> str:
+    from reports.figures.canvas import inline_svg
+
+    draw = resolve_name(f"reports.figures.{_MODULES.get(kind, kind)}:{kind}_chart")
+    return str(inline_svg(draw(*arguments), label))
+
+
+def _drawn_with(
+    settings: Any, kind: str, label: str, arguments: tuple[Any, ...]
+) -> Iterator[tuple[str, str]]:
     with matplotlib.rc_context(settings):
-        drawn = str(inline_svg(draw(), label))
+        drawn = _svg(kind, label, arguments)
     yield label, drawn

@@ -6,20 +6,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from reports.figures.canvas import new_axes
+from reports.figures.contents import REASONS
 from reports.figures.marks import add_legend
 from reports.figures.style import INK, OVERLAP, WIDE, styled
 from reports.quantities import number
 from reports.text import figure_text
 from simulator.results.validation import Validation
 
-REASONS = {
-    "unplanned_branch": "an unplanned branch",
-    "too_many_iterations": "too many iterations",
-    "blocked": "being blocked",
-    "preempted": "being pre-empted",
-    "started_late": "a step starting late",
-    "done_late": "being done late",
-}
 _COLOURS = ("#c9b8e8", "#8fb8e0", "#fbd2a0", OVERLAP, "#f3b6c8", "#b5dcc0")
 
 

@@ -4,31 +4,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from reports.figures.canvas import new_figure
+from reports.figures.contents import SCALES, curves
 from reports.figures.marks import add_legend, number_axis, percent_axis
 from reports.figures.style import ACCENT, HALF, TARGET_LINE, WIDE, styled
 from reports.quantities import cases_counted
 from simulator.results.stress import Stress, StressResult
-
-# The stresses whose level is a scale: the title of each, and what its level measures.
-_SCALES = {
-    "loops": ("Loops repeat more", "rise in the odds"),
-    "branches": ("Unplanned branches", "rise in the odds"),
-    "spread": ("Durations vary (cases on time)", "share of the log's spread"),
-    "pace": ("Slower work (cases on time)", "rise in all durations"),
-    "durations": ("Durations vary (cases on time)", "coefficient of variation"),
-    "outage": ("The key resource is lost", "share of its time"),
-}
-
-
-def curves(stress: Stress) -> dict[str, list[StressResult]]:
-    """The stresses that were tried at several levels of a scale, each from its lowest level."""
-    ordered = sorted(stress.results, key=lambda result: result.level)
-    found = {name: [result for result in ordered if result.stress == name] for name in _SCALES}
-    if found["spread"]:
-        del found["durations"]  # the log's own spread says more than an assumed one
-    if len(found["outage"]) == 2:
-        del found["outage"]  # an outage that the user spelt out either happens or does not
-    return {name: results for name, results in found.items() if len(results) > 1}
 
 
 @styled()
@@ -43,7 +23,7 @@ def stress_chart(stress: Stress) -> Figure:
     for axes, (name, results) in zip(row, panels.items(), strict=True):
         _draw(axes, name, results)
         if stress.policy == "wait":  # all panels count the same
-            axes.set_title(_SCALES[name][0].removesuffix(" (cases on time)"))
+            axes.set_title(SCALES[name][0].removesuffix(" (cases on time)"))
         if (name, stress.policy) == ("spread", "wait"):
             axes.set_xlabel("rise in the spread")
     row[0].set_ylabel(cases_counted(stress.policy))
@@ -59,7 +39,7 @@ def _draw(axes: Axes, name: str, results: list[StressResult]) -> None:
     )
     axes.fill_between(levels, lows, highs, color=ACCENT, alpha=0.2, lw=0)
     axes.plot(levels, means, color=ACCENT, marker="o", mec="white", mew=0.75)
-    title, scale = _SCALES[name]
+    title, scale = SCALES[name]
     axes.set(title=title, xlabel=scale)
     percent_axis(axes.xaxis, 4)
     number_axis(axes.yaxis)

@@ -6,7 +6,6 @@ from functools import cache
 from typing import Any
 
 import matplotlib
-from matplotlib.font_manager import fontManager
 
 from reports.methods import from_cycle
 
@@ -75,6 +74,8 @@ def styled() -> Iterator[None]:
 
 @cache
 def _settings() -> Any:
+    from matplotlib.font_manager import fontManager  # a page needs only the colours
+
     installed = {font.name for font in fontManager.ttflist}
     return {
         **dict.fromkeys(["figure.facecolor", "axes.facecolor", "patch.edgecolor"], "white"),

@@ -3,22 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from matplotlib.figure import Figure
-
 from reports.figures import style
-from reports.figures.backtest import backtest_chart
-from reports.figures.bound import bound_chart
-from reports.figures.cases import cases_chart
+from reports.figures.contents import curves
 from reports.figures.deferred import Charts
-from reports.figures.failures import failures_chart
-from reports.figures.gantt import gantt_chart
-from reports.figures.makespans import makespans_chart
-from reports.figures.outcomes import outcomes_chart
-from reports.figures.recovery import recovery_chart
-from reports.figures.stress import curves, stress_chart
-from reports.figures.threats import threats_chart
-from reports.figures.trade import trade_chart
-from reports.figures.tree import planned_tree_chart
 from reports.page import render_page
 from reports.run import headline, readings, rows
 from reports.run.results import RunResults
@@ -28,20 +15,6 @@ from scenarios.aside import Aside
 from scenarios.tree import Loop, walk
 
 _MOST_LIT_CASES = 100  # for which pointing at a slot lights up the rest of its case
-_CHARTS: dict[str, Callable[..., Figure]] = {
-    "backtest": backtest_chart,
-    "bound": bound_chart,
-    "cases": cases_chart,
-    "failures": failures_chart,
-    "gantt": gantt_chart,
-    "makespans": makespans_chart,
-    "outcomes": outcomes_chart,
-    "recovery": recovery_chart,
-    "stress": stress_chart,
-    "threats": threats_chart,
-    "trade": trade_chart,
-    "tree": planned_tree_chart,
-}
 
 
 def render(
@@ -82,7 +55,7 @@ def render(
         varies=chosen.schedule.varies,
         backtests=[result.backtest for result in report.methods if result.backtest],
         most_lit_cases=_MOST_LIT_CASES,
-        charts={name: charts.deferring(chart) for name, chart in _CHARTS.items()},
+        chart=charts.order,
         curves=curves,
         headline=headline,
         read=readings,

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
-from reports.figures.failures import REASONS
+from reports.figures.contents import REASONS
 from reports.run.results import MethodResult
 from simulator.results.estimates import Estimate
 from simulator.results.stress import Stress, StressResult

@@ -28,6 +28,10 @@ class Overlap:
     rival_slot: int
     price: float
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """Several times quicker than a data class's own way, and there are very many."""
+        return Overlap, (self.case, self.slot, self.rival_case, self.rival_slot, self.price)
+
 
 def price_overlaps(schedule: Schedule) -> tuple[Overlap, ...]:
     """Every overlap that can strike, in priority order of the threatened slots."""

@@ -6,7 +6,7 @@ import matplotlib
 import psutil
 
 from reports.figures.canvas import inline_svg
-from reports.figures.deferred import Charts, svg
+from reports.figures.deferred import Charts
 from reports.figures.gantt import gantt_chart
 from scenarios.aside import Aside
 from simulator.options import SimulationOptions
@@ -52,7 +52,7 @@ def test_a_chart_from_the_other_process_is_the_same_with_the_users_settings():
     with ExitStack() as job, matplotlib.rc_context({"grid.linewidth": 3}):
         aside.start(job)
         charts = Charts(aside)
-        place = svg(charts.deferring(gantt_chart)(SCHEDULE), "Whole")
+        place = charts.order("gantt", "Whole", SCHEDULE)
         wait_for(aside, place, 1)
         assert charts.put_into(f"<p>{place}") == f"<p>{inline_svg(gantt_chart(SCHEDULE), 'Whole')}"
 
