@@ -84,6 +84,7 @@ def replan(arguments: ReplanArguments) -> Replan:
             cases = [promise.floor_for(case) for case in cases]
         day = day_at(now, earlier, cases, rows, outages)
         warnings = list(remarks.on_the_log(earlier, rows, day, now))
+        warnings += remarks.on_outages(earlier, outages, now)
         for warning in warnings:
             logger.warning(warning)
         if not day.open:

@@ -6,6 +6,7 @@ from harness.results.text import moment
 from scenarios.calendars.horizon import hours_known_until
 from scenarios.progress.day import Day
 from scenarios.progress.work_log import Work
+from scenarios.scenario import Window
 from scenarios.schedule import Schedule
 
 _MOST_NAMED = 12
@@ -15,6 +16,15 @@ def named(names: Iterable[str]) -> str:
     listed = list(dict.fromkeys(names))
     more = f" and {len(listed) - _MOST_NAMED:,} more" * (len(listed) > _MOST_NAMED)
     return ", ".join(listed[:_MOST_NAMED]) + more
+
+
+def on_outages(earlier: Schedule, outages: Iterable[tuple[str, Window]], now: int) -> Iterator[str]:
+    for resource, (_, end) in outages:
+        if end <= now:
+            yield (
+                f"The outage of {resource} ended at {moment(end, earlier)}, before `now`, so it "
+                "changes nothing. A time without a date lies on the schedule's first day."
+            )
 
 
 def on_the_log(earlier: Schedule, rows: Sequence[Work], day: Day, now: int) -> Iterator[str]:

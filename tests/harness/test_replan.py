@@ -174,6 +174,12 @@ def test_a_case_keeps_the_doctor_who_saw_it_unless_that_one_is_lost(tmp_path):
     assert any("somebody else" in warning and warning.endswith(" a.") for warning in found.warnings)
 
 
+def test_an_outage_that_is_over_gets_a_warning(tmp_path):
+    for end, count in ((60, 1), (61, 0)):
+        found = api.replan(shop(tmp_path), now=60, log=log(*BLOOD), outage=f"Bob@50..{end}")
+        assert sum("outage of Bob" in warning for warning in found.warnings) == count
+
+
 def test_a_booking_that_was_let_pass_is_not_needed_only_if_the_log_goes_beyond_it(tmp_path):
     rows = [*BLOOD, ("a", "Consult", "Ann", 45, 60)]
     unsure = api.replan(shop(tmp_path), now=66, log=log(*rows, ("b", "Consult", "Bob", 50, "")))
