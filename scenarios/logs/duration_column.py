@@ -20,6 +20,7 @@ _NAME = re.compile(
     r"(?:(?:activity|task|event)?duration|(?:processing|service|handling)time)"
     rf"(?:in)?({'|'.join(_SECONDS)}|hh?mmss)?"
 )
+_MOST_SECONDS = 100 * 365.25 * 86_400
 _CLOCK = r"^(?:(\d+) days?,? )?(\d+):(\d\d):(\d\d(?:\.\d+)?)$"
 
 
@@ -40,6 +41,11 @@ def stated_seconds(table: Table, cases: pd.Series, notes: Notes) -> tuple[str, p
                 notes.add_names("case_durations", message, [name])
             else:
                 _check_thousands(cells[seconds.notna()], name, notes)
+                if len(endless := cells[seconds > _MOST_SECONDS]):
+                    raise InputError(
+                        f"column {name!r}: {notes.quote(endless)} is over a century. Correct it or "
+                        "the unit in the column's name, or leave the cell empty."
+                    )
                 return name, seconds
     return None
 

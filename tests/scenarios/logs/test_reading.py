@@ -272,6 +272,12 @@ def test_a_comma_in_a_stated_duration_is_not_guessed(read):
         read(text.format("1.200").replace("1,200", "12,5"))
 
 
+def test_a_stated_duration_of_ages_is_refused(read):
+    text = "case,activity,time,duration (h)\n1,A,2024-01-31 09:00,2\n1,B,2024-01-31 12:00,"
+    with pytest.raises(InputError, match="line 3: '99999999999999' is over a century"):
+        read(text + "99999999999999")
+
+
 def test_pauses_alone_are_no_work(read):
     with pytest.raises(InputError, match="no start or complete event"):
         read(steps("1 A Ann suspend @0", "1 A Ann resume @5"))
