@@ -14,7 +14,7 @@ _SPELLINGS: dict[TimeUnit, str] = {
     "h": "h hr hrs hour hours",
     "d": "d day days",
 }
-_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+UNIT_SPELLINGS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _NUMBER = r"[0-9]{1,20}(?:\.[0-9]{1,20})?"
 _PART = re.compile(rf"({_NUMBER})\s*([a-z]+)\s*")
 
@@ -48,9 +48,9 @@ def _in_units(span: object, time_unit: TimeUnit) -> Fraction | None:
     if re.fullmatch(_NUMBER, text):
         return Fraction(text)
     parts = _PART.findall(text)
-    if not parts or _PART.sub("", text) or any(word not in _UNITS for _, word in parts):
+    if not parts or _PART.sub("", text) or any(word not in UNIT_SPELLINGS for _, word in parts):
         return None
-    total = sum(Fraction(count) * _milliseconds(_UNITS[word]) for count, word in parts)
+    total = sum(Fraction(count) * _milliseconds(UNIT_SPELLINGS[word]) for count, word in parts)
     return Fraction(total, _milliseconds(time_unit))
 
 

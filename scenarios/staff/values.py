@@ -14,6 +14,7 @@ from scenarios.logs.date_fields import split_dates
 from scenarios.logs.dates import EXCEL_DAYS_TO_1970
 from scenarios.scenario import UNIT_SECONDS, TimeUnit
 from scenarios.staff.layout import UNIT_WORDS
+from scenarios.time_spans import UNIT_SPELLINGS
 
 _NUMBER = r"\d{1,20}(?:[.,]\d*)?(?:e[+-]?\d\d?)?|[.,]\d+"
 _AMOUNT = re.compile(rf"({_NUMBER}) ?([a-z]+)\.? ?")
@@ -23,17 +24,13 @@ _TIME_OF_DAY = re.compile(r"(\d\d?)(?:[:.h]([0-5]\d)(?::00)?)? ?(?:([ap])\.?m\.?
 _AFTER_MIDNIGHT = re.compile(r"0\.(?!25|50)[0-5]\d")
 _MIDNIGHTS = ("1 day, 0:00:00", "1900-01-01 00:00:00", "1899-12-31 00:00:00")  # cells of 24:00
 _SERIAL_DAYS = (36_526, 73_051)  # the years 2000 to 2099
-_UNITS: dict[str, TimeUnit] = {
-    **{word: unit for unit, name in UNIT_WORDS.items() for word in (unit, name, name[:-1])},
-    **{"sec": "s", "secs": "s", "m": "min", "mins": "min", "hr": "h", "hrs": "h"},
-}
 _DAY_WORDS = {"every day": "", "daily": "", "all": "", "weekdays": "Mon-Fri", "weekends": "Sat-Sun"}
 
 
 def time_unit(text: str) -> TimeUnit:
-    if text.lower() not in _UNITS:
+    if text.lower() not in UNIT_SPELLINGS:
         raise InputError(f"found {text!r}. Write one of {', '.join(UNIT_WORDS.values())}.")
-    return _UNITS[text.lower()]
+    return UNIT_SPELLINGS[text.lower()]
 
 
 def length(text: str, unit: TimeUnit | None, into: TimeUnit) -> Decimal | None:
@@ -47,9 +44,9 @@ def length(text: str, unit: TimeUnit | None, into: TimeUnit) -> Decimal | None:
     elif unit and (elapsed := _ELAPSED.fullmatch(text)):
         amounts = list(zip(elapsed.groups("0"), ("d", "h", "min", "s"), strict=True))
     elif (parts := _AMOUNT.findall(text)) and not _AMOUNT.sub("", text):
-        if any(word not in _UNITS for _, word in parts):
+        if any(word not in UNIT_SPELLINGS for _, word in parts):
             return None
-        amounts = [(amount, _UNITS[word]) for amount, word in parts]
+        amounts = [(amount, UNIT_SPELLINGS[word]) for amount, word in parts]
     else:
         return None
     seconds = sum(_decimal(amount) * Decimal(str(UNIT_SECONDS[own])) for amount, own in amounts)
