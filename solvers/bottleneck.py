@@ -20,7 +20,7 @@ from solvers.model.model import Model
 from solvers.model.shop import build_shop, waits
 from solvers.model.staffing import OpenTime
 from solvers.model.timing import dues, heads
-from solvers.planning.measures import fastest_plan, shortest_span
+from solvers.planning.measures import fastest_path, fastest_plan, shortest_span
 
 _EDGES = 5  # releases and deadlines tried as a span's ends; each pair takes an LP of some 3 ms
 _NIGHT_SECONDS = 5 * 3600  # longer than a midday break
@@ -50,8 +50,7 @@ def find_bottleneck(
 
 def check_fastest_paths(model: Model) -> None:
     """Raise `UnreachableError` if a case has less time than its fastest way through takes."""
-    plans = {p: fastest_plan(p.tree, p.fastest) for p in model.processes}
-    spans = {p: shortest_span(p.tree, plan, p.fastest) for p, plan in plans.items()}
+    spans = {p: fastest_path(p.tree, p.fastest) for p in model.processes}
     fastest = np.array([spans[process] for process in model.process_of])
     allowed = model.deadlines - model.releases
     if not (late := np.flatnonzero(np.minimum(allowed, model.longest_stay) < fastest).tolist()):
@@ -61,6 +60,7 @@ def check_fastest_paths(model: Model) -> None:
     if allowed[case] < fastest[case]:
         limit = f"its deadline, which leaves it {allowed[case]} {unit} from its release"
         remedy = "Move the deadline."
+    plans = {p: fastest_plan(p.tree, p.fastest) for p in model.processes}
     path = _tightest_path(model, [plans[process] for process in model.process_of], [case])
     others = f" The same goes for {len(late) - 1} more." if len(late) > 1 else ""
     raise UnreachableError(
@@ -86,6 +86,14 @@ def overflow(model: Model, schedule: Schedule, *, expected: bool) -> str | None:
     overnight = sum(case.start < closing < case.end for case in schedule.cases)
     stay = f" ({overnight:,} overnight, which a max stay can forbid)" if overnight else ""
     return f"{ends} after the first working day{stay}. {found.sentence}"
+
+
+def quoted(names: Sequence[str], most: int) -> str:
+    """Such as "'a', 'b' and 'c'", or "'a', 'b' and 40 more"."""
+    words = list(map(repr, names))
+    if len(words) > most:
+        words[most - 1 :] = [f"{len(words) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def _tightest_path(model: Model, plans: Sequence[Plan], cases: list[int]) -> Bottleneck:
@@ -175,10 +183,8 @@ def _fullest(
         return Bottleneck("", 0), 0.0
     full = np.flatnonzero(solved.ineqlin.marginals < 1e-9 * solved.ineqlin.marginals.min())
     needed, had = round((work[full] @ solved.x[:-1]).sum()), int(room[full].sum())
-    names, unit = [repr(list(model.resources)[r]) for r in full], model.scenario.time_unit
-    if len(names) > _NAMED:
-        names[_NAMED - 1 :] = [f"{len(names) - _NAMED + 1} more"]
-    who = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    names, unit = list(model.scenario.resources), model.scenario.time_unit
+    who = quoted([names[r] for r in full], _NAMED)
     verdict = f"{abs(needed - had):,} {unit} {'too little' if needed > had else 'to spare'}"
     sentence = (
         f"The bottleneck is {who}, with {had:,} {unit} for {needed:,} {unit} of {kind} work "

@@ -136,15 +136,16 @@ class Chooser:
             yield choice
 
     def _within_reason(self, wishes: list[tuple[int, Offer]]) -> Choice:
+        """Without the cases whose work cannot fit, or whose plans would pass the size limit."""
         kept: Choice = {}
         work: dict[int, int] = {}  # by kind
-        sizes, slots = dict[int, int](), 0
+        sizes, nodes = dict[int, int](), 0
         for case, offer in wishes:
             kind = self.kinds[case]
             if kind not in sizes:
                 sizes[kind] = plan_size(self.model.process_of[case].tree, offer.plan)[0]
-            if work.get(kind, 0) <= self._most_work and slots + sizes[kind] <= MAX_SLOTS:
-                kept[case], slots = offer, slots + sizes[kind]
+            if work.get(kind, 0) <= self._most_work and nodes + sizes[kind] <= MAX_SLOTS:
+                kept[case], nodes = offer, nodes + sizes[kind]
                 work[kind] = work.get(kind, 0) + offer.work
         return kept
 

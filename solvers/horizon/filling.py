@@ -10,6 +10,7 @@ from scenarios.errors import NoScheduleFoundError, UnreachableError
 from scenarios.schedule import TARGET_TOLERANCE, Case
 from solvers.budget import Budget
 from solvers.horizon.choosing import Choice, Chooser, value_of
+from solvers.model.arrays import Ints
 from solvers.model.model import Model
 from solvers.model.shop import Shop, build_shop
 from solvers.model.timing import heads
@@ -21,7 +22,8 @@ from solvers.scheduling.search import search
 _GREEDY_SHARE = 0.3
 _FIRST_TRY_SECONDS, _MORE_SECONDS = 0.04, 3.0
 _RIVALS = 6  # choices tried with one effort
-_LEAST_GAIN = 1e-6
+
+LEAST_GAIN = 1e-6  # in expected cases; a proof rules out any greater one
 
 
 @dataclass(frozen=True)
@@ -37,21 +39,20 @@ class Filling:
 
 
 def part_of(model: Model, positions: list[int]) -> Model:
+    """The model with only the cases at these positions."""
     return replace(model, cases=tuple(model.cases[position] for position in positions))
 
 
-def fill(chooser: Chooser, budget: Budget, is_most: Callable[[float], bool]) -> Filling:
-    """The most expected cases found that keep the model's deadlines. There may be none.
-
-    The search ends early at a value that `is_most`.
-    """
+def fill(
+    chooser: Chooser, budget: Budget, is_most: Callable[[float], bool]
+) -> tuple[Filling, bool]:
+    """The most expected cases found that keep the deadlines, if any, and whether that `is_most`."""
     filler = _Filler(chooser, budget)
     filler.try_levels(budget.share(_GREEDY_SHARE))
-    if not is_most(value := filler.best.value):
-        filler.improve()
-    if filler.best.value > value:
-        is_most(filler.best.value)
-    return filler.best
+    if is_most(greedy := filler.best.value):
+        return filler.best, True
+    filler.improve()
+    return filler.best, filler.best.value > greedy and is_most(filler.best.value)
 
 
 class _Filler:
@@ -73,17 +74,17 @@ class _Filler:
 
     def improve(self) -> None:
         """Aim further after a success. Where all rivals fail, give each more time."""
-        seconds, gain = _FIRST_TRY_SECONDS, _LEAST_GAIN
+        seconds, gain = _FIRST_TRY_SECONDS, LEAST_GAIN
         while not self._budget.spent:
             before, rivals = self.best.value, list(self._rivals(self.best.value + gain))
             untried = [c for c in rivals if self._failed.get(_key(c), 0) < seconds]
-            for choice in untried[: _RIVALS if gain == _LEAST_GAIN else 1]:
+            for choice in untried[: _RIVALS if gain == LEAST_GAIN else 1]:
                 if self._budget.spent or self._try(choice, seconds):
                     break
             if self.best.value > before:
                 gain = 2 * max(self.best.value - before, 1e-3)
-            elif gain > _LEAST_GAIN:
-                gain = _LEAST_GAIN
+            elif gain > LEAST_GAIN:
+                gain = LEAST_GAIN
             elif all(self._failed.get(_key(choice)) == np.inf for choice in rivals):
                 return
             elif seconds < self._budget.seconds_left:
@@ -150,7 +151,7 @@ class _Filler:
         return Filling(choice, tuple(cases[row] for row in rows))
 
 
-def _book(listing: Listing, shop: Shop, own: np.ndarray, model: Model) -> bool:
+def _book(listing: Listing, shop: Shop, own: Ints, model: Model) -> bool:
     """A case whose stay is too long is put off until it is not."""
     due, longest = int(shop.slots["deadline"][own[0]]), model.longest_stay
     while True:

@@ -8,13 +8,12 @@ from math import fsum
 from scenarios.schedule import Case
 from scenarios.tree import Choice, Loop, walk
 from solvers.budget import Budget
-from solvers.horizon.filling import part_of
+from solvers.horizon.filling import LEAST_GAIN, part_of
 from solvers.lower_bounds.any_plans.load import load_bound
 from solvers.lower_bounds.any_plans.span import highest_chances
 from solvers.methods.exact import is_small, solve_exactly
 from solvers.model.model import Model
 
-LEAST_GAIN = 1e-6  # in expected cases; a proof rules out any greater one
 _MOST_SUBSETS = 64
 
 
@@ -62,7 +61,7 @@ class Prover:
     def _subsets(self) -> Iterator[list[int] | None]:
         """Each different row of cases, the longest first; or just None if there are too many.
 
-        All cases will not do for all, since leaving one out frees those after it.
+        The row of all cases is not enough: leaving one out frees time for those after it.
         """
         able = [case for case, chance in enumerate(self._highest) if chance > 0]
         sizes = range(len(able), 0, -1)

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from scenarios.bound import Bound
 from scenarios.errors import NoScheduleFoundError, UnreachableError
-from scenarios.schedule import Case
+from scenarios.schedule import TARGET_TOLERANCE, Case
 from solvers.budget import Budget
 from solvers.horizon.choosing import Chooser
-from solvers.horizon.filling import fill, part_of
+from solvers.horizon.filling import LEAST_GAIN, fill, part_of
 from solvers.horizon.menus import Menus, menus_of
-from solvers.horizon.proof import LEAST_GAIN, Prover
+from solvers.horizon.proof import Prover
 from solvers.lower_bounds.any_plans import makespan_lower_bound
 from solvers.model.model import Model
 from solvers.planning.measures import fastest_path
@@ -49,20 +49,19 @@ class Task:
 
     def fill(self, budget: Budget) -> None:
         """Without overlaps."""
-        found = fill(self.chooser, budget, lambda value: self._is_most(value, budget))
+        found, self.is_proven = fill(
+            self.chooser, budget, lambda value: self.prover.by_bounds(value, budget.share(0.1))
+        )
         chances = tuple(found.choice[position].chance for position in sorted(found.choice))
         self.offer(found.cases, Bound(chances, chances))
-
-    def _is_most(self, value: float, budget: Budget) -> bool:
-        self.is_proven = self.prover.by_bounds(value, budget.share(0.1))
-        return self.is_proven
 
     def offer(self, cases: tuple[Case, ...], bound: Bound) -> bool:
         """Keep them if they are better. Leaving out those with too little chance harms no other."""
         kept = [
             k
             for k, case in enumerate(cases)
-            if bound.case_lower[k] >= max(LEAST_GAIN / 10, (case.min_feasibility or 0) - 1e-9)
+            if bound.case_lower[k] >= LEAST_GAIN / 10
+            and bound.case_lower[k] >= (case.min_feasibility or 0) - TARGET_TOLERANCE
         ]
         lower = tuple(bound.case_lower[k] for k in kept)
         upper = tuple(bound.case_upper[k] for k in kept) if len(kept) == len(cases) else None

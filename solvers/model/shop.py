@@ -66,7 +66,7 @@ def symmetric_cases(shop: Shop) -> list[Ints]:
 def build_shop(
     model: Model, plans: Sequence[CompiledPlan], only: Sequence[int] | None = None
 ) -> Shop:
-    """Lay out each case's plan, or those of `only` some cases."""
+    """Lay out each case's plan, or those of `only` some cases, given in rising order."""
     cases = np.arange(len(plans)) if only is None else np.array(only)
     plans = [plans[number] for number in cases.tolist()]
     activity, part, first_slot = _stack([plan.activity for plan in plans])

@@ -7,7 +7,7 @@ import numpy as np
 
 from scenarios.errors import NoScheduleFoundError, UnreachableError
 from scenarios.plan import Plan
-from solvers.bottleneck import find_bottleneck
+from solvers.bottleneck import find_bottleneck, quoted
 from solvers.budget import Budget
 from solvers.model.arrays import NEVER
 from solvers.model.model import Model
@@ -131,7 +131,7 @@ class Limits:
 
     def _clash(self, numbers: list[int], budget: Budget) -> bool:
         """Whether it can be proven in time that these cases cannot all be in time."""
-        shop = build_shop(self.model, self.compiled, numbers)
+        shop = build_shop(self.model, self.compiled, sorted(numbers))
         return search(shop, budget, shorten=False).impossible
 
     def _with_deadline(self) -> list[int]:
@@ -143,7 +143,4 @@ class Limits:
         return int(slots["case"][np.argmax(late.end(self.shop) - slots["deadline"])])
 
     def _names(self, numbers: list[int]) -> str:
-        names = [repr(self.model.cases[number].id) for number in sorted(numbers)[:_CASES_NAMED]]
-        if len(numbers) > _CASES_NAMED:
-            names.append(f"{len(numbers) - _CASES_NAMED} more")
-        return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+        return quoted([self.model.cases[number].id for number in sorted(numbers)], _CASES_NAMED)

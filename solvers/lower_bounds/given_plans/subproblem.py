@@ -45,9 +45,7 @@ class _Pass(NamedTuple):
     paid: Floats  # by resource: the multipliers before this tick
     rest: Floats  # by node: the cost of it and all that follows, if it is ready now
     goes: Floats  # by node: the part of the waiting cases that starts now
-    takes: NDArray[
-        np.float32
-    ]  # by node and option: the part that prefers this option to the faster ones
+    takes: NDArray[np.float32]  # by node and option: the part that prefers it to the faster ones
     flow: Floats  # by node: the cases that become ready now
     starts: Floats  # by option: the paying slots that start now
     after: Floats  # one row of scratch space
