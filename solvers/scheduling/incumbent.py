@@ -7,10 +7,11 @@ from solvers.scheduling.timetable import Timetable
 
 
 class Incumbent:
-    """The best timetable and the best proven bound. `settled` is set once nothing is left to find.
+    """The best timetable and the best proven bound.
 
-    If the deadlines can be met at all, they can within the makespan `horizon`. Unless the task is
-    to `shorten` the makespan, meeting them settles it.
+    If the deadlines can be met at all, they can within the makespan `horizon`. `settled` stops the
+    workers. It is set once nothing is left to find, or, without `shorten`, once the deadlines are
+    met. A search that ends sets it too, so it is no sign of a proof.
     """
 
     def __init__(self, first: Timetable, bound: int, horizon: int, shorten: bool) -> None:

@@ -29,7 +29,7 @@ def within_longest_stay(
     limit, grain, count = model.longest_stay, model.time_grain(), len(shop.slots)
     first = _case_by_case(shop, relaxed.best, limit, grain)
     incumbent = Incumbent(first, relaxed.bound, relaxed.horizon, shorten=True)
-    start, searched_again = relaxed.best, relaxed.settled.is_set()
+    start, searched_again = relaxed.best, relaxed.bound >= relaxed.to_beat
     annealer = StaySearch(model, plans, shop, start.option, start.start)
     horizon, effort = start.makespan, 1.0
     while not budget.spent and not incumbent.settled.is_set():

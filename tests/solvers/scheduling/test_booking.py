@@ -14,7 +14,8 @@ from scenarios.tree import Activity, Choice, Sequence, Silent
 from solvers.budget import Budget
 from solvers.model.model import Model
 from solvers.planning import plan_cases
-from solvers.scheduling import book
+from solvers.scheduling import book, longest_stay
+from solvers.scheduling.search import search
 from tests.support.shops import Request, least_makespan, random_request
 
 A, B, C = Activity("A"), Activity("B"), Activity("C")
@@ -58,6 +59,20 @@ def test_finds_and_proves_what_brute_force_finds_under_a_longest_stay():
         assert booking.makespan == booking.makespan_bound == least, seed
         seen["longer" if least > unlimited.makespan else "as short"] += 1
     assert min(seen["impossible"], seen["longer"], seen["as short"]) >= 3
+
+
+def test_a_longest_stay_that_costs_nothing_leaves_the_time_to_tabu_search(monkeypatch):
+    cases = tuple(CaseRequest(str(number)) for number in range(8))
+    problem = Model(read_scenario("bpic17w"), cases, 4.8, "uniform", max_stay=10**6)
+    plans, given = plan_cases(problem, Budget.of(60)).plans, []
+
+    def watched(shop, budget):
+        given.append(budget.seconds_left)
+        return search(shop, budget)
+
+    monkeypatch.setattr(longest_stay, "search", watched)
+    book(problem, plans, Budget.of(2, work=True))
+    assert sum(given) > 0.8
 
 
 def test_a_spent_budget_still_keeps_to_the_longest_stay():
