@@ -37,7 +37,7 @@ def plans_for(model: Model, budget: Budget) -> CasePlans:
     # Equal chances have the widest spread, so other plans seldom need more than this mean.
     low, most = least * asked, fsum(highest)
     high = min(even_mean(count, least, asked), most)
-    is_even = model.plan == "uniform" and len(model.processes) == 1
+    is_even = not is_heuristic(model)
     try:
         while (best := attempt(high, 1.0 if is_even else 0.3)) is None and high < most:
             low, high = high, most if most - high < 1e-6 else (high + most) / 2
@@ -57,7 +57,13 @@ def plans_for(model: Model, budget: Budget) -> CasePlans:
             found = attempt(mean, 1 / left)
         low, high = (low, mean) if found else (mean, high)
         best = found if found and found.superfluous <= best.superfluous else best
-    return best
+    return best if is_even else replace(best, superfluous_bound=0.0)
+
+
+def is_heuristic(model: Model) -> bool:
+    """Where cases' chances differ, leaner plans with another mean may give the `probability`."""
+    is_even = len(model.processes) == 1 and (model.plan == "uniform" or len(model.cases) == 1)
+    return model.probability is not None and not is_even
 
 
 def check_chance(model: Model) -> None:

@@ -8,7 +8,7 @@ from scenarios.bound import Bound
 from scenarios.compiled import working_time
 from scenarios.plan import Plan
 from solvers.budget import Budget
-from solvers.chance.plans import plans_for
+from solvers.chance.plans import is_heuristic, plans_for
 from solvers.horizon.task import Task
 from solvers.model.model import Model
 from solvers.parameters import SolveParameters
@@ -40,6 +40,8 @@ def solve_decomposed(model: Model, budget: Budget, booking_share: float = 1.0) -
     answer = replace(booked, planning_seconds=planning_seconds)
     if planned.exact:
         return answer
+    if is_heuristic(model):  # there is no figure to warn with
+        return replace(answer, optimal=False)
     warning = (
         f"The plans are not proven the leanest: they have {planned.superfluous:.6g} superfluous "
         f"activities, and none that reach the target have under {planned.superfluous_bound:.6g}. "

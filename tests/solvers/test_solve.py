@@ -127,3 +127,12 @@ def test_ctrl_c_gives_the_best_so_far(caplog):
     assert solution.summary.interrupted
     assert solution.summary.makespan <= raised[0] < start.summary.makespan
     assert certify(solution.schedule).lower >= 9
+
+
+def test_unequal_plans_for_a_probability_are_not_called_optimal_if_leaner_ones_exist():
+    a = Activity("A")
+    tree = Choice((a, Sequence((a, a)), a), (1 / 3, 1 / 3, 1 / 3))
+    problem = problem_of(Scenario("s", "s", tree, {"R": {"A": 1}}), 2, 1, "per-case")
+    summary = solve(replace(problem, probability=0.9), "decomposed", work_limit=5).summary
+    # One case with all four slots, each needed one time in three, would do.
+    assert summary.optimal == (summary.superfluous < 8 / 3 + 1e-6)
