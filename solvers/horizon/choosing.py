@@ -43,6 +43,7 @@ class Chooser:
                 offer
                 for offer in menus[model.process_of[case]]
                 if offer.span <= rooms[case]
+                and offer.chance > 0
                 and offer.chance >= model.floors[case] - TARGET_TOLERANCE
             ]
             for kind, case in {kind: case for case, kind in enumerate(self.kinds)}.items()

@@ -65,7 +65,7 @@ def _menu(model: Model, process: Process, horizon: int, budget: Budget) -> list[
         if plan and within_limits([(tree, plan, 1)])
         if plan is plans[0] or plan_size(tree, plan)[1] <= _MOST_SLOTS
     ]
-    offers = [offer for offer in offers if offer.span <= longest and offer.chance > 0]
+    offers = [offer for offer in offers if offer.span <= longest]
     return sorted(offers, key=lambda offer: (offer.chance, -offer.work, -offer.span))
 
 

@@ -27,8 +27,17 @@ def within_reach(model: Model) -> Model:
     raise UnreachableError(
         f"No case fits by the horizon of {horizon:,} {unit}: the fastest path through the process "
         f"takes {min(paths.values()):,} {unit}, and no case has more than "
-        f"{max(0, rooms.max()):,}. Give a later `horizon`."
+        f"{max(0, rooms.max()):,}. Give {_more_time(model)}."
     )
+
+
+def _more_time(model: Model) -> str:
+    remedies = {
+        "a later `horizon`": True,
+        "later deadlines": model.deadlines.min() <= (model.horizon or 0),
+        "a longer `max_stay`": model.max_stay is not None,
+    }
+    return " or ".join(remedy for remedy, may_help in remedies.items() if may_help)
 
 
 class Task:
@@ -85,6 +94,7 @@ class Task:
     def _nothing_fits(self) -> UnreachableError | NoScheduleFoundError:
         by = f"by the horizon of {self.horizon:,} {self.model.scenario.time_unit}"
         floors = ", or lower `min_case_feasibility`" if any(self.model.floors) else ""
+        remedy = f"Give {_more_time(self._asked)}{floors}."
         if self.is_proven:
-            return UnreachableError(f"No case fits {by}. Give a later `horizon`{floors}.")
-        return NoScheduleFoundError(f"No case was fitted in {by}. Give a later `horizon`{floors}.")
+            return UnreachableError(f"No case fits {by}. {remedy}")
+        return NoScheduleFoundError(f"No case was fitted in {by}. {remedy}")

@@ -63,8 +63,14 @@ class Limits:
             )
 
     def stays_not_met(self, found: Incumbent) -> UnreachableError | NoScheduleFoundError:
-        limits = "`max_stay`" + " and the deadlines" * bool(self._with_deadline())
-        advice = f"{self._bottleneck()} Allow more time, add resources, or {_PLAN_LESS}."
+        has_deadlines = bool(self._with_deadline())
+        limits, reason = "`max_stay`" + " and the deadlines" * has_deadlines, self._bottleneck()
+        if found.impossible and not has_deadlines:  # the cases could just follow each other
+            reason = (
+                "Even on its own a case takes longer, as its parallel activities need the same "
+                "resources or `same_resource` rules out the fastest."
+            )
+        advice = f"{reason} Allow more time, add resources, or {_PLAN_LESS}."
         if found.impossible:
             return UnreachableError(f"It is proven that no schedule keeps to {limits}. {advice}")
         return NoScheduleFoundError(

@@ -5,7 +5,7 @@ import pytest
 from scenarios.errors import NoScheduleFoundError, UnreachableError
 from scenarios.scenario import Scenario
 from scenarios.schedule import CaseRequest
-from scenarios.tree import Activity, Choice, Sequence
+from scenarios.tree import Activity, Choice, Parallel, Sequence
 from solvers.bottleneck import find_bottleneck
 from solvers.model.model import Model
 from tests.support.booking import A, B, C, maybe, whole_plan
@@ -70,3 +70,10 @@ def test_work_that_runs_into_the_next_day_is_explained():
     assert solve(day(6, scenario), "decomposed", time_limit=60).summary.bottleneck is None
     told = solve(day(10, scenario), "decomposed", time_limit=0.3).summary.bottleneck
     assert "after the first working day" in told and "40 min too little" in told
+
+
+def test_parallel_work_for_one_person_is_named_as_what_breaks_a_longest_stay():
+    scenario = Scenario("s", "min", Parallel((C, C)), STAFF)
+    with pytest.raises(UnreachableError, match="parallel activities") as refusal:
+        solve(day(2, scenario, max_stay=15), "decomposed")
+    assert "to spare" not in str(refusal.value)

@@ -11,10 +11,10 @@ import pytest
 import overbook
 from harness.horizons import parse_horizon
 from scenarios.clock import Clock, parse_moment
-from scenarios.errors import NoScheduleFoundError, UnreachableError
+from scenarios.errors import InputError, NoScheduleFoundError, UnreachableError
 from scenarios.scenario import Scenario
 from scenarios.schedule import CaseRequest
-from scenarios.tree import Activity
+from scenarios.tree import Activity, Loop, Silent
 from solvers.model.model import Model
 from tests.support.brute_force import (
     TooManySchedulesError,
@@ -100,3 +100,25 @@ def test_too_early_a_horizon_says_what_a_case_takes():
 def test_a_horizon_is_a_span_or_a_clock_time(given, minutes):
     clock = Clock.starting(parse_moment("2027-03-27T08:00"), "Europe/Vienna", "min")
     assert parse_horizon(given, "min", clock) == minutes  # the clocks go forward that night
+
+
+def test_the_limit_that_keeps_all_cases_out_is_among_the_remedies():
+    scenario = Scenario("desk", "min", Activity("Talk"), {"Ann": {"Talk": 50}})
+    with pytest.raises(UnreachableError, match="`max_stay`"):
+        solve(Model(scenario, (CaseRequest("c"),), 0.0, horizon=480, max_stay=40), "decomposed")
+    with pytest.raises(UnreachableError, match="later deadlines"):
+        solve(Model(scenario, (CaseRequest("c", deadline=40),), 0.0, horizon=480), "decomposed")
+
+
+def test_a_baseline_plan_with_no_chance_books_nobody():
+    twice = Loop(Activity("Talk"), Silent(), 0.0, q_first=(1.0,))
+    scenario = Scenario("desk", "min", twice, {"Ann": {"Talk": 50}})
+    with pytest.raises(UnreachableError, match="No case fits"):
+        solve(Model(scenario, (CaseRequest("c"),), 0.0, max_iterations=1, horizon=480), "baseline")
+
+
+def test_a_baseline_plan_beyond_the_size_limit_is_refused():
+    nested = Loop(Loop(Activity("Talk"), Silent(), 0.999), Silent(), 0.999)
+    scenario = Scenario("desk", "min", nested, {"Ann": {"Talk": 50}})
+    with pytest.raises(InputError, match="size limit"):
+        solve(Model(scenario, (CaseRequest("c"),), 0.0, horizon=480), "baseline")
