@@ -26,6 +26,7 @@ def idle_process(
     It may get no time at all, so nothing should wait for it.
     """
     variables["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
+    variables["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads would spin
     process = subprocess.Popen(
         [sys.executable or "", "-Pm", module],
         stdin=stdin,

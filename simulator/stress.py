@@ -10,7 +10,8 @@ from scenarios.schedule import Schedule
 from scenarios.tree import Loop
 from simulator.forest import Forest
 from simulator.options import StressKind, StressOptions
-from simulator.recovery.cost import Row, cost_of_failure, recovery_steps
+from simulator.recovery.cost import cost_of_failure, recovery_steps
+from simulator.recovery.runs import Row
 from simulator.results.stress import Stress, StressResult
 from simulator.sizes import RECOVERY
 from simulator.worlds import drift, outage, posterior

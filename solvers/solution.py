@@ -8,6 +8,25 @@ from scenarios.schedule import Case, Schedule
 from solvers.methods import PlanKind
 
 
+@dataclass(frozen=True, slots=True)
+class Overlap:
+    """Two slots that can both be needed on one resource at once. The rival's has priority.
+
+    Cases and slots are positions in the schedule. `price` is the feasibility that the case would
+    lose if this were its only overlap; overlaps that strike together cost less than their sum.
+    """
+
+    case: int
+    slot: int
+    rival_case: int
+    rival_slot: int
+    price: float
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """Several times quicker than a data class's own way, and there are very many."""
+        return Overlap, (self.case, self.slot, self.rival_case, self.rival_slot, self.price)
+
+
 @dataclass(frozen=True)
 class Booking:
     """Booked cases, with a proven lower bound on the makespan of the problem they solve."""

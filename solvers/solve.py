@@ -76,7 +76,7 @@ def solve(
     if row.aims_at_target and row.is_ours and not is_met:
         raise RuntimeError(f"the {row.name} method missed its target; this is a bug in Overbook")
     sacrificed = tuple(schedule.cases[position].id for position in chances.sacrificed)
-    warnings = (*answer.warnings, *_warnings(problem, schedule, chances))
+    warnings = (*answer.warnings, *_warnings(problem, schedule, chances, row))
     for warning in warnings:
         logging.getLogger("overbook").warning(f"{row.name}: {warning}")
     makespan = schedule.makespan
@@ -174,12 +174,13 @@ def _stay(schedule: Schedule) -> Stay:
     return Stay(mean=mean_stay(schedule), max=longest)
 
 
-def _warnings(problem: Problem, schedule: Schedule, bound: Bound) -> Iterator[str]:
+def _warnings(problem: Problem, schedule: Schedule, bound: Bound, method: Method) -> Iterator[str]:
     if bound.sacrificed:
-        yield (
-            f"{' '.join(sentences(schedule, sacrifices(schedule, bound)))} To give every case a "
-            f"fair chance, add `min_case_feasibility={bound.fair_floor:g}`."
-        )
+        remedy = f"add `min_case_feasibility={bound.fair_floor:g}`"
+        if not method.aims_at_target:
+            remedy = f"use `method={DEFAULT_METHOD!r}` and {remedy}"
+        who = " ".join(sentences(schedule, sacrifices(schedule, bound)))
+        yield f"{who} To give every case a fair chance, {remedy}."
     chances = zip(problem.cases, problem.floors, bound.case_lower, strict=True)
     if short := tuple(c.id for c, floor, chance in chances if chance < floor - TARGET_TOLERANCE):
         yield (

@@ -8,7 +8,7 @@ from harness.results.run import Run
 from scenarios.aside import Aside
 from scenarios.cores import worker_count
 
-_MODULES_ASIDE = ("reports.figures.canvas", "simulator.recovery.cost")
+_MODULES_ASIDE = ("reports.figures.canvas", "simulator.recovery.runs")
 
 
 @taking(RunArguments)

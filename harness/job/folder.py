@@ -30,9 +30,8 @@ from scenarios.schedule import Schedule
 from simulator.results.backtest import Backtest
 from simulator.results.stress import Stress
 from simulator.results.validation import Comparison, Validation
-from solvers.feasibility.overlaps import Overlap
 from solvers.methods import METHODS
-from solvers.solution import SolveSummary
+from solvers.solution import Overlap, SolveSummary
 
 UNNAMED = "schedule"  # in place of a method's name, for a schedule that came from a file
 NAMES = (*METHODS, UNNAMED)

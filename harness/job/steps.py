@@ -27,7 +27,8 @@ from scenarios.tolerance import default_tolerance
 from simulator.backtest import backtest_traces, explain
 from simulator.comparison import compare
 from simulator.options import SimulationOptions, StressOptions, ValidationOptions
-from simulator.recovery.cost import rows_from_last
+from simulator.policies import as_simulated
+from simulator.recovery.runs import rows_from_last
 from simulator.sizes import WAIT_WORLD
 from simulator.stress import is_recovery_standard, recovery_runs, stress
 from simulator.validation import validate
@@ -167,11 +168,12 @@ class Job:
         if self.stress and all(
             m in solutions or not r.aims_at_target for m, r in self.methods.items()
         ):
-            runs = self._stress_options(solutions).most_recovery_runs
+            options = self._stress_options(solutions)
+            runs = options.most_recovery_runs
             for method, solution in solutions.items():
                 if is_recovery_standard(solution.schedule) and not self.aside.has_order(method):
-                    order = solution.schedule, runs, self._simulation
-                    self.aside.order(method, rows_from_last, *order)
+                    simulated = as_simulated(solution.schedule, options)
+                    self.aside.order(method, rows_from_last, *simulated, options.seed, runs)
 
     def _begin(self) -> None:
         """Only now that there is a new schedule do an earlier run's results go."""

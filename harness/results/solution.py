@@ -18,6 +18,7 @@ from scenarios.files.atomic import PathLike
 from scenarios.files.schedule_file import write_schedule
 from scenarios.sacrifices import by_kind, sacrifices
 from scenarios.schedule import TARGET_TOLERANCE, Schedule
+from solvers.methods import METHODS
 from solvers.solution import SolveSummary, Stay
 
 if TYPE_CHECKING:
@@ -96,6 +97,8 @@ class Solution(Result, SolveSummary):
     def _as_booked(self) -> dict[str, str | None]:
         schedule = self.schedule
         proof = f"none can be under {self.makespan_bound:,}, a gap of {percent(self.gap)}"
+        if self.method in METHODS and METHODS[self.method].overbooks:  # its bound is too weak
+            proof = "the shortest found"
         caveat = "these figures take durations as fixed, and here they vary"
         return {
             "makespan": length(self.makespan, schedule)

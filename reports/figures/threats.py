@@ -1,9 +1,6 @@
 """Who threatens whom."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
@@ -13,9 +10,7 @@ from reports.figures.canvas import new_axes
 from reports.figures.style import HALF, OVERLAP, styled
 from reports.text import figure_text
 from scenarios.schedule import Schedule
-
-if TYPE_CHECKING:
-    from solvers.feasibility.overlaps import Overlap
+from solvers.solution import Overlap
 
 _MOST_CELLS = 100  # along each side; beyond it a cell stands for several neighbouring cases
 

@@ -1,21 +1,17 @@
 """Sorting and picking among the results, for the page's sentences and tables."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from reports.figures.contents import REASONS
 from reports.run.results import MethodResult
 from simulator.results.estimates import Estimate
 from simulator.results.stress import Stress, StressResult
 from simulator.results.validation import Failures, Validation
-
-if TYPE_CHECKING:
-    from solvers.feasibility.overlaps import Overlap
+from solvers.solution import Overlap
 
 
 class Threatened(NamedTuple):

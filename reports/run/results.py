@@ -17,11 +17,10 @@ from simulator.results.backtest import Backtest
 from simulator.results.recovery import Recovery
 from simulator.results.stress import Stress
 from simulator.results.validation import Comparison, TargetVerdict, Validation
-from solvers.solution import SolveSummary
+from solvers.solution import Overlap, SolveSummary
 
-if TYPE_CHECKING:  # these load the log readers and numba, which drawing does not need
+if TYPE_CHECKING:  # it loads the log readers, which drawing does not need
     from scenarios.discovery import DiscoverySummary
-    from solvers.feasibility.overlaps import Overlap
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,6 @@
 """The texts in the page's long lists, one dictionary a row, for the templates' filter `each`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
@@ -14,9 +11,7 @@ from reports.run.timeline import Timeline
 from reports.text import printable
 from reports.times import Times
 from scenarios.schedule import Case, Schedule
-
-if TYPE_CHECKING:
-    from solvers.feasibility.overlaps import Overlap
+from solvers.solution import Overlap
 
 Rows = Iterator[dict[str, object]]
 _SHARED, _NOTE = Markup(' class="shared"'), Markup(' <span class="badge warn">{}</span>')

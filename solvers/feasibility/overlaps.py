@@ -1,7 +1,6 @@
 """The price of each overlap, and who threatens whom."""
 
 import logging
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,27 +9,9 @@ from scenarios.schedule import Schedule
 from solvers.feasibility.threats import find_threats, tabulate
 from solvers.model.arrays import Floats
 from solvers.model.regions import Regions
+from solvers.solution import Overlap
 
 _MOST_OVERLAPS = 1_000_000  # far more than a report can show
-
-
-@dataclass(frozen=True, slots=True)
-class Overlap:
-    """Two slots that can both be needed on one resource at once. The rival's has priority.
-
-    Cases and slots are positions in the schedule. `price` is the feasibility that the case would
-    lose if this were its only overlap; overlaps that strike together cost less than their sum.
-    """
-
-    case: int
-    slot: int
-    rival_case: int
-    rival_slot: int
-    price: float
-
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        """Several times quicker than a data class's own way, and there are very many."""
-        return Overlap, (self.case, self.slot, self.rival_case, self.rival_slot, self.price)
 
 
 def price_overlaps(schedule: Schedule) -> tuple[Overlap, ...]:

@@ -126,3 +126,10 @@ def test_punctual_is_calibrated_on_real_paths_and_durations(tmp_path):
     tested = api.backtest(solved, LOG, seed=1)
     assert tested.policy == "wait"
     assert tested.simulated.mean >= 2
+
+
+def test_a_planner_is_not_shown_the_weak_bound_of_a_method_that_overbooks():
+    for method, is_shown in (("integrated", False), ("decomposed", True)):
+        found = api.solve("bpic17w", cases=20, method=method, work_limit=0.2)
+        assert found.gap > 0
+        assert ("a gap of" in str(found)) == is_shown

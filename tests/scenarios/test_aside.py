@@ -10,7 +10,8 @@ from reports.figures.deferred import Charts
 from reports.figures.gantt import gantt_chart
 from scenarios.aside import Aside
 from simulator.options import SimulationOptions
-from simulator.recovery.cost import cost_of_failure, rows_from_last
+from simulator.recovery.cost import cost_of_failure
+from simulator.recovery.runs import rows_from_last
 from tests.support.booking import A, book, maybe
 
 SCHEDULE = book(maybe(A), {"Ann": {"A": 3}}, *[[("Ann", 20)]] * 3)
@@ -28,10 +29,10 @@ def test_runs_from_the_other_process_are_the_same_and_it_ends_with_the_job():
     aside, children = Aside(), set(psutil.Process().children())
     with ExitStack() as job:
         aside.start(job)
-        aside.order("first", rows_from_last, SCHEDULE, 100, OPTIONS)
+        aside.order("first", rows_from_last, SCHEDULE, "release", 5, 100)
         aside.cancel("first")
-        aside.order("faulty", rows_from_last, None, 100, OPTIONS)
-        aside.order("second", rows_from_last, SCHEDULE, 100, OPTIONS)
+        aside.order("faulty", rows_from_last, None, "release", 5, 100)
+        aside.order("second", rows_from_last, SCHEDULE, "release", 5, 100)
         wait_for(aside, "second", 100)
     assert set(psutil.Process().children()) <= children
     alone = cost_of_failure(SCHEDULE, 100, OPTIONS, {})
@@ -43,7 +44,7 @@ def test_without_another_process_nothing_arrives(monkeypatch, tmp_path):
     aside = Aside()
     with ExitStack() as job:
         aside.start(job)
-        aside.order("first", rows_from_last, SCHEDULE, 10, OPTIONS)
+        aside.order("first", rows_from_last, SCHEDULE, "release", 5, 10)
         assert aside.results("first") == {}
 
 

@@ -9,8 +9,8 @@ from scenarios.tree import Loop, Parallel, Sequence, Silent
 from simulator.draws import draw_runs, place_in
 from simulator.engines.reference import Run
 from simulator.options import StressOptions
-from simulator.recovery.cost import dispatch, finish_run, recover
 from simulator.recovery.dispatcher import Dispatcher, Remainder
+from simulator.recovery.runs import dispatch, finish_run, recover
 from simulator.recovery.unfinished import FailuresRun, after_release
 from simulator.stress import stress
 from tests.support.booking import A, B, C, book, covers, maybe

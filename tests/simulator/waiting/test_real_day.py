@@ -17,7 +17,7 @@ from simulator.cross_check import cross_check
 from simulator.draws import draw_runs
 from simulator.engines.reference import Run
 from simulator.options import Outage, SimulationOptions, StressOptions, ValidationOptions
-from simulator.recovery.cost import dispatch, finish_run, recover
+from simulator.recovery.runs import dispatch, finish_run, recover
 from simulator.recovery.unfinished import after_release, after_wait
 from simulator.stress import stress
 from simulator.validation import validate
