@@ -9,13 +9,17 @@ from simulator.engines.outcomes import count_runs, pack
 from simulator.options import SimulationOptions
 from simulator.policies import as_simulated, fast_engine, simpy_engine
 from simulator.results.validation import CrossCheck
-from simulator.sizes import CROSS_CHECK
+from simulator.sizes import CROSS_CHECK, step_count
+
+# A run goes through nearly all of a small plan, but only a part of a large one.
+_LEAST_STEPS_A_CASE = 130
 
 
 def cross_check(schedule: Schedule, options: SimulationOptions, made: int) -> CrossCheck:
     """Compare each case's fate, with its reason and real times, in the first of the runs `made`."""
     schedule, policy = as_simulated(schedule, options)
-    runs = range(min(made, CROSS_CHECK.runs_of(schedule)))
+    steps = max(step_count(schedule), _LEAST_STEPS_A_CASE * len(schedule.cases))
+    runs = range(min(made, CROSS_CHECK.runs(steps)))
     fast = fast_engine(schedule, policy, options.seed).run(runs)
     reference = simpy_engine(schedule, policy, options.seed).run(runs)
     differing = (
