@@ -3,10 +3,11 @@
 import numpy as np
 
 from solvers.budget import Budget
-from solvers.methods.integrated.annealing import AnnealingParameters, anneal
+from solvers.methods.integrated.annealing import anneal
 from solvers.methods.integrated.compaction import compacted
 from solvers.methods.integrated.layout import UNBOOKED, Layout
 from solvers.methods.integrated.pool import Candidate, CandidatePool
+from solvers.methods.integrated.proposal import AnnealingParameters
 from solvers.methods.integrated.space import SearchSpace
 from solvers.methods.integrated.thread_state import new_thread_state
 from solvers.work import charge, meanwhile
@@ -14,16 +15,29 @@ from solvers.work import charge, meanwhile
 # Picked by hand, and measured only as a set, by the benchmark `integrated`.
 _SLICE_SECONDS = 0.03
 _FIRST_PARAMETERS = AnnealingParameters(
-    temperature=0.01, extra_case_chance=0.2, perturbation_chance=0.1
+    temperature=0.004,
+    extra_case_chance=0.3,
+    perturbation_chance=0.3,
+    opening_price=0.004,
+    threat_share=0.6,
+    noise=0.05,
+    least_reach=0.0,
 )
-_FINAL_TEMPERATURE = 0.0004  # of a cycle
+_FINAL_TEMPERATURE = 0.0002  # of a cycle
 _CYCLE_A_CASE, _CYCLE_A_SLOT = 100, 8  # placements in the first cycle
 _CYCLE_GROWTH = 1.2
-_PATIENCE = 0.06  # the share of a cycle that a horizon gets before it is eased
+_SCOUTING_SHARE = 0.12  # the most of the time for the first cycle, which finds the horizon's scale
+_LEAST_FOR_RESTART = 40  # placements a case that must be left after it
+_UNDER_SCOUTED = 0.07  # the second cycle's horizon is so far under the first's best, as a share
+_PATIENCE = 0.03  # the share of a cycle that a horizon gets before it is eased
 _FIRST_STEP, _LONGEST_STEP = 0.06, 0.2  # as shares of the horizon
 _MOST_WEIGHT = 8.0  # of a case under its floor
 _COMPACT_AFTER = 12  # placements a case
-_RESTART_CHANCE = 0.25  # that a cycle begins from nothing
+_RESTART_CHANCE = 0.25  # that a later cycle begins from nothing,
+_COARSE_CHANCE = 0.5  # and then with the likely regions alone
+_COARSE_REACH = 0.45  # of the feasibility that a case can spare: rarer regions come in later
+_COARSE_UNTIL, _HELD_UNTIL = 0.5, 0.6  # the progress by which all are in, and the horizon may ease
+_CYCLES_TO_STALL = 30  # a case: so many first cycles' placements without a gain end the search
 
 
 class Annealer:
@@ -46,6 +60,8 @@ class Annealer:
         self._slice = 4.0  # placements
         slots = len(space.program.slot_region)
         self._cycle = float(self._cases * (_CYCLE_A_CASE + _CYCLE_A_SLOT * slots))
+        self._to_stall = _CYCLES_TO_STALL * self._cases * self._cycle
+        self._is_scouting = True
         self._progress = 0.0  # through the cycle, from 0 to 1
         self._scattered = 0  # placements since the layout was compact
         self._waited = 0.0  # the progress since the horizon was set
@@ -54,30 +70,38 @@ class Annealer:
         """Search until `budget` is spent, cooling so as to be cold by the end of `whole`."""
         pool, evaluation = self._pool, self._state.evaluation
         evaluation.floor[:] = pool.floors
-        while not budget.spent and pool.to_beat > pool.lower_bound:
+        while not budget.spent and pool.to_beat > pool.lower_bound and not pool.has_stalled:
             least = max(self._least_horizon, pool.lower_bound)
             self._horizon = min(max(self._horizon, least), pool.to_beat - 1)
             began, time_left = budget.now, whole.seconds_left
             placed = self._anneal_slice()
+            pool.count(placed / self._to_stall)
             took = max(budget.now - began, 1e-6)
             if placed:
                 self._slice = max(1.0, min(2 * self._slice, placed * _SLICE_SECONDS / took))
-            advance = max(placed / self._cycle, (1 - self._progress) * took / max(time_left, took))
+            pace = 1 / _SCOUTING_SHARE if self._is_scouting else 1 - self._progress
+            advance = max(placed / self._cycle, pace * took / max(time_left, took))
             self._progress += advance
             self._waited += advance
             self._scattered += placed
-            if evaluation.entered.all():
-                self._reweigh(placed)
+            if evaluation.entered.all() and evaluation.ends.max() <= self._horizon:
+                self._reweigh(0 if self._is_coarse else placed)
                 self._steer()
             if self._scattered > _COMPACT_AFTER * self._cases and evaluation.entered.all():
                 self._compact()  # small gaps add up to room for another slot
             if self._progress >= 1:
                 self._begin_cycle(time_left * self._slice / _SLICE_SECONDS)
 
+    @property
+    def _is_coarse(self) -> bool:
+        """Whether the estimate is low because rare regions are still to come."""
+        return self._parameters.least_reach > 0 and self._progress < _HELD_UNTIL
+
     def _anneal_slice(self) -> int:
-        hottest = self._parameters.temperature
+        hottest, coarseness = self._parameters.temperature, 1 - self._progress / _COARSE_UNTIL
         parameters = self._parameters._replace(
-            temperature=hottest * (_FINAL_TEMPERATURE / hottest) ** self._progress
+            temperature=hottest * (_FINAL_TEMPERATURE / hottest) ** self._progress,
+            least_reach=self._parameters.least_reach * max(0.0, coarseness) ** 2,
         )
         placements = int(min(self._slice, _COMPACT_AFTER * self._cases + 1))
         seed = int(self._random.integers(1 << 31))
@@ -105,10 +129,10 @@ class Annealer:
             layout = self._compact()
             makespan = int(layout.end[layout.resource != UNBOOKED].max(initial=0))
             pool.offer(Candidate(makespan, layout, estimate))
-            self._step *= 1.5 if self._waited < _PATIENCE / 2 else 0.7
+            self._step *= 1.5 if self._waited < _PATIENCE else 0.7
             self._step = min(_LONGEST_STEP, max(self._step, surplus, 1 / (1 + makespan)))
             self._horizon = int(pool.to_beat * (1 - self._step))
-        elif self._waited > _PATIENCE:
+        elif self._waited > _PATIENCE and not self._is_coarse:
             halfway = (pool.to_beat - self._horizon) // 2
             self._horizon += max(1, min(halfway, int(-surplus * self._horizon)), halfway // 4)
             self._step = max(0.0, 1 - self._horizon / max(1, pool.to_beat))
@@ -117,22 +141,21 @@ class Annealer:
         self._waited = 0.0
 
     def _begin_cycle(self, placements_left: float) -> None:
-        """No one setting suits all problems, so each further cycle draws its own."""
-        if placements_left < self._cycle / 4:
+        is_second, self._is_scouting = self._is_scouting, False
+        if placements_left < (_LEAST_FOR_RESTART * self._cases if is_second else self._cycle / 4):
             self._progress = 0.8  # too late to start afresh: stay cool
             return
         random, best = self._random, self._pool.best
         self._progress = self._waited = 0.0
         self._cycle *= _CYCLE_GROWTH
-        self._parameters = AnnealingParameters(
-            temperature=float(np.exp(random.uniform(np.log(0.004), np.log(0.06)))),
-            extra_case_chance=random.uniform(0.2, 0.6),
-            perturbation_chance=random.uniform(0.05, 0.4),
-        )
-        self._horizon = self._pool.to_beat
-        if random.random() < _RESTART_CHANCE:
+        self._horizon = int(self._pool.to_beat * (1 - _UNDER_SCOUTED * is_second))
+        self._parameters = _FIRST_PARAMETERS if is_second else _drawn_parameters(random)
+        if is_second or random.random() < _RESTART_CHANCE:
             self._state.value[:] = self._pool.goal / self._cases
             self._unbook_all()
+            if is_second or random.random() < _COARSE_CHANCE:
+                reach = _COARSE_REACH * float(1 - self._space.model.threshold)
+                self._parameters = self._parameters._replace(least_reach=reach)
         elif best is not None and random.random() < 0.5:
             self._adopt(best.layout)
 
@@ -150,7 +173,7 @@ class Annealer:
             mine[:] = theirs
         state.evaluation.entered[:] = False
         state.evaluation.hazard[:] = 0
-        state.evaluation.congestion[:] = 0
+        state.evaluation.spared[:] = 1
 
     def _unbook_all(self) -> None:
         self._state.layout.planned[:, 0] = False
@@ -168,3 +191,20 @@ class Annealer:
         setting[slice(None) if shared else case, self._random.choice(turned_on)] -= 1
         if shared:
             self._unbook_all()
+
+
+def _drawn_parameters(random: np.random.Generator) -> AnnealingParameters:
+    """No one setting suits all problems, so each later cycle draws its own."""
+
+    def on_log_scale(least: float, most: float) -> float:
+        return float(least * (most / least) ** random.random())
+
+    return AnnealingParameters(
+        temperature=on_log_scale(0.006, 0.1),
+        extra_case_chance=random.uniform(0.2, 0.6),
+        perturbation_chance=random.uniform(0.1, 0.5),
+        opening_price=on_log_scale(0.005, 0.2),
+        threat_share=random.uniform(0.5, 1),
+        noise=on_log_scale(0.04, 0.25),
+        least_reach=0.0,
+    )

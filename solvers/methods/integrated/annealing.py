@@ -1,16 +1,15 @@
 """Simulated annealing at a fixed horizon. A move takes a few cases out and places them again."""
 
 from math import log
-from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.compiled import in_place_kernel, inner_kernel
-from solvers.methods.integrated.evaluation import enter, refresh, withdraw
+from solvers.methods.integrated.evaluation import enter, keep, refresh, revert, withdraw
 from solvers.methods.integrated.grid import Grid
 from solvers.methods.integrated.layout import UNBOOKED, Evaluation, Layout
 from solvers.methods.integrated.program import Program
-from solvers.methods.integrated.proposal import propose
+from solvers.methods.integrated.proposal import AnnealingParameters, propose
 from solvers.methods.integrated.template import Selections
 from solvers.methods.integrated.thread_state import ThreadState
 from solvers.model.arrays import Ints
@@ -19,13 +18,7 @@ from solvers.model.arrays import Ints
 _SHORTFALL_PENALTY = 2.0
 _FLOOR_CUSHION = 0.06  # cases held right at their floors would never all be above them at once
 _NEIGHBOUR_CHANCE = 0.8  # that a further case is picked for being booked nearby
-_SWAP_CHANCE = 0.2  # that two cases only trade their bookings, and so their priority
-
-
-class AnnealingParameters(NamedTuple):
-    temperature: float  # in feasible cases
-    extra_case_chance: float  # the chance of taking one more case out, each time
-    perturbation_chance: float  # see `propose`
+_SWAP_CHANCE = 0.5  # that two cases only trade their bookings, and so their priority
 
 
 @in_place_kernel
@@ -39,21 +32,19 @@ def anneal(
 ) -> int:
     """Place about so many cases, or stop once the estimate meets `goal` and all floors.
 
-    Cases that have no booking or end after `horizon` come first. Gives the number placed or, if
-    one of those does not fit with its selections as they are, −1 − that case.
+    Cases that have no booking or end after `horizon` come first, one at a time, so that a shorter
+    horizon keeps most of what was gained. Gives the number placed or, if one of those does not fit
+    with its selections as they are, −1 − that case.
     """
     np.random.seed(seed)
     program, layout, evaluation = state.program, state.layout, state.evaluation
     for case in range(len(state.moved)):
         if layout.planned[case, 0] and not evaluation.entered[case]:
             enter(program, layout, evaluation, case)
-        if evaluation.entered[case] and evaluation.ends[case] > horizon:
-            withdraw(program, layout, evaluation, case)
-            layout.planned[case, 0] = False
     refresh(program, layout, evaluation)
     placed = missing = 0
     while placed < placements:
-        while missing < len(state.moved) and evaluation.entered[missing]:
+        while missing < len(state.moved) and _is_in_time(evaluation, missing, horizon):
             missing += 1
         must_fit = missing < len(state.moved)
         if not must_fit and _meets(evaluation, goal):
@@ -62,28 +53,32 @@ def anneal(
         cases = state.moved[: 1 if must_fit else _pick_cases(state, parameters.extra_case_chance)]
         placed += len(cases)
         least = _objective(evaluation) + parameters.temperature * log(1 - np.random.random())
-        fits = _move(state, cases, horizon, parameters.perturbation_chance, must_fit)
+        keep(evaluation)
+        fits = _move(state, cases, horizon, parameters, must_fit)
         if must_fit and not fits:
             layout.planned[missing, 0] = False
             return -1 - missing
         if not must_fit and not (fits and _objective(evaluation) >= least):
             for case in cases:
-                withdraw(program, layout, evaluation, case)
-            for case in cases:
                 _copy_case(state.before, case, layout, case)
-                enter(program, layout, evaluation, case)
-            refresh(program, layout, evaluation)
+            revert(program, layout, evaluation, cases)
     return placed
 
 
 @inner_kernel
+def _is_in_time(evaluation: Evaluation, case: int, horizon: int) -> bool:
+    return bool(evaluation.entered[case] and evaluation.ends[case] <= horizon)
+
+
+@inner_kernel
 def _move(
-    state: ThreadState, cases: Ints, horizon: int, perturbation_chance: float, must_fit: bool
+    state: ThreadState, cases: Ints, horizon: int, parameters: AnnealingParameters, must_fit: bool
 ) -> bool:
     program, layout, evaluation = state.program, state.layout, state.evaluation
     for case in cases:
         _copy_case(layout, case, state.before, case)
-        state.value[case] = state.value[case] if must_fit else evaluation.at_risk[case, 0]
+        if evaluation.entered[case]:
+            state.value[case] = evaluation.at_risk[case, 0]
     for case in cases:
         withdraw(program, layout, evaluation, case)
     swap = len(cases) == 2 and np.random.random() < _SWAP_CHANCE
@@ -94,7 +89,7 @@ def _move(
         refresh(program, layout, evaluation)
         if swap:
             _copy_case(state.before, cases[1 - place], layout, case)
-        elif not propose(state, case, horizon, perturbation_chance, must_fit):
+        elif not propose(state, case, horizon, parameters, must_fit):
             return False
         enter(program, layout, evaluation, case)
     refresh(program, layout, evaluation)

@@ -30,6 +30,7 @@ class Costs(NamedTuple):
     skip_cost: Floats  # by region
     plan_cost: Floats
     least_need: Floats  # by option: rarer slots do not try it
+    depth: Ints  # by region: how far it lies under those that the case has
     live: Flags  # by instruction: not behind a gate that is OFF
     fork_start: Ints  # by instruction
     fork_end: Ints
@@ -45,6 +46,7 @@ def new_costs(program: Program, grid: Grid, width: int) -> Costs:
         skip_cost=np.zeros(regions),
         plan_cost=np.zeros(regions),
         least_need=np.zeros(len(grid.options)),
+        depth=np.zeros(regions, dtype=np.int64),
         live=np.zeros(instructions, dtype=np.bool_),
         fork_start=np.zeros(instructions, dtype=np.int64),
         fork_end=np.zeros(instructions, dtype=np.int64),
@@ -186,15 +188,15 @@ def _try_option(
     need: np.float32,
     gate_cost: np.float32,
 ) -> None:
-    """The hot loop, split in two and over plain rows so that it is vectorised."""
+    """The hot loop, over plain rows so that it is vectorised."""
     started_by_end = started[length:]
     for time in range(len(best)):
-        leave, stay = after[time], chain_after[time] + gate_cost
         during = np.float32(np.int32(started_by_end[time] - started[time]))
-        chain[time] = need * during + (stay if stay < leave else leave)
-    for time in range(len(best)):
-        cost = chain[time] + need * np.float32(np.int32(started[time] - ended[time]))
-        best[time] = cost if cost < best[time] else best[time]
+        before = np.float32(np.int32(started[time] - ended[time]))
+        cost = need * during + min(after[time], chain_after[time] + gate_cost)
+        # Without the zero, LLVM stores only what changes, which is ten times slower on AMD.
+        best[time] = min(best[time], cost + need * before) + np.float32(0)
+        chain[time] = cost
 
 
 @inner_kernel

@@ -6,17 +6,21 @@ given that the same rival did not strike before. Hazards are then treated as ind
 
 from math import exp, log1p
 
+import numpy as np
+
 from scenarios.compiled import inner_kernel
 from solvers.methods.integrated.layout import UNBOOKED, Evaluation, Layout
 from solvers.methods.integrated.program import Program
+from solvers.model.arrays import Flags, Ints
 from solvers.model.regions import Regions, both_visited, implies
 
 
 @inner_kernel
 def enter(program: Program, layout: Layout, evaluation: Evaluation, case: int) -> None:
     """Take a case's slots into account."""
-    _index(layout, evaluation, case)
-    evaluation.entered[case] = evaluation.stale[case] = True
+    _index(program, layout, evaluation, case)
+    _touch(evaluation, case)
+    evaluation.entered[case] = True
     for other in range(len(evaluation.entered)):
         if _meet(evaluation, case, other):
             _charge(program, layout, evaluation, min(case, other), max(case, other), 1.0)
@@ -27,58 +31,109 @@ def withdraw(program: Program, layout: Layout, evaluation: Evaluation, case: int
     """Undo `enter`."""
     if not evaluation.entered[case]:
         return
-    for other in range(len(evaluation.entered)):
+    _touch(evaluation, case)
+    for other in range(case + 1, len(evaluation.entered)):
         if _meet(evaluation, case, other):
-            _charge(program, layout, evaluation, min(case, other), max(case, other), -1.0)
+            _charge(program, layout, evaluation, case, other, -1.0)
     evaluation.entered[case] = evaluation.stale[case] = False
-    evaluation.hazard[case, :] = 0.0
-    evaluation.at_risk[case, :] = 0.0
+    for region in range(evaluation.hazard.shape[1]):
+        evaluation.hazard[case, region] = evaluation.at_risk[case, region] = 0.0
+        evaluation.spared[case, region] = 1.0
+
+
+@inner_kernel
+def keep(evaluation: Evaluation) -> None:
+    """Make the present figures, which must be refreshed, those that `revert` goes back to."""
+    for case in range(len(evaluation.changed)):
+        evaluation.changed[case] = False
+
+
+@inner_kernel
+def revert(program: Program, layout: Layout, evaluation: Evaluation, moved: Ints) -> None:
+    """Go back to the figures at `keep`. The `moved` cases must be back where they were then."""
+    kept = evaluation.kept
+    for case in moved:
+        _index(program, layout, evaluation, case)
+        evaluation.entered[case] = True
+    for case in range(len(kept)):
+        for region in range(kept.shape[1] if evaluation.changed[case] else 0):
+            evaluation.hazard[case, region] = kept[case, region, 0]
+            evaluation.spared[case, region] = kept[case, region, 1]
+            evaluation.at_risk[case, region] = kept[case, region, 2]
+        evaluation.stale[case] = False
+
+
+@inner_kernel
+def _touch(evaluation: Evaluation, case: int) -> None:
+    """To be called before a case's figures change."""
+    kept = evaluation.kept
+    for region in range(0 if evaluation.changed[case] else kept.shape[1]):
+        kept[case, region, 0] = evaluation.hazard[case, region]
+        kept[case, region, 1] = evaluation.spared[case, region]
+        kept[case, region, 2] = evaluation.at_risk[case, region]
+    evaluation.changed[case] = evaluation.stale[case] = True
 
 
 @inner_kernel
 def refresh(program: Program, layout: Layout, evaluation: Evaluation) -> None:
     """Bring `at_risk` up to date. Its first column is each case's feasibility."""
-    regions, at_risk, stays = program.regions, evaluation.at_risk, evaluation.decision_stays
     for case in range(len(evaluation.stale)):
-        if not evaluation.stale[case]:
-            continue
-        evaluation.stale[case] = False
-        first, last = program.cases[case].regions, program.cases[case].regions_end
-        at_risk[case, 0] = _survival(layout, evaluation, case, 0)
-        for region in range(first, last):
-            at_risk[case, region], stays[region] = _survival(layout, evaluation, case, region), 1.0
-        for region in range(last - 1, first - 1, -1):
-            decision = regions.decision[region]
-            stays[decision] -= regions.chance[region] * (1 - at_risk[case, region])
-            if decision == region:
-                at_risk[case, regions.parent[region]] *= max(stays[region], 0.0)
-        for region in range(first, last):
-            share = regions.chance[region] / max(stays[regions.decision[region]], 1e-15)
-            at_risk[case, region] *= share * at_risk[case, regions.parent[region]]
+        if evaluation.stale[case]:
+            evaluation.stale[case] = False
+            _refresh_case(program, layout.planned[case], evaluation, case)
 
 
 @inner_kernel
-def _survival(layout: Layout, evaluation: Evaluation, case: int, region: int) -> float:
-    hazard = evaluation.hazard[case, region]
-    return (exp(-hazard) if hazard > 1e-12 else 1.0) if layout.planned[case, region] else 0.0
+def _refresh_case(program: Program, planned: Flags, evaluation: Evaluation, case: int) -> None:
+    regions, stays, visited = program.regions, evaluation.decision_stays, evaluation.visited
+    at_risk, spared = evaluation.at_risk[case], evaluation.spared[case]
+    at_risk[0], count = spared[0], 0
+    region = program.cases[case].regions
+    while region < program.cases[case].regions_end:
+        at_risk[region], stays[region] = spared[region] * planned[region], 1.0
+        visited[count], count = region, count + 1
+        region = region + 1 if planned[region] else regions.after[region]
+    for place in range(count - 1, -1, -1):  # unsigned indices spare numba's test for negative ones
+        own = np.uint64(visited[place])
+        decision = np.uint64(regions.decision[own])
+        stays[decision] -= regions.chance[own] * (1 - at_risk[own])
+        if decision == own:
+            at_risk[np.uint64(regions.parent[own])] *= max(stays[own], 0.0)
+    for place in range(count):
+        own = np.uint64(visited[place])
+        share = regions.chance[own] / max(stays[np.uint64(regions.decision[own])], 1e-15)
+        at_risk[own] *= share * at_risk[np.uint64(regions.parent[own])]
 
 
 @inner_kernel
-def _index(layout: Layout, evaluation: Evaluation, case: int) -> None:
-    begins, ends = 1 << 62, 0
-    evaluation.first_on[case, :] = -1
-    evaluation.begins_on[case, :] = begins
-    evaluation.ends_on[case, :] = ends
+def _index(program: Program, layout: Layout, evaluation: Evaluation, case: int) -> None:
+    begins, ends, count = 1 << 62, 0, 0
+    for resource in range(evaluation.first_on.shape[1]):
+        evaluation.first_on[case, resource], evaluation.times_on[case, resource] = -1, 0
     for slot in range(layout.resource.shape[1] - 1, -1, -1):
         resource = layout.resource[case, slot]
         if resource != UNBOOKED:
             start, end = layout.start[case, slot], layout.end[case, slot]
             evaluation.next_on[case, slot] = evaluation.first_on[case, resource]
             evaluation.first_on[case, resource] = slot
-            evaluation.begins_on[case, resource] = min(start, evaluation.begins_on[case, resource])
-            evaluation.ends_on[case, resource] = max(end, evaluation.ends_on[case, resource])
+            evaluation.slot_times[case, slot] = times = _times(start, end, evaluation.stretch_bits)
+            evaluation.times_on[case, resource] |= times
             begins, ends = min(begins, start), max(ends, end)
+    for slot in range(layout.resource.shape[1]):
+        evaluation.booked[case, count] = slot
+        count += UNBOOKED < layout.resource[case, slot] < program.nobody
+    evaluation.booked[case, count] = -1
     evaluation.begins[case], evaluation.ends[case] = min(begins, ends), ends
+
+
+@inner_kernel
+def _times(start: int, end: int, stretch_bits: int) -> int:
+    """A bit for each stretch of time from `start` to `end`. After 62 stretches the bits repeat."""
+    first, last = start >> stretch_bits, (end - 1) >> stretch_bits
+    times = 0
+    for stretch in range(first, min(last + 1, first + 62)):
+        times |= 1 << stretch % 62
+    return times
 
 
 @inner_kernel
@@ -97,16 +152,15 @@ def _charge(
     """Add or take back the hazards that `rival` puts on `case`, which may be the same case."""
     regions, pairs = program.regions, evaluation.pairs
     seen = 0
-    for slot in range(layout.resource.shape[1]):
-        resource = layout.resource[case, slot]
-        if resource == UNBOOKED or resource == program.nobody:
+    resources, times = layout.resource[case], evaluation.slot_times[case]
+    rival_times = evaluation.times_on[rival]
+    for slot in evaluation.booked[case]:
+        if slot < 0:
+            break
+        resource = resources[np.uint64(slot)]
+        if not times[np.uint64(slot)] & rival_times[np.uint64(resource)]:
             continue
         start, end = layout.start[case, slot], layout.end[case, slot]
-        if (
-            start >= evaluation.ends_on[rival, resource]
-            or end <= evaluation.begins_on[rival, resource]
-        ):
-            continue
         other = evaluation.first_on[rival, resource]
         while other >= 0 and (rival != case or other < slot):
             if layout.start[rival, other] < end and start < layout.end[rival, other]:
@@ -119,11 +173,10 @@ def _charge(
                 if chance > 0:
                     pairs[seen % len(pairs), 0], pairs[seen % len(pairs), 1] = own, threat
                     seen += 1
-                    evaluation.hazard[case, own] -= sign * log1p(-min(chance, 1 - 1e-9))
-                    evaluation.congestion[program.slot_activity[slot]] += (
-                        sign * chance * regions.reach[own]
-                    )
-                    evaluation.stale[case] = True
+                    _touch(evaluation, case)
+                    hazard = evaluation.hazard[case, own] - sign * log1p(-min(chance, 1 - 1e-9))
+                    evaluation.hazard[case, own] = hazard
+                    evaluation.spared[case, own] = exp(-hazard) if hazard > 1e-12 else 1.0
             other = evaluation.next_on[rival, other]
 
 

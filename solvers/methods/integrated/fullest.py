@@ -119,3 +119,4 @@ class _FullestPool(CandidatePool):
         with self._lock:
             if self.is_met_by(candidate.estimate):
                 self._candidates, self.goal = [candidate], candidate.estimate.sum() + self._step
+                self._effort_at_gain = self._effort

@@ -12,6 +12,7 @@ from solvers.methods.integrated.template import Template
 from solvers.model.arrays import Ints, Table
 from solvers.model.model import Model
 
+OPTIONS_TRIED = 7  # of an activity in a move, on average, besides the fastest and the case's own
 _MOST_TABLE_CELLS = 40_000_000  # 160 MB for each thread
 _MOST_SPAN_CELLS = 2500  # placing a case takes time in proportion to this
 

@@ -32,16 +32,21 @@ class Evaluation(NamedTuple):
     ends: Ints
     first_on: Ints  # with `next_on`: a list of the case's slots on each resource
     next_on: Ints
-    begins_on: Ints
-    ends_on: Ints
+    booked: Ints  # the case's slots but its waits, in order, and then -1
+    slot_times: Ints  # by slot: a bit for each stretch of time that it touches
+    times_on: Ints  # by resource: the bits of the case's slots there
+    stretch_bits: int  # such a stretch has 2 to this power cells
     hazard: Floats  # by region: −log of the chance that no threat strikes it
+    spared: Floats  # by region: that chance
     at_risk: Floats  # by region: the chance that it is visited and the case is feasible
-    congestion: Floats  # by activity: roughly the feasibility that its overlaps cost
     stale: Flags  # `at_risk` awaits an update
+    changed: Flags  # since `keep`
+    kept: Floats  # for a changed case: its `hazard`, `spared` and `at_risk` as they were
     floor: Floats
     weight: Floats  # how hard a case under its floor is pushed up
     pairs: Ints  # scratch
     decision_stays: Floats  # scratch
+    visited: Ints  # scratch
 
 
 def empty_layout(cases: int, program: Program, selections: Selections) -> Layout:
@@ -55,7 +60,9 @@ def empty_layout(cases: int, program: Program, selections: Selections) -> Layout
     )
 
 
-def empty_evaluation(cases: int, program: Program, resources: int, activities: int) -> Evaluation:
+def empty_evaluation(
+    cases: int, program: Program, resources: int, slot_length: float
+) -> Evaluation:
     regions = len(program.overrun_chance)
 
     def ints(*shape: int) -> Ints:
@@ -67,14 +74,19 @@ def empty_evaluation(cases: int, program: Program, resources: int, activities: i
         ends=ints(cases),
         first_on=ints(cases, resources),
         next_on=ints(cases, len(program.slot_region)),
-        begins_on=ints(cases, resources),
-        ends_on=ints(cases, resources),
+        booked=ints(cases, len(program.slot_region) + 1),
+        slot_times=ints(cases, len(program.slot_region)),
+        times_on=ints(cases, resources),
+        stretch_bits=int(slot_length).bit_length() - 1,
         hazard=np.zeros((cases, regions)),
+        spared=np.ones((cases, regions)),
         at_risk=np.zeros((cases, regions)),
-        congestion=np.zeros(activities),
         stale=np.zeros(cases, dtype=np.bool_),
+        changed=np.zeros(cases, dtype=np.bool_),
+        kept=np.zeros((cases, regions, 3)),
         floor=np.zeros(cases),
         weight=np.ones(cases),
         pairs=ints(64, 2),
         decision_stays=np.zeros(regions),
+        visited=ints(regions),
     )

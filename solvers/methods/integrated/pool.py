@@ -12,6 +12,9 @@ from solvers.model.model import Model
 
 _KEPT = 12  # candidates; picked by hand
 _AIM_ERROR = 0.05  # in standard deviations of the count; picked by hand
+_STALL_FACTOR = (
+    4  # a search has not stalled until it has gone on so many times as long as it gained
+)
 _ROUNDING = 1e-10
 
 
@@ -34,6 +37,16 @@ class CandidatePool:
         self.goal = model.target - _ROUNDING
         self.floors = np.array(model.floors) - _ROUNDING
         self._floor_margin = 0.0
+        self._effort = self._effort_at_gain = 0.0
+
+    def count(self, effort: float) -> None:
+        """Take note of a thread's search. An effort of 1 without a gain is enough to give up."""
+        with self._lock:
+            self._effort += effort
+
+    @property
+    def has_stalled(self) -> bool:
+        return self._effort > max(self._effort_at_gain + 1, _STALL_FACTOR * self._effort_at_gain)
 
     @property
     def best(self) -> Candidate | None:
@@ -58,6 +71,7 @@ class CandidatePool:
                 kept = self._candidates
                 # Older ones are fallbacks if the newest fail, so they are thinned, not forgotten.
                 self._candidates = [*(kept if len(kept) < _KEPT else kept[1::2]), candidate]
+                self._effort_at_gain = self._effort
 
     def learn(self, candidate: Candidate, bound: Bound, aim: float) -> None:
         """Take in what a candidate is certified to reach, and the `aim` that it had to."""
@@ -78,6 +92,8 @@ class CandidatePool:
             self.floors = np.where(floors > 0, raised, 0) - _ROUNDING
         if model.is_met_by(bound.case_lower, aim):
             self.certified_makespan = candidate.makespan
+        else:
+            self._effort_at_gain = self._effort  # the goal has moved, so there is more to find
         self._candidates = [
             kept
             for kept in self._candidates

@@ -54,8 +54,9 @@ def set_prices(
     time in one piece.
     """
     started, ended, width = prices.started, prices.ended, period.width
-    started[:, : width + 2] = 0
-    ended[:, : width + 2] = 0
+    for resource in range(len(started)):
+        for time in range(width + 2):  # numba's slice assignment is not vectorised
+            started[resource, time] = ended[resource, time] = 0
     for other in range(len(evaluation.entered)):
         inside = (
             evaluation.ends[other] > period.start

@@ -50,7 +50,7 @@ class Search:
             if self._space.is_exact:
                 pool.must_beat(-(-best.booking.makespan // cell))
         began = self._budget.now
-        while pool.certified_makespan > pool.lower_bound:
+        while pool.certified_makespan > pool.lower_bound and not pool.has_stalled:
             until_cold = self._budget.less(1.3 * self._certifying + self.closing_seconds() / 2)
             left = min(stage.seconds_left, until_cold.seconds_left)
             if left < 0.01:

@@ -9,7 +9,7 @@ import numpy as np
 from scenarios.plan import Plan
 from scenarios.schedule import Case
 from solvers.methods.integrated.compaction import compacted
-from solvers.methods.integrated.grid import affordable_cell, make_grid, widest_period
+from solvers.methods.integrated.grid import OPTIONS_TRIED, affordable_cell, make_grid, widest_period
 from solvers.methods.integrated.layout import UNBOOKED, Layout, empty_layout
 from solvers.methods.integrated.program import compile_program
 from solvers.methods.integrated.template import make_template
@@ -48,11 +48,10 @@ class SearchSpace:
     def placement_work(self, layout: Layout, horizon: int) -> float:
         """About what it takes to place one case."""
         booked = (layout.resource != UNBOOKED).mean(axis=0)  # by slot, the share of the cases
-        options = float(
-            (booked * np.diff(self.grid.first_option)[self.program.slot_activity]).sum()
-        )
+        tried = np.diff(self.grid.first_option).clip(max=OPTIONS_TRIED + 1)
+        options = float((booked * tried[self.program.slot_activity]).sum())
         width, known = min(self.grid.span, horizon), len(booked)
-        by_cell = 7e-10 * options + 1.6e-9 * (len(self.model.resources) + known)
+        by_cell = 4e-10 * options + 1.2e-9 * (len(self.model.resources) + known)
         return width * by_cell + 2.4e-7 * (options + known) + 6e-9 * layout.resource.size
 
     def empty_layout(self) -> Layout:

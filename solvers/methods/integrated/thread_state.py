@@ -36,7 +36,7 @@ def new_thread_state(space: SearchSpace) -> ThreadState:
         space.template.selections,
         layout=space.empty_layout(),
         before=space.empty_layout(),
-        evaluation=empty_evaluation(cases, program, resources, len(model.durations)),
+        evaluation=empty_evaluation(cases, program, resources, grid.typical_length),
         prices=new_prices(resources, space.widest),
         costs=new_costs(program, grid, space.widest),
         moved=np.zeros(cases, dtype=np.int64),

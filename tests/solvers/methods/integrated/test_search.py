@@ -11,7 +11,10 @@ from scenarios.tree import Loop
 from solvers.budget import Budget
 from solvers.feasibility import certify
 from solvers.feasibility.overlaps import price_overlaps
-from solvers.methods.integrated.annealing import AnnealingParameters, anneal
+from solvers.methods.integrated.annealer import Annealer
+from solvers.methods.integrated.annealing import anneal
+from solvers.methods.integrated.pool import CandidatePool
+from solvers.methods.integrated.proposal import AnnealingParameters
 from solvers.methods.integrated.space import SearchSpace
 from solvers.methods.integrated.thread_state import new_thread_state
 from solvers.model.model import Model
@@ -20,6 +23,10 @@ from tests.support.brute_force import meets_request, solved_problems
 from tests.support.generate import random_scenario, with_own_trees, with_rules, with_types
 
 NO_GOAL = float("inf")
+
+
+def at(temperature, least_reach=0.0):
+    return AnnealingParameters(temperature, 0.45, 0.3, 0.004, 0.8, 0.15, least_reach)
 
 
 def random_problem(rng, kind, scale=1):
@@ -40,17 +47,7 @@ def annealed(model, horizon, moves, seed=0):
     space = SearchSpace(model, plan_cases(model, Budget.of(60)).plans, horizon)
     state = new_thread_state(space)
     for temperature in (0.02, 0.005, 0.001):
-        assert (
-            anneal(
-                state,
-                space.horizon,
-                AnnealingParameters(temperature, 0.4, 0.2),
-                moves // 3,
-                NO_GOAL,
-                seed,
-            )
-            > 0
-        )
+        assert anneal(state, space.horizon, at(temperature), moves // 3, NO_GOAL, seed) > 0
     return space, state
 
 
@@ -88,14 +85,14 @@ def test_every_layout_is_a_legal_schedule_of_the_kind_asked_for(kind, scale):
 @pytest.mark.parametrize("scale", [1, 10_007], ids=["exact grid", "coarse grid"])
 def test_every_layout_keeps_to_the_longest_stay(scale):
     near_the_limit = 0
-    for seed in range(70):
+    for seed in range(100):
         rng = random.Random(seed)
         model = random_problem(rng, "per-iteration", scale)
         scenario, cases = with_types(rng, model.scenario, model.cases)
         model = replace(model, scenario=scenario, cases=cases, max_stay=9 * scale)
         space = SearchSpace(model, plan_cases(model, Budget.of(60)).plans, 100 * scale)
         state = new_thread_state(space)
-        if anneal(state, space.horizon, AnnealingParameters(0.01, 0.4, 0.2), 60, NO_GOAL, 0) > 0:
+        if anneal(state, space.horizon, at(0.01), 60, NO_GOAL, 0) > 0:
             booked = space.cases_of(state.layout)
             check_schedule(Schedule(scenario, booked, max_stay=model.max_stay))
             near_the_limit += any(case.end - case.start > 7 * scale for case in booked)
@@ -133,16 +130,54 @@ def test_booked_cases_survive_the_way_to_a_layout_and_back():
 
 
 def test_the_running_estimate_does_not_drift_and_is_close_to_the_bound():
-    cases = tuple(CaseRequest(str(number)) for number in range(10))
-    model = Model(read_scenario("bpic17w"), cases, 8, "per-iteration")
+    model = loans(10, 8)
     space, state = annealed(model, 420, moves=240)
     fresh = new_thread_state(space)._replace(layout=state.layout)
-    anneal(fresh, space.horizon, AnnealingParameters(0.0, 0.0, 0.0), 0, NO_GOAL, 0)
+    anneal(fresh, space.horizon, at(0.0), 0, NO_GOAL, 0)
     estimate = state.evaluation.at_risk[:, 0]
     assert np.allclose(estimate, fresh.evaluation.at_risk[:, 0], atol=1e-9)
     schedule = Schedule(model.scenario, space.cases_of(state.layout))
     assert len(price_overlaps(schedule)) > 100
     assert certify(schedule).case_lower == pytest.approx(estimate, abs=0.02)
+
+
+def loans(count, target):
+    cases = tuple(CaseRequest(str(number)) for number in range(count))
+    return Model(read_scenario("bpic17w"), cases, target, "per-iteration")
+
+
+def test_a_shorter_horizon_moves_late_cases_one_at_a_time():
+    space, state = annealed(loans(10, 8), 420, moves=240)
+    evaluation = state.evaluation
+    late = (evaluation.ends > 400).sum()
+    assert late > 2
+    assert anneal(state, 400, at(0.001), 1, NO_GOAL, 0) == 1
+    assert evaluation.entered.all() and (evaluation.ends > 400).sum() == late - 1
+    anneal(state, 400, at(0.001), 10, NO_GOAL, 0)
+    assert Schedule(space.model.scenario, space.cases_of(state.layout)).makespan <= 400
+
+
+def test_a_coarse_search_plans_only_likely_regions():
+    space, _ = annealed(loans(4, 3), 420, moves=3)
+    rarest = []
+    for least_reach in (0.2, 0.0):
+        state = new_thread_state(space)
+        anneal(state, space.horizon, at(0.001, least_reach), 40, NO_GOAL, 0)
+        rarest.append(space.program.regions.reach[state.layout.planned.any(axis=0)].min())
+    assert rarest[0] >= 0.2 > rarest[1]
+
+
+def test_a_search_that_has_stopped_gaining_ends_at_the_same_point_whatever_its_limit():
+    cases = tuple(CaseRequest(str(number)) for number in range(3))
+    model = Model(read_scenario("repair-shop"), cases, 2, "per-iteration")
+    space = SearchSpace(model, plan_cases(model, Budget.of(60)).plans, 900)
+    ends = []
+    for limit in (100, 1000):
+        pool, budget = CandidatePool(model, space.horizon + 1), Budget.of(limit, work=True)
+        Annealer(space, pool, [0], None).anneal(budget, budget)
+        ends.append((budget.now, pool.to_beat * space.grid.cell))
+    assert ends[0] == ends[1]
+    assert ends[0][0] < 10 and ends[0][1] < 600
 
 
 @pytest.mark.parametrize(("own_trees", "rules"), [(False, False), (True, False), (True, True)])
@@ -154,7 +189,7 @@ def test_the_search_alone_finds_the_brute_force_optimum(own_trees, rules):
         space = SearchSpace(model, [case.plan for case in best.cases], best.makespan)
         state = new_thread_state(space)
         state.evaluation.floor[:] = np.array(model.floors) - 1e-10
-        parameters, goal = AnnealingParameters(0.05, 0.5, 0.3), model.target - 1e-10
+        parameters, goal = at(0.05), model.target - 1e-10
         tried += 1
         if anneal(state, space.horizon, parameters, 3000, goal, 0) >= 0:
             cases = space.cases_of(state.layout)
