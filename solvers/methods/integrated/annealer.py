@@ -28,7 +28,7 @@ _CYCLE_A_CASE, _CYCLE_A_SLOT = 100, 8  # placements in the first cycle
 _CYCLE_GROWTH = 1.2
 _SCOUTING_SHARE = 0.12  # the most of the time for the first cycle, which finds the horizon's scale
 _LEAST_FOR_RESTART = 40  # placements a case that must be left after it
-_UNDER_SCOUTED = 0.07  # the second cycle's horizon is so far under the first's best, as a share
+_UNDER_SCOUTED = 0.05  # the second cycle's horizon is so far under the first's best, as a share
 _PATIENCE = 0.03  # the share of a cycle that a horizon gets before it is eased
 _FIRST_STEP, _LONGEST_STEP = 0.06, 0.2  # as shares of the horizon
 _MOST_WEIGHT = 8.0  # of a case under its floor
@@ -36,7 +36,7 @@ _COMPACT_AFTER = 12  # placements a case
 _RESTART_CHANCE = 0.25  # that a later cycle begins from nothing,
 _COARSE_CHANCE = 0.5  # and then with the likely regions alone
 _COARSE_REACH = 0.45  # of the feasibility that a case can spare: rarer regions come in later
-_COARSE_UNTIL, _HELD_UNTIL = 0.5, 0.6  # the progress by which all are in, and the horizon may ease
+_COARSE_UNTIL, _HELD_UNTIL = 0.3, 0.4  # the progress by which all are in, and the horizon may ease
 _CYCLES_TO_STALL = 30  # a case: so many first cycles' placements without a gain end the search
 
 
