@@ -25,16 +25,17 @@ _FIRST_PARAMETERS = AnnealingParameters(
 )
 _FINAL_TEMPERATURE = 0.0002  # of a cycle
 _CYCLE_A_CASE, _CYCLE_A_SLOT = 100, 8  # placements in the first cycle
-_CYCLE_GROWTH = 1.2
+# A cycle's growth and the chance that it begins from nothing. Some problems need many fresh
+# starts and others one long search, so the threads differ.
+_RESTLESS, _PERSISTENT = (1.08, 0.5), (1.5, 0.2)
 _SCOUTING_SHARE = 0.12  # the most of the time for the first cycle, which finds the horizon's scale
 _LEAST_FOR_RESTART = 40  # placements a case that must be left after it
-_UNDER_SCOUTED = 0.05  # the second cycle's horizon is so far under the first's best, as a share
+_UNDER_BEST = 0.05  # a fresh start's horizon is so far under the best, as a share, on average
 _PATIENCE = 0.03  # the share of a cycle that a horizon gets before it is eased
 _FIRST_STEP, _LONGEST_STEP = 0.06, 0.2  # as shares of the horizon
 _MOST_WEIGHT = 8.0  # of a case under its floor
 _COMPACT_AFTER = 12  # placements a case
-_RESTART_CHANCE = 0.25  # that a later cycle begins from nothing,
-_COARSE_CHANCE = 0.5  # and then with the likely regions alone
+_COARSE_CHANCE = 0.2  # that a later fresh start has the likely regions alone
 _COARSE_REACH = 0.45  # of the feasibility that a case can spare: rarer regions come in later
 _COARSE_UNTIL, _HELD_UNTIL = 0.3, 0.4  # the progress by which all are in, and the horizon may ease
 _CYCLES_TO_STALL = 30  # a case: so many first cycles' placements without a gain end the search
@@ -44,7 +45,12 @@ class Annealer:
     """Starts from `start`, or else from nothing at a horizon well under the best."""
 
     def __init__(
-        self, space: SearchSpace, pool: CandidatePool, seed: list[int], start: Layout | None
+        self,
+        space: SearchSpace,
+        pool: CandidatePool,
+        seed: list[int],
+        start: Layout | None,
+        persistent: bool = False,
     ) -> None:
         self._space, self._pool = space, pool
         self._random = np.random.default_rng(seed)
@@ -61,6 +67,7 @@ class Annealer:
         slots = len(space.program.slot_region)
         self._cycle = float(self._cases * (_CYCLE_A_CASE + _CYCLE_A_SLOT * slots))
         self._to_stall = _CYCLES_TO_STALL * self._cases * self._cycle
+        self._growth, self._restart_chance = _PERSISTENT if persistent else _RESTLESS
         self._is_scouting = True
         self._progress = 0.0  # through the cycle, from 0 to 1
         self._scattered = 0  # placements since the layout was compact
@@ -147,10 +154,12 @@ class Annealer:
             return
         random, best = self._random, self._pool.best
         self._progress = self._waited = 0.0
-        self._cycle *= _CYCLE_GROWTH
-        self._horizon = int(self._pool.to_beat * (1 - _UNDER_SCOUTED * is_second))
+        self._cycle *= self._growth
+        self._horizon = self._pool.to_beat
         self._parameters = _FIRST_PARAMETERS if is_second else _drawn_parameters(random)
-        if is_second or random.random() < _RESTART_CHANCE:
+        if is_second or random.random() < self._restart_chance:
+            under = _UNDER_BEST * (1 if is_second else 2 * random.random())
+            self._horizon = int(self._horizon * (1 - under))
             self._state.value[:] = self._pool.goal / self._cases
             self._unbook_all()
             if is_second or random.random() < _COARSE_CHANCE:

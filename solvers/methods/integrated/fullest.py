@@ -86,7 +86,7 @@ def _anneal(task: Task, count: int, budget: Budget) -> bool:
     pool = _FullestPool(model, space.horizon)
     layout = space.layout_of(task.best) if space.is_exact and task.best else None
     annealers = [
-        Annealer(space, pool, [budget.seed, count, slots, k], None if k % 2 else layout)
+        Annealer(space, pool, [budget.seed, count, slots, k], None if k % 2 else layout, k % 2 == 0)
         for k in range(budget.workers)
     ]
     stage = budget.share(0.85)

@@ -33,8 +33,8 @@ class Search:
             self._pool.goal = self._aim(start.booking, start.bound)
         layout = space.layout_of(start.booking.cases) if start and space.is_exact else None
         self._annealers = [
-            Annealer(space, self._pool, [budget.seed, number], layout if number % 2 else None)
-            for number in range(budget.workers)
+            Annealer(space, self._pool, [budget.seed, k], layout if k % 2 else None, k % 2 == 1)
+            for k in range(budget.workers)
         ]
         self._refining = _REFINING_SHARE * budget.seconds_left
         self._certifying = 0.01 + 4e-5 * space.known_slots  # seconds; a first guess
