@@ -1,4 +1,4 @@
-"""Integrated makespans in 60 s, beside the decomposed method's in 10 s."""
+"""Integrated makespans in 60 s and in 10 s, beside the decomposed method's in 10 s."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -30,6 +30,7 @@ def _compare(setting: Setting, seconds: float) -> dict[str, object]:
         "target": f"{setting.target:g}" + (f", each {floor:g}" if floor else ""),
         "makespan": ours.makespan,
         "bound": "optimal" if ours.optimal else ours.makespan_bound,
+        "in a sixth of the time": setting.solve("integrated", seconds / 6).makespan,
         "best of peers": setting.integrated,
         "decomposed": decomposed.makespan,
         "certified": f"{ours.expected_feasible:.3f}",
