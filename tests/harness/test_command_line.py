@@ -141,7 +141,7 @@ def test_every_command_has_a_help_page(command):
 
 
 def test_version():
-    assert overbook("--version").out.startswith("overbook 1.")
+    assert overbook("--version").out.startswith("overbook 2.")
 
 
 def test_names_are_printed_as_text(folder):
