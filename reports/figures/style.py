@@ -92,6 +92,7 @@ def _settings() -> Any:
         "text.parse_math": True,  # or the backslash of an escaped dollar sign would show
         "axes.edgecolor": FAINT,
         "axes.titlesize": 10,
+        "axes.titley": 1.0,  # nothing lies above a plot, and finding that out is slow
         "axes.titlelocation": "left",
         "axes.formatter.useoffset": False,
         "grid.color": GRID,

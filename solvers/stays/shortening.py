@@ -21,8 +21,8 @@ def with_short_stays(model: Model, answer: Answer, budget: Budget) -> Answer:
     """The same plans, no later makespan and no new overlap, so no case loses feasibility."""
     cases = answer.booking.cases
     count = sum(len(case.slots) for case in cases)
-    left = min(budget.seconds_left, budget.patience / 2)  # or it would take what patience saved
-    seconds = min(max(left, _LEAST_SECONDS), _MOST_SECONDS)
+    most = min(_MOST_SECONDS, budget.patience / 2)  # or it would take what little patience saved
+    seconds = min(max(budget.seconds_left, _LEAST_SECONDS), most)
     seconds -= 2 * seconds_to_finish(count)  # for the way into tables and back
     if seconds <= 0 or budget.interrupt.is_set() or all(len(case.slots) <= 1 for case in cases):
         return answer
