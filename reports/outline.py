@@ -8,7 +8,8 @@ from heapq import heappop, heappush
 from itertools import count, groupby
 
 from reports.quantities import counted, duration, percent
-from reports.text import listing, printable, shorten, width
+from reports.text import printable, shorten, width
+from scenarios.listing import listing
 from scenarios.scenario import Scenario
 from scenarios.tree import Activity, Choice, Loop, Node, Sequence, child_indices, walk
 

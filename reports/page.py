@@ -15,6 +15,7 @@ from markupsafe import Markup, escape
 from reports import quantities, text
 from reports.figures.style import method_colour
 from reports.methods import ignores_target
+from scenarios.listing import listing
 from solvers.methods import METHODS
 
 
@@ -67,7 +68,7 @@ def _environment() -> Environment:
         percent=quantities.percent,
         small=quantities.small,
         signed=quantities.signed,
-        listing=text.listing,
+        listing=listing,
         shorten=text.shorten,
         rounded_down=quantities.rounded_down,
     )

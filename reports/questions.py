@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from reports.quantities import brief, counted, percent, rounded_down
-from reports.text import listing
+from scenarios.listing import listing
 from scenarios.schedule import TARGET_TOLERANCE, whole_cases
 from simulator.results.validation import Validation
 from solvers.solution import SolveSummary

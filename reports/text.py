@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
 
 # Control characters, lone surrogates, and the marks that turn the text after them around.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -33,10 +32,3 @@ def shorten(text: str, most: int) -> str:
 def figure_text(text: str, most: int = 40) -> str:
     """`text` as a label that matplotlib draws as it is written, never as mathematics."""
     return shorten(printable(text), most).replace("$", r"\$")
-
-
-def listing(names: Sequence[str], most: int = 8) -> str:
-    """Such as "a, b and c", or "a, b and 40 more"."""
-    if len(names) > most:
-        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from scenarios.errors import UnreachableError
+from scenarios.listing import listing
 from scenarios.plan import Plan, planned_parts
 from scenarios.scenario import UNIT_SECONDS
 from scenarios.schedule import Schedule
@@ -86,14 +87,6 @@ def overflow(model: Model, schedule: Schedule, *, expected: bool) -> str | None:
     overnight = sum(case.start < closing < case.end for case in schedule.cases)
     stay = f" ({overnight:,} overnight, which a max stay can forbid)" if overnight else ""
     return f"{ends} after the first working day{stay}. {found.sentence}"
-
-
-def quoted(names: Sequence[str], most: int) -> str:
-    """Such as "'a', 'b' and 'c'", or "'a', 'b' and 40 more"."""
-    words = list(map(repr, names))
-    if len(words) > most:
-        words[most - 1 :] = [f"{len(words) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def _tightest_path(model: Model, plans: Sequence[Plan], cases: list[int]) -> Bottleneck:
@@ -184,7 +177,7 @@ def _fullest(
     full = np.flatnonzero(solved.ineqlin.marginals < 1e-9 * solved.ineqlin.marginals.min())
     needed, had = round((work[full] @ solved.x[:-1]).sum()), int(room[full].sum())
     names, unit = list(model.scenario.resources), model.scenario.time_unit
-    who = quoted([names[r] for r in full], _NAMED)
+    who = listing([repr(names[r]) for r in full], _NAMED)
     verdict = f"{abs(needed - had):,} {unit} {'too little' if needed > had else 'to spare'}"
     sentence = (
         f"The bottleneck is {who}, with {had:,} {unit} for {needed:,} {unit} of {kind} work "

@@ -11,9 +11,10 @@ from harness.results.scenario_text import scenario_paragraphs
 from harness.results.text import facts, length, moment, table
 from reports.agenda import agendas
 from reports.quantities import brief, counted, number, percent
-from reports.text import listing, printable
+from reports.text import printable
 from scenarios.files.scenario_file import scenario_to_json
 from scenarios.files.schedule_file import schedule_to_json
+from scenarios.listing import listing
 from scenarios.names import natural
 from scenarios.sacrifices import by_kind, notes_by_slot, sacrifices
 from scenarios.scenario import Scenario

@@ -19,8 +19,9 @@ from harness.results.solution import Solution
 from harness.results.stress import Stress
 from harness.results.validation import Validation
 from reports.run import MethodResult, RunResults
-from reports.text import listing, printable
+from reports.text import printable
 from scenarios.files.fields import Record
+from scenarios.listing import listing
 from simulator.results.validation import Comparison
 
 if TYPE_CHECKING:

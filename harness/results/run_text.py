@@ -17,7 +17,8 @@ from reports.run.headline import (
     point,
     slower_work,
 )
-from reports.text import listing, printable
+from reports.text import printable
+from scenarios.listing import listing
 from simulator.results.validation import Validation
 
 

@@ -6,7 +6,8 @@ from math import fsum
 
 from reports.outline import Line, chance_text, outlines, redo_chances
 from reports.quantities import percent
-from reports.text import listing, printable
+from reports.text import printable
+from scenarios.listing import listing
 from scenarios.names import natural
 from scenarios.scenario import Scenario
 from scenarios.tree import Loop, kind

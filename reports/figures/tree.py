@@ -12,7 +12,8 @@ from reports.figures.canvas import new_figure
 from reports.figures.style import ACCENT, FAINT, GRID, INK, MUTED, method_colour, styled
 from reports.outline import Line, Outline, chance_text, outlines, redo_chances
 from reports.quantities import brief
-from reports.text import figure_text, listing, width
+from reports.text import figure_text, width
+from scenarios.listing import listing
 from scenarios.scenario import Scenario
 from scenarios.schedule import Schedule
 from scenarios.tree import Loop, Node, Silent, kind

@@ -35,7 +35,8 @@ def bars(timeline: Timeline, agenda: Agenda, lanes: Sequence[int]) -> Rows:
 
 def entries(timeline: Timeline, agenda: Agenda) -> Rows:
     for entry in agenda.entries:
-        case, note = timeline.schedule.cases[entry.case], timeline.notes.get(entry[2:4])
+        case = timeline.schedule.cases[entry.case]
+        note = timeline.notes.get((entry.case, entry.slot))
         yield {
             "shared": _SHARED if agenda.is_overbooked(entry) else "",
             "when": timeline.times.between(entry.start, entry.end),

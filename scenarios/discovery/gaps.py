@@ -64,11 +64,11 @@ class Gaps:
         shortest = max(_SHORTEST, events["seconds"].median())
         earlier = events["activity"].groupby(self._case).shift()
         later = events["activity"].groupby(self._case).shift(-1)
-        twice = earlier.isin(taken["after"]) & events["activity"].isin(taken["before"])
+        after, before = earlier.isin(taken["after"]), events["activity"].isin(taken["before"])
+        twice, covered = after & before, after | before
         pairs = set(zip(earlier[twice], events["activity"][twice], strict=True))
         message = "Gaps that `wait_after` and `wait_before` both name, so booked twice (drop one)"
         notes.add_names("doubled_waits", message, (f"{one} to {other}" for one, other in pairs))
-        covered = earlier.isin(taken["after"]) | events["activity"].isin(taken["before"])
         for side in SIDES:
             if side == "after":
                 open_gaps = ~(events["activity"].isin(taken[side]) | later.isin(taken["before"]))

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from scenarios.errors import NoScheduleFoundError, UnreachableError
+from scenarios.listing import listing
 from scenarios.plan import Plan
-from solvers.bottleneck import find_bottleneck, quoted
+from solvers.bottleneck import find_bottleneck
 from solvers.budget import Budget
 from solvers.model.arrays import NEVER
 from solvers.model.model import Model
@@ -149,4 +150,5 @@ class Limits:
         return int(slots["case"][np.argmax(late.end(self.shop) - slots["deadline"])])
 
     def _names(self, numbers: list[int]) -> str:
-        return quoted([self.model.cases[number].id for number in sorted(numbers)], _CASES_NAMED)
+        names = [repr(self.model.cases[number].id) for number in sorted(numbers)]
+        return listing(names, _CASES_NAMED)

@@ -1,6 +1,7 @@
 import pytest
 
-from reports.text import listing, printable, shorten, width
+from reports.text import printable, shorten, width
+from scenarios.listing import listing
 
 
 def test_what_cannot_be_shown_gets_a_stand_in():

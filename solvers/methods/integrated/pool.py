@@ -12,9 +12,8 @@ from solvers.model.model import Model
 
 _KEPT = 12  # candidates; picked by hand
 _AIM_ERROR = 0.05  # in standard deviations of the count; picked by hand
-_STALL_FACTOR = (
-    4  # a search has not stalled until it has gone on so many times as long as it gained
-)
+# A search has not stalled until it has gone on so many times as long as it gained.
+_STALL_FACTOR = 4
 _ROUNDING = 1e-10
 
 
